@@ -1,0 +1,10 @@
+//! Compiles the C++ half of the bridges into the library, and exports their headers.
+
+const BRIDGES: [&str; 1] = ["src/bridge/router.rs"];
+
+fn main() {
+    cxx_build::bridges(BRIDGES).std("c++17").compile("routemend-core-bridge");
+    for bridge in BRIDGES {
+        println!("cargo::rerun-if-changed={bridge}");
+    }
+}

@@ -1,0 +1,180 @@
+//! What `ns3-module/model` sees of a router. Times are nanoseconds, and addresses are in host order.
+
+use super::catalogue::{attributes, check_parameter, find_attribute, parse_spec};
+use super::hosted::{HostedRouter, new_router};
+
+#[cxx::bridge(namespace = "routemend::core")]
+pub mod ffi {
+    struct SpecNames {
+        base: String,
+        canonical: String,
+    }
+
+    enum AttributeKind {
+        Flag,
+        Count,
+        Real,
+        Seconds,
+    }
+
+    struct Attribute {
+        name: String,
+        key: String,
+        help: String,
+        kind: AttributeKind,
+        initial: f64,
+        min: f64,
+        max: f64,
+    }
+
+    struct Setting {
+        key: String,
+        value: f64,
+    }
+
+    struct Needs {
+        ports: Vec<u16>,
+        /// 0 if data carries no routing header.
+        header_protocol: u8,
+        max_header_bytes: u16,
+        signal: bool,
+        overhearing: bool,
+    }
+
+    struct PacketInfo {
+        handle: u64,
+        source: u32,
+        destination: u32,
+        id: u16,
+        tos: u8,
+    }
+
+    struct FrameInfo {
+        interface: u32,
+        /// 0 if unknown.
+        sender: u32,
+        /// NaN if unknown.
+        signal_dbm: f32,
+    }
+
+    enum PacketEvent {
+        Local,
+        Received,
+        Returned,
+        Delivered,
+        Overheard,
+        /// The frame's sender is the neighbour that it did not reach.
+        Failed,
+    }
+
+    enum ActionKind {
+        Idle,
+        Forward,
+        Deliver,
+        Drop,
+        Unicast,
+        Broadcast,
+        TakeBack,
+        Identify,
+        Discovery,
+        Route,
+        LinkBreak,
+        /// Only for the trace.
+        Note,
+    }
+
+    /// An output. Its bytes and name stay with the router until the next poll.
+    struct Action {
+        kind: ActionKind,
+        handle: u64,
+        interface: u32,
+        neighbour: u32,
+        destination: u32,
+        port: u16,
+        ttl: u8,
+    }
+
+    struct MessageCount {
+        name: String,
+        discovery: bool,
+        count: u64,
+    }
+
+    struct Counters {
+        messages: Vec<MessageCount>,
+        control_bytes: u64,
+        discoveries: u64,
+        repairs: u64,
+        malformed: u64,
+    }
+
+    /// One next hop of a destination, or a destination that has none.
+    struct RouteRow {
+        destination: u32,
+        label: String,
+        /// 0 if there is none.
+        next_hop: u32,
+        interface: u32,
+        distance: u16,
+        expires: i64,
+    }
+
+    struct NeighbourRow {
+        address: u32,
+        interface: u32,
+        last_heard: i64,
+        /// NaN if unknown.
+        margin_db: f32,
+    }
+
+    extern "Rust" {
+        fn parse_spec(text: &str) -> Result<SpecNames>;
+        /// The parameters of a base and of all its schemes.
+        fn attributes(base: &str) -> Vec<Attribute>;
+        /// By attribute name or by key.
+        fn find_attribute(base: &str, name: &str) -> Result<Attribute>;
+        fn check_parameter(key: &str, value: f64) -> Result<()>;
+
+        type HostedRouter;
+        fn new_router(spec: &str, settings: &[Setting], seed: u64) -> Result<Box<HostedRouter>>;
+        fn needs(&self) -> Needs;
+
+        /// The threshold is NaN if the device reports no signal power.
+        fn interface_up(
+            &mut self,
+            now: i64,
+            index: u32,
+            addresses: &[u32],
+            feedback: bool,
+            threshold_dbm: f32,
+        );
+        fn interface_down(&mut self, now: i64, index: u32);
+        fn packet(
+            &mut self,
+            now: i64,
+            event: PacketEvent,
+            packet: &PacketInfo,
+            header: &[u8],
+            frame: &FrameInfo,
+        );
+        fn control(&mut self, now: i64, frame: &FrameInfo, port: u16, ttl: u8, bytes: &[u8]);
+        fn signal(&mut self, now: i64, frame: &FrameInfo);
+        /// For a frame that was not data.
+        fn unicast_failed(&mut self, now: i64, interface: u32, neighbour: u32);
+        fn wake(&mut self, now: i64);
+
+        fn poll(&mut self) -> Action;
+        /// The message, or the routing header.
+        fn action_bytes(&self) -> &[u8];
+        /// The message's type, or the reason for a drop.
+        fn action_name(&self) -> &str;
+        /// The event and its fields, separated by a space; empty if the action has no line.
+        fn action_trace(&self) -> String;
+        /// Negative if there is none.
+        fn deadline(&self) -> i64;
+
+        fn counters(&self) -> Counters;
+        fn routes(&self, now: i64) -> Vec<RouteRow>;
+        fn neighbours(&self) -> Vec<NeighbourRow>;
+    }
+}

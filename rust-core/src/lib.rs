@@ -1,0 +1,15 @@
+//! Routing protocols for mobile ad hoc networks, as state machines with no I/O and no clock.
+//!
+//! Start at [`router::Router`].
+
+#![deny(unsafe_code)]
+
+mod bridge;
+pub mod maintenance;
+pub mod parts;
+pub mod protocols;
+pub mod router;
+pub mod suggest;
+
+/// A moment, as the time since the host's clock started.
+pub type Time = std::time::Duration;

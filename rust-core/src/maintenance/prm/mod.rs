@@ -1,0 +1,150 @@
+//! Proactive route maintenance (Dai and Wu, section III).
+//!
+//! Nodes that carry data broadcast their label, the paper's watermark, once a period, and idle
+//! nodes on an equally short path offer theirs. That keeps a mesh of next hops around each route.
+
+pub mod wire;
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use wire::Watermark;
+
+use crate::Time;
+use crate::parts::{Label, RateLimit, RouteTable, Timers};
+use crate::protocols::next_hop::{Agent, Passage, Scheme};
+use crate::router::spec::SchemeEntry;
+use crate::router::{Context, Malformed, Message, Neighbour, Received, Recipient};
+
+pub const ENTRY: SchemeEntry = SchemeEntry {
+    name: "prm",
+    summary: "Proactive route maintenance: a mesh of next hops around each active route",
+    parameters: Config::TABLE,
+    build_next_hop: |parameters| {
+        Box::new(Prm { config: Config::new(parameters), traffic: BTreeMap::new(), timers: Timers::default() })
+    },
+};
+
+crate::parameters! {
+    "prm"
+    /// The time over which packets are counted (ACTTIMEWINDOW), and between watermarks.
+    active_window: Duration = 1.0, 0.01..=600.0;
+    /// The packets within the window that make a node active (ACTPKTNUMTHRESHOLD).
+    active_packets: usize = 1.0, 1.0..=10000.0;
+    /// How many windows a neighbour's watermark stays valid.
+    mark_lifetime: f32 = 2.5, 1.0..=100.0;
+    /// The longest random wait before a watermark or an offer.
+    jitter: Duration = 0.01, 0.0..=1.0;
+}
+
+struct Prm {
+    config: Config,
+    /// The latest data packets for each destination.
+    traffic: BTreeMap<Ipv4Addr, RateLimit>,
+    timers: Timers<Ipv4Addr>,
+}
+
+impl Prm {
+    fn is_active(&self, destination: Ipv4Addr, now: Time) -> bool {
+        self.traffic.get(&destination).is_some_and(|packets| packets.reached_until(now).is_some())
+    }
+
+    fn mark_expiry(&self, now: Time) -> Time {
+        now + self.config.active_window.mul_f32(self.config.mark_lifetime)
+    }
+
+    /// The paper's ActiveTimeout.
+    fn advertise(&self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) {
+        let label = if cx.is_own(destination) {
+            routes.issue_label()
+        } else {
+            let route = routes.entry(destination, cx.now());
+            let Some(label) = route.adopt() else { return };
+            route.advertised_until = self.mark_expiry(cx.now() + self.config.jitter);
+            label
+        };
+        cx.broadcast(&Watermark { active: true, destination, label }.message(), self.config.jitter);
+    }
+
+    /// The paper's ReceiveNonError, lines 3 to 6: an inactive node on a path no longer than `to`'s says so.
+    fn offer(&self, cx: &mut Context, routes: &mut RouteTable, heard: Watermark, to: Neighbour) {
+        let destination = heard.destination;
+        let helps = |label: Label| {
+            !heard.label.number.is_newer_than(label.number) && label.distance < heard.label.distance
+        };
+        let label = if cx.is_own(destination) {
+            routes.issue_label()
+        } else {
+            let route = routes.entry(destination, cx.now());
+            let Some(label) = route.attainable().filter(|&label| helps(label)) else { return };
+            route.adopt();
+            route.add_precursor(to);
+            label
+        };
+        let delay = cx.jitter(self.config.jitter);
+        cx.send(Watermark { active: false, destination, label }.message(), Recipient::One(to), delay);
+    }
+}
+
+impl Agent for Prm {
+    fn port(&self) -> u16 {
+        wire::PORT
+    }
+
+    fn on_control(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        message: &Received,
+    ) -> Result<(), Malformed> {
+        let mark = Watermark::parse(message.bytes)?;
+        let now = cx.now();
+        if cx.is_own(mark.destination) {
+            routes.catch_up(mark.label.number);
+        } else {
+            routes.entry(mark.destination, now).learn(message.from, Some(mark.label), self.mark_expiry(now));
+        }
+        if mark.active && !self.is_active(mark.destination, now) {
+            self.offer(cx, routes, mark, message.from);
+        }
+        Ok(())
+    }
+
+    fn on_data(&mut self, cx: &mut Context, _routes: &mut RouteTable, passage: Passage) {
+        let destination = passage.packet.destination;
+        let packets = self.traffic.entry(destination).or_insert_with(|| {
+            // Just inside the window, so that the packet that starts the timer still counts.
+            let early = cx.jitter(self.config.active_window / 10) + Duration::from_nanos(1);
+            self.timers.set(destination, cx.now() + self.config.active_window - early);
+            RateLimit::new(self.config.active_packets, self.config.active_window)
+        });
+        packets.record(cx.now());
+    }
+
+    fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
+        let now = cx.now();
+        while let Some(destination) = self.timers.pop_due(now) {
+            if self.is_active(destination, now) {
+                self.advertise(cx, routes, destination);
+            }
+            if self.traffic.get(&destination).is_none_or(|packets| packets.is_idle(now)) {
+                self.traffic.remove(&destination);
+            } else {
+                self.timers.set(destination, now + self.config.active_window);
+            }
+        }
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        self.timers.deadline()
+    }
+
+    fn describe(&self, message: &Message) -> Option<String> {
+        Watermark::parse(&message.bytes)
+            .ok()
+            .map(|mark| format!("dst={} label={}", mark.destination, mark.label))
+    }
+}
+
+impl Scheme for Prm {}

@@ -1,0 +1,44 @@
+//! The encoding of messages that no RFC defines: bincode's standard form, with a size limit.
+
+use std::net::Ipv4Addr;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::router::{Bytes, Malformed};
+
+const MAX_BYTES: usize = 4096;
+
+fn config() -> impl bincode::config::Config {
+    bincode::config::standard().with_big_endian().with_limit::<MAX_BYTES>()
+}
+
+struct Sink(Bytes);
+
+impl bincode::enc::write::Writer for Sink {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), bincode::error::EncodeError> {
+        self.0.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
+pub fn encode(message: &impl Serialize) -> Bytes {
+    let mut sink = Sink(Bytes::new());
+    bincode::serde::encode_into_writer(message, &mut sink, config()).expect("plain data always encodes");
+    sink.0
+}
+
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Malformed> {
+    match bincode::serde::decode_from_slice(bytes, config()) {
+        Ok((message, used)) if used == bytes.len() => Ok(message),
+        Ok(_) => Err(Malformed("trailing_bytes")),
+        Err(_) => Err(Malformed("undecodable")),
+    }
+}
+
+/// Refuses an address that no single node can have.
+pub fn host_address(address: Ipv4Addr) -> Result<Ipv4Addr, Malformed> {
+    let special =
+        address.is_unspecified() || address.is_broadcast() || address.is_multicast() || address.is_loopback();
+    if special { Err(Malformed("bad_address")) } else { Ok(address) }
+}

@@ -1,0 +1,258 @@
+//! One destination's label and next hops. Every change passes the loop rule here.
+
+use std::net::Ipv4Addr;
+
+use smallvec::SmallVec;
+
+use super::{Label, SeqNo};
+use crate::Time;
+use crate::router::{Neighbour, NextHopInfo, RouteInfo};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NextHop {
+    pub neighbour: Neighbour,
+    /// The neighbour's label as last heard. Only the destination itself can be without one.
+    pub label: Option<Label>,
+    pub expires: Time,
+    /// The base protocol's next hop, which use keeps alive. The others come from schemes.
+    pub primary: bool,
+}
+
+impl NextHop {
+    /// The neighbour's own distance to the destination.
+    pub fn distance(&self) -> u16 {
+        self.label.map_or(0, |label| label.distance)
+    }
+
+    fn is_usable(&self, destination: Ipv4Addr, own: Option<Label>, now: Time) -> bool {
+        now < self.expires
+            && (self.neighbour.address == destination
+                || self.label.is_some_and(|label| label.is_feasible_for(own)))
+    }
+}
+
+/// The last packet that this node passed on for another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Relayed {
+    pub at: Time,
+    pub source: Ipv4Addr,
+}
+
+/// A route as of the moment that [`super::RouteTable`] handed it out.
+#[derive(Clone, Debug)]
+pub struct Route {
+    destination: Ipv4Addr,
+    now: Time,
+    label: Option<Label>,
+    next_hops: SmallVec<[NextHop; 2]>,
+    last_distance: Option<u16>,
+    /// Keeps the label of a route without a next hop, until its loss is settled.
+    held: bool,
+    /// The neighbours known to send through this node.
+    pub precursors: SmallVec<[Neighbour; 2]>,
+    /// Until then, neighbours that are no precursors may rely on a label that was broadcast.
+    pub advertised_until: Time,
+    pub relayed: Option<Relayed>,
+}
+
+impl Route {
+    pub(super) fn new(destination: Ipv4Addr) -> Self {
+        Self {
+            destination,
+            now: Time::ZERO,
+            label: None,
+            next_hops: SmallVec::new(),
+            last_distance: None,
+            held: false,
+            precursors: SmallVec::new(),
+            advertised_until: Time::ZERO,
+            relayed: None,
+        }
+    }
+
+    /// Expiry is found on access, so idle routes need no timers.
+    pub(super) fn advance(&mut self, now: Time) -> &mut Self {
+        self.now = now;
+        let was_valid = self.is_valid();
+        self.prune();
+        if was_valid && !self.is_valid() && !self.held {
+            self.give_up();
+            self.precursors.clear();
+        }
+        self
+    }
+
+    fn prune(&mut self) {
+        let (destination, label, now) = (self.destination, self.label, self.now);
+        self.next_hops.retain(|hop| hop.is_usable(destination, label, now));
+    }
+
+    /// The only place where the label changes, and never for the worse.
+    fn improve(&mut self, label: Label) {
+        if label.is_better_than(self.label) {
+            self.label = Some(label);
+            if label.is_finite() {
+                self.last_distance = Some(label.distance);
+            }
+            self.prune();
+        }
+    }
+
+    pub fn label(&self) -> Option<Label> {
+        self.label
+    }
+
+    pub fn number(&self) -> Option<SeqNo> {
+        self.label.map(|label| label.number)
+    }
+
+    /// The distance of the route, or of the last one that there was.
+    pub fn last_distance(&self) -> Option<u16> {
+        self.last_distance
+    }
+
+    pub fn is_valid(&self) -> bool {
+        !self.next_hops.is_empty()
+    }
+
+    pub fn next_hops(&self) -> &[NextHop] {
+        &self.next_hops
+    }
+
+    pub fn next_hop(&self, neighbour: Neighbour) -> Option<&NextHop> {
+        self.next_hops.iter().find(|hop| hop.neighbour == neighbour)
+    }
+
+    pub fn primary(&self) -> Option<&NextHop> {
+        self.next_hops.iter().find(|hop| hop.primary)
+    }
+
+    /// A next hop with the fewest hops, the base protocol's if that is one.
+    pub fn shortest(&self) -> Option<NextHop> {
+        self.next_hops.iter().min_by_key(|hop| (hop.distance(), !hop.primary)).copied()
+    }
+
+    /// A random one of the next hops with the fewest hops.
+    pub fn choose(&self, random: &mut fastrand::Rng) -> Option<Neighbour> {
+        let least = self.shortest()?.distance();
+        let best = || self.next_hops.iter().filter(|hop| hop.distance() == least);
+        let pick = match best().count() {
+            1 => 0,
+            count => random.u32(..count as u32) as usize,
+        };
+        best().nth(pick).map(|hop| hop.neighbour)
+    }
+
+    /// The best label that the next hops would give this node.
+    pub fn attainable(&self) -> Option<Label> {
+        let through_hops = self.next_hops.iter().filter_map(|hop| hop.label).map(|label| label.plus(1));
+        let own = self.label.filter(|_| self.is_valid());
+        let candidates = through_hops.chain(own);
+        candidates
+            .reduce(|best, label| if label.is_better_than(best) { label } else { best })
+            .filter(|label| label.is_finite())
+    }
+
+    /// Takes [`Route::attainable`] as the label. A node announces only what this returns.
+    pub fn adopt(&mut self) -> Option<Label> {
+        let label = self.attainable()?;
+        self.improve(label);
+        Some(label)
+    }
+
+    /// Notes a neighbour's label, without taking it. Returns whether the neighbour may now be used.
+    pub fn learn(&mut self, neighbour: Neighbour, label: Option<Label>, expires: Time) -> bool {
+        let heard = NextHop { neighbour, label, expires, primary: false };
+        if !heard.is_usable(self.destination, self.label, self.now) {
+            return false;
+        }
+        self.held = false;
+        match self.next_hops.iter_mut().find(|hop| hop.neighbour == neighbour) {
+            Some(known) => {
+                known.expires = known.expires.max(expires);
+                if label.is_some_and(|label| label.is_better_than(known.label)) {
+                    known.label = label;
+                }
+            }
+            None => self.next_hops.push(heard),
+        }
+        true
+    }
+
+    /// Makes a feasible neighbour the base protocol's next hop, in place of the present one.
+    pub fn switch(&mut self, neighbour: Neighbour, label: Option<Label>, expires: Time) -> bool {
+        if !self.learn(neighbour, label, expires) {
+            return false;
+        }
+        self.next_hops.retain(|hop| !hop.primary || hop.neighbour == neighbour);
+        for hop in &mut self.next_hops {
+            hop.primary = hop.neighbour == neighbour;
+        }
+        if let Some(label) = label {
+            self.improve(label.plus(1));
+        }
+        // A lost route's number was never issued by the destination, so it is not revived.
+        if let Some(own) = self.label.filter(|own| own.is_finite() && neighbour.address == self.destination) {
+            self.improve(Label::new(own.number, 1));
+        }
+        true
+    }
+
+    /// Switches only to a fresher or shorter route (RFC 3561, 6.2). Returns whether the next hop changed.
+    pub fn install(&mut self, neighbour: Neighbour, label: Option<Label>, expires: Time) -> bool {
+        let present = self.primary().map(|hop| hop.neighbour);
+        let improves = neighbour.address == self.destination
+            || label.is_some_and(|label| label.plus(1).is_better_than(self.label));
+        let wanted = improves || present.is_none_or(|present| present == neighbour);
+        wanted && self.switch(neighbour, label, expires) && present != Some(neighbour)
+    }
+
+    pub fn keep_alive(&mut self, until: Time) {
+        if let Some(hop) = self.next_hops.iter_mut().find(|hop| hop.primary) {
+            hop.expires = hop.expires.max(until);
+        }
+    }
+
+    pub fn add_precursor(&mut self, neighbour: Neighbour) {
+        if !self.precursors.contains(&neighbour) {
+            self.precursors.push(neighbour);
+        }
+    }
+
+    /// Returns whether that took the last next hop. The label is then held until [`Route::give_up`].
+    pub(super) fn remove_next_hops(&mut self, gone: impl Fn(Neighbour) -> bool) -> bool {
+        let was_valid = self.is_valid();
+        self.next_hops.retain(|hop| !gone(hop.neighbour));
+        let lost = was_valid && !self.is_valid();
+        self.held |= lost;
+        lost
+    }
+
+    /// Turns the label (n, d) of a route without a next hop into (n + 1, infinity), once.
+    pub fn give_up(&mut self) {
+        self.held = false;
+        if let Some(label) = self.label.filter(|label| label.is_finite() && !self.is_valid()) {
+            self.improve(Label::unreachable(label.number.next()));
+        }
+    }
+
+    /// Takes the number of a route error, once no next hop is left.
+    pub(super) fn note_unreachable(&mut self, number: SeqNo) {
+        if !self.is_valid() {
+            self.improve(Label::unreachable(number));
+        }
+    }
+
+    pub(super) fn info(&self) -> RouteInfo {
+        let describe = |hop: &NextHop| NextHopInfo {
+            neighbour: hop.neighbour,
+            distance: hop.distance().saturating_add(1),
+            expires: hop.expires,
+        };
+        RouteInfo {
+            destination: self.destination,
+            label: self.label,
+            next_hops: self.next_hops.iter().map(describe).collect(),
+        }
+    }
+}

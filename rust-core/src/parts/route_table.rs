@@ -1,0 +1,121 @@
+//! The routes of a next-hop protocol, shared by the base and all its schemes.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+
+use super::{Label, Route, SeqNo};
+use crate::Time;
+use crate::router::{Context, Event, Neighbour, RouteInfo};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LossCause {
+    /// This node's own link broke.
+    Break,
+    /// The next hop sent a route error.
+    Error,
+}
+
+/// A route whose last next hop is gone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Loss {
+    pub destination: Ipv4Addr,
+    pub cause: LossCause,
+}
+
+/// A destination is never removed: forgetting its label would allow loops.
+#[derive(Clone, Debug, Default)]
+pub struct RouteTable {
+    own_number: SeqNo,
+    routes: BTreeMap<Ipv4Addr, Route>,
+    losses: Vec<Loss>,
+}
+
+impl RouteTable {
+    pub fn new(own_number: SeqNo) -> Self {
+        Self { own_number, ..Self::default() }
+    }
+
+    /// This node's label as a destination.
+    pub fn own_label(&self) -> Label {
+        Label::new(self.own_number, 0)
+    }
+
+    pub fn issue_label(&mut self) -> Label {
+        self.own_number = self.own_number.next();
+        self.own_label()
+    }
+
+    /// Keeps this node's number no older than one that others hold for it.
+    pub fn catch_up(&mut self, heard: SeqNo) {
+        self.own_number = self.own_number.newest(heard);
+    }
+
+    pub fn get(&mut self, destination: Ipv4Addr, now: Time) -> Option<&mut Route> {
+        self.routes.get_mut(&destination).map(|route| route.advance(now))
+    }
+
+    pub fn valid(&mut self, destination: Ipv4Addr, now: Time) -> Option<&mut Route> {
+        self.get(destination, now).filter(|route| route.is_valid())
+    }
+
+    pub fn entry(&mut self, destination: Ipv4Addr, now: Time) -> &mut Route {
+        self.routes.entry(destination).or_insert_with(|| Route::new(destination)).advance(now)
+    }
+
+    /// [`Route::install`], with a change of next hop reported.
+    pub fn install(
+        &mut self,
+        cx: &mut Context,
+        destination: Ipv4Addr,
+        next_hop: Neighbour,
+        label: Option<Label>,
+        expires: Time,
+    ) {
+        let route = self.entry(destination, cx.now());
+        if route.install(next_hop, label, expires) {
+            cx.report(Event::Route { destination, next_hop, label: route.label() });
+        }
+    }
+
+    pub fn keep_alive(&mut self, destination: Ipv4Addr, now: Time, until: Time) {
+        if let Some(route) = self.get(destination, now) {
+            route.keep_alive(until);
+        }
+    }
+
+    /// Removes neighbours from every route.
+    pub fn remove_neighbours(&mut self, now: Time, gone: impl Fn(Neighbour) -> bool) {
+        for (&destination, route) in &mut self.routes {
+            route.precursors.retain(|&mut precursor| !gone(precursor));
+            if route.advance(now).remove_next_hops(&gone) {
+                self.losses.push(Loss { destination, cause: LossCause::Break });
+            }
+        }
+    }
+
+    /// Removes a neighbour that has said that it has no route, at `number` if it knows one.
+    pub fn withdraw(
+        &mut self,
+        destination: Ipv4Addr,
+        now: Time,
+        neighbour: Neighbour,
+        number: Option<SeqNo>,
+    ) {
+        let Some(route) = self.get(destination, now) else { return };
+        if route.remove_next_hops(|hop| hop == neighbour) {
+            if let Some(number) = number {
+                route.note_unreachable(number);
+            }
+            self.losses.push(Loss { destination, cause: LossCause::Error });
+        }
+    }
+
+    /// The losses since the last call. Each must end in a new next hop or in [`Route::give_up`].
+    pub fn take_losses(&mut self) -> Vec<Loss> {
+        std::mem::take(&mut self.losses)
+    }
+
+    pub fn info(&self, now: Time) -> Vec<RouteInfo> {
+        self.routes.values().map(|route| route.clone().advance(now).info()).collect()
+    }
+}

@@ -1,0 +1,52 @@
+//! Packets that wait for a route.
+
+use std::collections::VecDeque;
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use crate::Time;
+use crate::router::{Context, DropReason, Packet};
+
+/// First in, first out. When it is full, the oldest packet goes.
+#[derive(Clone, Debug)]
+pub struct SendBuffer {
+    capacity: usize,
+    lifetime: Duration,
+    packets: VecDeque<(Time, Packet)>,
+}
+
+impl SendBuffer {
+    pub fn new(capacity: usize, lifetime: Duration) -> Self {
+        Self { capacity, lifetime, packets: VecDeque::new() }
+    }
+
+    pub fn push(&mut self, cx: &mut Context, packet: Packet) {
+        self.packets.push_back((cx.now() + self.lifetime, packet));
+        if self.packets.len() > self.capacity {
+            self.drop_oldest(cx, DropReason::BufferFull);
+        }
+    }
+
+    pub fn take(&mut self, destination: Ipv4Addr) -> Vec<Packet> {
+        let (taken, kept): (VecDeque<_>, _) =
+            self.packets.drain(..).partition(|(_, packet)| packet.destination == destination);
+        self.packets = kept;
+        taken.into_iter().map(|(_, packet)| packet).collect()
+    }
+
+    pub fn deadline(&self) -> Option<Time> {
+        self.packets.front().map(|&(expires, _)| expires)
+    }
+
+    pub fn drop_expired(&mut self, cx: &mut Context) {
+        while self.deadline().is_some_and(|expires| expires <= cx.now()) {
+            self.drop_oldest(cx, DropReason::BufferTimeout);
+        }
+    }
+
+    fn drop_oldest(&mut self, cx: &mut Context, reason: DropReason) {
+        if let Some((_, packet)) = self.packets.pop_front() {
+            cx.drop_packet(packet, reason);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Deadlines by key.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::Time;
+
+pub fn earliest(deadlines: impl IntoIterator<Item = Option<Time>>) -> Option<Time> {
+    deadlines.into_iter().flatten().min()
+}
+
+/// At most one deadline for each key.
+#[derive(Clone, Debug)]
+pub struct Timers<K> {
+    by_key: BTreeMap<K, Time>,
+    by_time: BTreeSet<(Time, K)>,
+}
+
+impl<K> Default for Timers<K> {
+    fn default() -> Self {
+        Self { by_key: BTreeMap::new(), by_time: BTreeSet::new() }
+    }
+}
+
+impl<K: Ord + Copy> Timers<K> {
+    pub fn set(&mut self, key: K, due: Time) {
+        self.cancel(key);
+        self.by_key.insert(key, due);
+        self.by_time.insert((due, key));
+    }
+
+    /// Returns whether the timer was running.
+    pub fn cancel(&mut self, key: K) -> bool {
+        self.by_key.remove(&key).is_some_and(|due| self.by_time.remove(&(due, key)))
+    }
+
+    pub fn get(&self, key: K) -> Option<Time> {
+        self.by_key.get(&key).copied()
+    }
+
+    pub fn deadline(&self) -> Option<Time> {
+        self.by_time.first().map(|&(due, _)| due)
+    }
+
+    pub fn pop_due(&mut self, now: Time) -> Option<K> {
+        let &(_, key) = self.by_time.first().filter(|&&(due, _)| due <= now)?;
+        self.cancel(key);
+        Some(key)
+    }
+}
+
+/// Keys that are remembered for a while, such as floods already seen. It needs no wake-up.
+#[derive(Clone, Debug)]
+pub struct Recent<K>(Timers<K>);
+
+impl<K> Default for Recent<K> {
+    fn default() -> Self {
+        Self(Timers::default())
+    }
+}
+
+impl<K: Ord + Copy> Recent<K> {
+    pub fn contains(&self, key: K, now: Time) -> bool {
+        self.0.get(key).is_some_and(|until| now < until)
+    }
+
+    pub fn insert(&mut self, key: K, now: Time, lifetime: std::time::Duration) {
+        while self.0.pop_due(now).is_some() {}
+        self.0.set(key, now + lifetime);
+    }
+
+    /// Remembers the key unless it is known. Returns whether it was new.
+    pub fn insert_new(&mut self, key: K, now: Time, lifetime: std::time::Duration) -> bool {
+        let is_new = !self.contains(key, now);
+        if is_new {
+            self.insert(key, now, lifetime);
+        }
+        is_new
+    }
+
+    pub fn remove(&mut self, key: K) {
+        self.0.cancel(key);
+    }
+}

@@ -1,0 +1,101 @@
+//! Route errors, sent and received (6.11, 6.12).
+
+use std::net::Ipv4Addr;
+
+use super::Aodv;
+use super::wire::{AodvMessage, MAX_UNREACHABLE, RouteError};
+use crate::parts::{RouteTable, SeqNo};
+use crate::router::{Context, Neighbour};
+
+/// What a node that knows no number for a destination puts in a route error.
+const NO_NUMBER: SeqNo = SeqNo(0);
+
+impl Aodv {
+    pub(super) fn on_error(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        error: &RouteError,
+        from: Neighbour,
+    ) {
+        let now = cx.now();
+        let mut repaired = Vec::new();
+        for &(destination, number) in &error.unreachable {
+            let Some(hop) = routes.get(destination, now).and_then(|route| route.next_hop(from).copied())
+            else {
+                continue;
+            };
+            if error.no_delete {
+                repaired.push(destination);
+            } else if hop.label.is_some_and(|label| number.is_newer_than(label.number)) {
+                routes.withdraw(destination, now, from, Some(number));
+            } else if number == NO_NUMBER || self.is_repeated_doubt(cx, destination, from) {
+                routes.withdraw(destination, now, from, None);
+            }
+        }
+        self.warn_precursors(cx, routes, &repaired, true);
+    }
+
+    /// One error with an old number may be late. A second means a peer that, like ns-3's, never raises it.
+    fn is_repeated_doubt(&mut self, cx: &Context, destination: Ipv4Addr, from: Neighbour) -> bool {
+        !self.doubted.insert_new((destination, from), cx.now(), self.config.my_route_timeout())
+    }
+
+    /// Lists those of the destinations that others reach through this node.
+    pub(super) fn warn_precursors(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destinations: &[Ipv4Addr],
+        no_delete: bool,
+    ) {
+        let now = cx.now();
+        let mut unreachable = Vec::new();
+        let mut precursors = Vec::new();
+        let mut advertised = false;
+        for &destination in destinations {
+            let route = routes.entry(destination, now);
+            if route.precursors.is_empty() && route.advertised_until <= now {
+                continue;
+            }
+            unreachable.push((destination, route.number().unwrap_or(NO_NUMBER)));
+            precursors.extend_from_slice(&route.precursors);
+            advertised |= now < route.advertised_until;
+            if !no_delete {
+                route.precursors.clear();
+            }
+        }
+        let only =
+            precursors.first().filter(|&first| !advertised && precursors.iter().all(|other| other == first));
+        for part in unreachable.chunks(MAX_UNREACHABLE) {
+            self.send_error(cx, RouteError { no_delete, unreachable: part.to_vec() }, only.copied());
+        }
+    }
+
+    pub(super) fn warn_sender(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+        from: Option<Neighbour>,
+    ) {
+        let route = routes.entry(destination, cx.now());
+        route.precursors.clear();
+        let unreachable = vec![(destination, route.number().unwrap_or(NO_NUMBER))];
+        let only = from.filter(|_| route.advertised_until <= cx.now());
+        self.send_error(cx, RouteError { no_delete: false, unreachable }, only);
+    }
+
+    /// To one neighbour, or to all.
+    fn send_error(&mut self, cx: &mut Context, error: RouteError, only: Option<Neighbour>) {
+        if self.error_limit.reached_until(cx.now()).is_some() {
+            return;
+        }
+        self.error_limit.record(cx.now());
+        let message = AodvMessage::Error(error);
+        match only {
+            Some(neighbour) => cx.unicast(message.with_ttl(1), neighbour),
+            None => self.broadcast(cx, &message, 1),
+        }
+    }
+}

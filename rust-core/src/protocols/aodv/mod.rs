@@ -1,0 +1,168 @@
+//! AODV (RFC 3561), in a reading that cannot loop.
+
+mod blacklist;
+mod config;
+mod errors;
+mod hello;
+mod reply;
+mod request;
+mod search;
+pub mod wire;
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+
+use blacklist::Blacklist;
+pub use config::Config;
+use hello::Hellos;
+use search::Search;
+use wire::AodvMessage;
+
+use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
+use crate::Time;
+use crate::parts::{RateLimit, Recent, RouteTable, SendBuffer, SeqNo, Timers, earliest};
+use crate::router::spec::BaseEntry;
+use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
+
+pub const ENTRY: BaseEntry = BaseEntry {
+    name: "aodv",
+    summary: "Ad hoc On-Demand Distance Vector routing (RFC 3561)",
+    schemes: &["prm"],
+    parameters: Config::TABLE,
+    build: |spec, parameters| {
+        let config = Config::new(parameters);
+        let routes = RouteTable::new(SeqNo(config.first_sequence_number));
+        let buffer = SendBuffer::new(config.max_queue_len, config.max_queue_time);
+        Box::new(NextHopProtocol::new(Box::new(Aodv::new(config)), routes, buffer, spec, parameters))
+    },
+};
+
+struct Aodv {
+    config: Config,
+    searches: BTreeMap<Ipv4Addr, Search>,
+    search_timers: Timers<Ipv4Addr>,
+    last_request_id: u32,
+    /// By originator and request id.
+    seen_requests: Recent<(Ipv4Addr, u32)>,
+    request_limit: RateLimit,
+    error_limit: RateLimit,
+    /// Destinations for which a next hop sent an error with a number that was not new.
+    doubted: Recent<(Ipv4Addr, Neighbour)>,
+    blacklist: Blacklist,
+    hellos: Hellos,
+}
+
+impl Aodv {
+    fn new(config: Config) -> Self {
+        Self {
+            searches: BTreeMap::new(),
+            search_timers: Timers::default(),
+            last_request_id: 0,
+            seen_requests: Recent::default(),
+            request_limit: RateLimit::per_second(config.rreq_rate_limit),
+            error_limit: RateLimit::per_second(config.rerr_rate_limit),
+            doubted: Recent::default(),
+            blacklist: Blacklist::default(),
+            hellos: Hellos::default(),
+            config,
+        }
+    }
+
+    fn broadcast(&mut self, cx: &mut Context, message: &AodvMessage, ttl: u8) {
+        self.hellos.note_broadcast(cx.now());
+        cx.broadcast(&message.with_ttl(ttl), self.config.broadcast_jitter);
+    }
+
+    /// The sender of a request or reply is one hop away, though its number is unknown (6.5, 6.7).
+    fn learn_neighbour(&self, cx: &Context, routes: &mut RouteTable, neighbour: Neighbour) {
+        let expires = cx.now() + self.config.active_route_timeout;
+        routes.entry(neighbour.address, cx.now()).install(neighbour, None, expires);
+    }
+}
+
+impl Agent for Aodv {
+    fn port(&self) -> u16 {
+        wire::PORT
+    }
+
+    fn on_control(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        received: &Received,
+    ) -> Result<(), Malformed> {
+        let from = received.from;
+        match AodvMessage::parse(received.bytes)? {
+            (AodvMessage::Request(request), _) => self.on_request(cx, routes, request, received),
+            (AodvMessage::Reply(hello), interval) if hello.is_hello() => {
+                self.hellos.on_hello(cx, routes, &self.config, from, &hello, interval);
+            }
+            (AodvMessage::Reply(reply), _) => self.on_reply(cx, routes, reply, from),
+            (AodvMessage::Error(error), _) => self.on_error(cx, routes, &error, from),
+            (AodvMessage::ReplyAck, _) => self.blacklist.on_ack(from),
+        }
+        Ok(())
+    }
+
+    /// 6.2: use keeps alive the routes to both ends, and to the hops on either side.
+    fn on_data(&mut self, cx: &mut Context, routes: &mut RouteTable, passage: Passage) {
+        let until = cx.now() + self.config.active_route_timeout;
+        let hops = [passage.from, passage.to].into_iter().flatten().map(|hop| hop.address);
+        for address in hops.chain([passage.packet.source, passage.packet.destination]) {
+            routes.keep_alive(address, cx.now(), until);
+        }
+        self.hellos.on_data(cx, &self.config, passage.to);
+    }
+
+    fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
+        while let Some(destination) = self.search_timers.pop_due(cx.now()) {
+            self.continue_search(cx, routes, destination);
+        }
+        self.blacklist.on_wake(cx.now(), &self.config);
+        self.hellos.on_wake(cx, routes, &self.config);
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        earliest([self.search_timers.deadline(), self.blacklist.deadline(), self.hellos.deadline()])
+    }
+
+    fn describe(&self, message: &Message) -> Option<String> {
+        AodvMessage::parse(&message.bytes).ok().map(|(message, _)| message.to_string())
+    }
+
+    fn recover(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) -> bool {
+        self.config.local_repair && self.start_repair(cx, routes, destination)
+    }
+
+    fn is_searching(&self, destination: Ipv4Addr) -> bool {
+        self.searches.contains_key(&destination)
+    }
+
+    fn on_route_found(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) {
+        self.finish_search(cx, routes, destination);
+    }
+}
+
+impl Base for Aodv {
+    fn discover(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet) {
+        self.start_discovery(cx, routes, packet);
+    }
+
+    fn report_lost(&mut self, cx: &mut Context, routes: &mut RouteTable, destinations: &[Ipv4Addr]) {
+        self.warn_precursors(cx, routes, destinations, false);
+    }
+
+    fn report_no_route(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+        from: Option<Neighbour>,
+    ) {
+        self.warn_sender(cx, routes, destination, from);
+    }
+
+    fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
+        self.blacklist.on_unicast_failed(cx.now(), &self.config, neighbour);
+    }
+}

@@ -1,0 +1,135 @@
+//! Searches that this node starts: the expanding ring (6.3, 6.4) and local repair (6.12).
+
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use super::wire::{AodvMessage, Request};
+use super::{Aodv, Config};
+use crate::parts::RouteTable;
+use crate::router::{Context, Event, Packet};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Search {
+    /// The address to which the reply lays a route back.
+    originator: Option<Ipv4Addr>,
+    /// The next request; None once the last one is out.
+    next: Option<Attempt>,
+    /// For a repair, the length of the broken route.
+    repairs: Option<u16>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Attempt {
+    Ring { ttl: u8 },
+    Flood { retry: u32 },
+    Repair { ttl: u8 },
+}
+
+impl Attempt {
+    fn ring(ttl: u16, config: &Config) -> Self {
+        match u8::try_from(ttl) {
+            Ok(ttl) if ttl <= config.ttl_threshold && ttl < config.net_diameter => Self::Ring { ttl },
+            _ => Self::Flood { retry: 0 },
+        }
+    }
+
+    /// Its TTL, the wait for a reply, and the attempt after it.
+    fn plan(self, config: &Config) -> (u8, Duration, Option<Self>) {
+        match self {
+            Self::Ring { ttl } => {
+                let wider = Self::ring(u16::from(ttl) + u16::from(config.ttl_increment), config);
+                (ttl, config.ring_traversal_time(ttl), Some(wider))
+            }
+            Self::Flood { retry } => {
+                let again = (retry < config.rreq_retries).then_some(Self::Flood { retry: retry + 1 });
+                (config.net_diameter, config.net_traversal_time() * (1 << retry), again)
+            }
+            Self::Repair { ttl } => (ttl, config.ring_traversal_time(ttl), None),
+        }
+    }
+}
+
+impl Aodv {
+    pub(super) fn start_discovery(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet) {
+        let ttl = match routes.entry(packet.destination, cx.now()).last_distance() {
+            Some(distance) => distance.saturating_add(self.config.ttl_increment.into()),
+            None => self.config.ttl_start.into(),
+        };
+        let search = Search {
+            originator: Some(packet.source),
+            next: Some(Attempt::ring(ttl, &self.config)),
+            repairs: None,
+        };
+        cx.report(Event::Discovery(packet.destination));
+        self.searches.insert(packet.destination, search);
+        self.continue_search(cx, routes, packet.destination);
+    }
+
+    /// Returns false for a route that is too long, or that relayed nothing lately.
+    pub(super) fn start_repair(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+    ) -> bool {
+        let now = cx.now();
+        let route = routes.entry(destination, now);
+        let relayed = route.relayed.filter(|relayed| now < relayed.at + self.config.active_route_timeout);
+        let distance = route.last_distance().filter(|&distance| distance <= self.config.max_repair_ttl());
+        let (Some(relayed), Some(distance)) = (relayed, distance) else { return false };
+        route.give_up();
+        let to_source = routes.get(relayed.source, now).and_then(|route| route.last_distance()).unwrap_or(0);
+        let ttl = distance.max(to_source / 2) + u16::from(self.config.local_add_ttl);
+        let next = Some(Attempt::Repair { ttl: u8::try_from(ttl).unwrap_or(u8::MAX) });
+        cx.report(Event::Repair(destination));
+        self.searches.insert(destination, Search { originator: None, next, repairs: Some(distance) });
+        self.continue_search(cx, routes, destination);
+        true
+    }
+
+    /// Sends the next request, or ends the search if there is none.
+    pub(super) fn continue_search(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+    ) {
+        let now = cx.now();
+        let Some(search) = self.searches.get_mut(&destination) else { return };
+        let Some(attempt) = search.next else {
+            self.searches.remove(&destination);
+            return;
+        };
+        if let Some(free_at) = self.request_limit.reached_until(now) {
+            return self.search_timers.set(destination, free_at);
+        }
+        let (ttl, wait, next) = attempt.plan(&self.config);
+        search.next = next;
+        self.search_timers.set(destination, now + wait);
+        let first_address = cx.interfaces().first().map(|interface| interface.address);
+        let Some(originator) = search.originator.filter(|&address| cx.is_own(address)).or(first_address)
+        else {
+            return;
+        };
+        self.request_limit.record(now);
+        self.last_request_id = self.last_request_id.wrapping_add(1);
+        let request = Request {
+            gratuitous: self.config.gratuitous_reply,
+            destination_only: self.config.destination_only,
+            id: self.last_request_id,
+            destination,
+            destination_number: routes.entry(destination, now).number(),
+            originator,
+            originator_label: routes.issue_label(),
+        };
+        self.broadcast(cx, &AodvMessage::Request(request), ttl);
+    }
+
+    pub(super) fn finish_search(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) {
+        self.search_timers.cancel(destination);
+        let old_distance = self.searches.remove(&destination).and_then(|search| search.repairs);
+        if old_distance.is_some() && routes.entry(destination, cx.now()).last_distance() > old_distance {
+            self.warn_precursors(cx, routes, &[destination], true);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! The base protocols.
+
+pub mod aodv;
+pub mod next_hop;

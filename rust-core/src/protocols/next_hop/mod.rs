@@ -1,0 +1,221 @@
+//! The next-hop family: the data path that its bases and schemes share.
+//!
+//! When a link breaks, a packet takes another next hop. If there is none, a scheme or the base may
+//! search from here; only then is the route given up and the error sent.
+
+mod roles;
+
+use std::net::Ipv4Addr;
+
+pub use roles::{Agent, Base, Passage, Scheme};
+
+use crate::Time;
+use crate::parts::{LossCause, Relayed, RouteTable, SendBuffer, earliest};
+use crate::router::{
+    Arrival, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, Packet, Parameters,
+    Protocol, Received, RouteInfo, Spec,
+};
+
+struct Agents {
+    base: Box<dyn Base>,
+    schemes: Vec<Box<dyn Scheme>>,
+}
+
+impl Agents {
+    /// Schemes come first: they get the first try at a broken route.
+    fn iter(&self) -> impl Iterator<Item = &dyn Agent> {
+        let schemes = self.schemes.iter().map(|scheme| scheme.as_ref() as &dyn Agent);
+        schemes.chain([self.base.as_ref() as &dyn Agent])
+    }
+
+    fn iter_mut(&mut self) -> impl Iterator<Item = &mut (dyn Agent + 'static)> {
+        let schemes = self.schemes.iter_mut().map(|scheme| scheme.as_mut() as &mut dyn Agent);
+        schemes.chain([self.base.as_mut() as &mut dyn Agent])
+    }
+
+    fn are_searching(&self, destination: Ipv4Addr) -> bool {
+        self.iter().any(|agent| agent.is_searching(destination))
+    }
+}
+
+/// A search under way, by any agent.
+#[derive(Clone, Copy)]
+struct Pending {
+    destination: Ipv4Addr,
+    /// Begun for others' packets, whose senders must hear if it fails.
+    is_repair: bool,
+}
+
+pub struct NextHopProtocol {
+    agents: Agents,
+    routes: RouteTable,
+    buffer: SendBuffer,
+    pending: Vec<Pending>,
+}
+
+impl NextHopProtocol {
+    pub fn new(
+        base: Box<dyn Base>,
+        routes: RouteTable,
+        buffer: SendBuffer,
+        spec: &Spec,
+        parameters: &Parameters,
+    ) -> Self {
+        let schemes = spec.schemes.iter().map(|scheme| (scheme.build_next_hop)(parameters)).collect();
+        Self { agents: Agents { base, schemes }, routes, buffer, pending: Vec::new() }
+    }
+
+    fn route(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
+        let destination = packet.destination;
+        let is_own = arrival == Arrival::Local || cx.is_own(packet.source);
+        let from = match arrival {
+            Arrival::Received(frame) => frame.neighbour(),
+            Arrival::Local | Arrival::Returned => None,
+        };
+        if let Some(route) = self.routes.get(destination, cx.now()) {
+            if !is_own {
+                route.relayed = Some(Relayed { at: cx.now(), source: packet.source });
+            }
+            if let Some(from) = from {
+                route.add_precursor(from);
+            }
+            if let Some(to) = route.choose(cx.random()) {
+                self.show(cx, Passage { packet: &packet, from, to: Some(to) });
+                return cx.forward(packet, to);
+            }
+        }
+        if self.agents.are_searching(destination) {
+            self.buffer.push(cx, packet);
+        } else if is_own {
+            self.agents.base.discover(cx, &mut self.routes, &packet);
+            self.pending.push(Pending { destination, is_repair: false });
+            self.buffer.push(cx, packet);
+        } else if arrival == Arrival::Returned {
+            // The break itself has been reported.
+            cx.drop_packet(packet, DropReason::LinkBreak);
+        } else {
+            cx.drop_packet(packet, DropReason::NoRoute);
+            self.agents.base.report_no_route(cx, &mut self.routes, destination, from);
+        }
+    }
+
+    fn show(&mut self, cx: &mut Context, passage: Passage) {
+        for agent in self.agents.iter_mut() {
+            agent.on_data(cx, &mut self.routes, passage);
+        }
+    }
+
+    /// Acts on what the last input did to the routes.
+    fn settle(&mut self, cx: &mut Context) {
+        let mut lost = Vec::new();
+        for loss in self.routes.take_losses() {
+            let destination = loss.destination;
+            let recovering = loss.cause == LossCause::Break
+                && self.agents.iter_mut().any(|agent| agent.recover(cx, &mut self.routes, destination));
+            if recovering {
+                self.pending.push(Pending { destination, is_repair: true });
+            } else {
+                lost.push(destination);
+            }
+        }
+        let mut restart = Vec::new();
+        for search in std::mem::take(&mut self.pending) {
+            let destination = search.destination;
+            if self.routes.valid(destination, cx.now()).is_some() {
+                for agent in self.agents.iter_mut() {
+                    agent.on_route_found(cx, &mut self.routes, destination);
+                }
+                restart.extend(self.buffer.take(destination));
+            } else if self.agents.are_searching(destination) {
+                self.pending.push(search);
+            } else {
+                cx.report(Event::SearchFailed(destination));
+                if search.is_repair {
+                    lost.push(destination);
+                    restart.extend(self.buffer.take(destination));
+                } else {
+                    for packet in self.buffer.take(destination) {
+                        cx.drop_packet(packet, DropReason::DiscoveryFailed);
+                    }
+                }
+            }
+        }
+        self.give_up(cx, &lost);
+        for packet in restart {
+            self.route(cx, packet, Arrival::Returned);
+        }
+    }
+
+    fn give_up(&mut self, cx: &mut Context, destinations: &[Ipv4Addr]) {
+        for &destination in destinations {
+            let route = self.routes.entry(destination, cx.now());
+            route.give_up();
+            cx.report(Event::RouteLost { destination, label: route.label() });
+        }
+        if !destinations.is_empty() {
+            self.agents.base.report_lost(cx, &mut self.routes, destinations);
+        }
+    }
+}
+
+/// Ends every use of a neighbour that no longer answers.
+pub fn break_link(cx: &mut Context, routes: &mut RouteTable, neighbour: Neighbour) {
+    cx.report(Event::LinkBreak(neighbour));
+    cx.take_back(neighbour);
+    routes.remove_neighbours(cx.now(), |other| other == neighbour);
+}
+
+impl Protocol for NextHopProtocol {
+    fn needs(&self) -> Needs {
+        Needs { ports: self.agents.iter().map(Agent::port).collect(), ..Needs::default() }
+    }
+
+    fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
+        if cx.is_own(packet.destination) {
+            return cx.deliver(packet);
+        }
+        self.route(cx, packet, arrival);
+    }
+
+    fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
+        self.show(cx, Passage { packet, from: frame.neighbour(), to: None });
+    }
+
+    fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed> {
+        let agent = self.agents.iter_mut().find(|agent| agent.port() == message.port);
+        agent.ok_or(Malformed("unknown_port"))?.on_control(cx, &mut self.routes, message)?;
+        self.settle(cx);
+        Ok(())
+    }
+
+    fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
+        self.agents.base.on_unicast_failed(cx, neighbour);
+        break_link(cx, &mut self.routes, neighbour);
+        self.settle(cx);
+    }
+
+    fn on_interface_down(&mut self, cx: &mut Context, interface: u32) {
+        self.routes.remove_neighbours(cx.now(), |neighbour| neighbour.interface == interface);
+        self.settle(cx);
+    }
+
+    fn on_wake(&mut self, cx: &mut Context) {
+        self.buffer.drop_expired(cx);
+        for agent in self.agents.iter_mut() {
+            agent.on_wake(cx, &mut self.routes);
+        }
+        self.settle(cx);
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        earliest(self.agents.iter().map(Agent::deadline).chain([self.buffer.deadline()]))
+    }
+
+    fn routes(&self, now: Time) -> Vec<RouteInfo> {
+        self.routes.info(now)
+    }
+
+    fn describe(&self, message: &Message) -> Option<String> {
+        self.agents.iter().find(|agent| agent.port() == message.port)?.describe(message)
+    }
+}

@@ -1,0 +1,172 @@
+//! A protocol's view of its node: the time, the interfaces, the neighbours, and a way to act.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use super::{
+    DropReason, Event, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
+};
+use crate::Time;
+use crate::parts::Neighbours;
+
+const IP_AND_UDP_HEADER_BYTES: u64 = 28;
+/// What the host puts before a routing header's body.
+const ROUTING_HEADER_FRAME_BYTES: u64 = 4;
+
+/// Totals since the router started.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub messages: BTreeMap<MessageKind, u64>,
+    /// Control messages with their IP and UDP headers, and routing headers on data.
+    pub control_bytes: u64,
+    pub discoveries: u64,
+    pub repairs: u64,
+    pub malformed: u64,
+}
+
+pub struct Context {
+    pub(super) now: Time,
+    pub(super) interfaces: Vec<Interface>,
+    pub(super) outputs: VecDeque<Output>,
+    pub(super) counters: Counters,
+    neighbours: Neighbours,
+    random: fastrand::Rng,
+    /// Messages that wait out their jitter, by due time and then by age.
+    delayed: BTreeMap<(Time, u64), (Message, Recipient)>,
+    delayed_count: u64,
+}
+
+impl Context {
+    pub(super) fn new(seed: u64) -> Self {
+        Self {
+            now: Time::ZERO,
+            interfaces: Vec::new(),
+            outputs: VecDeque::new(),
+            counters: Counters::default(),
+            neighbours: Neighbours::default(),
+            random: fastrand::Rng::with_seed(seed),
+            delayed: BTreeMap::new(),
+            delayed_count: 0,
+        }
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    pub fn interfaces(&self) -> &[Interface] {
+        &self.interfaces
+    }
+
+    pub fn interface(&self, index: u32) -> Option<&Interface> {
+        self.interfaces.iter().find(|interface| interface.index == index)
+    }
+
+    pub fn is_own(&self, address: Ipv4Addr) -> bool {
+        self.interfaces
+            .iter()
+            .any(|interface| interface.address == address || interface.aliases.contains(&address))
+    }
+
+    /// Whether a unicast to this neighbour would be reported if it failed.
+    pub fn has_feedback(&self, neighbour: Neighbour) -> bool {
+        self.interface(neighbour.interface).is_some_and(|interface| interface.feedback)
+    }
+
+    pub fn neighbours(&self) -> &Neighbours {
+        &self.neighbours
+    }
+
+    pub fn random(&mut self) -> &mut fastrand::Rng {
+        &mut self.random
+    }
+
+    /// A uniformly random time up to `limit`.
+    pub fn jitter(&mut self, limit: Duration) -> Duration {
+        limit.mul_f64(self.random.f64())
+    }
+
+    pub fn forward(&mut self, packet: Packet, to: Neighbour) {
+        if !packet.header.is_empty() {
+            self.counters.control_bytes += ROUTING_HEADER_FRAME_BYTES + packet.header.len() as u64;
+        }
+        self.outputs.push_back(Output::Forward(packet, to));
+    }
+
+    pub fn deliver(&mut self, packet: Packet) {
+        self.outputs.push_back(Output::Deliver(packet));
+    }
+
+    pub fn drop_packet(&mut self, packet: Packet, reason: DropReason) {
+        self.outputs.push_back(Output::Drop(packet, reason));
+    }
+
+    pub fn unicast(&mut self, message: Message, to: Neighbour) {
+        self.send(message, Recipient::One(to), Duration::ZERO);
+    }
+
+    /// Broadcasts on every interface, each after a random wait up to `jitter`.
+    pub fn broadcast(&mut self, message: &Message, jitter: Duration) {
+        for position in 0..self.interfaces.len() {
+            let delay = self.jitter(jitter);
+            self.send(message.clone(), Recipient::All(self.interfaces[position].index), delay);
+        }
+    }
+
+    pub fn send(&mut self, message: Message, to: Recipient, delay: Duration) {
+        if !delay.is_zero() {
+            self.delayed_count += 1;
+            self.delayed.insert((self.now + delay, self.delayed_count), (message, to));
+            return;
+        }
+        let (Recipient::All(interface) | Recipient::One(Neighbour { interface, .. })) = to;
+        if self.interface(interface).is_some() {
+            *self.counters.messages.entry(message.kind).or_default() += 1;
+            self.counters.control_bytes += IP_AND_UDP_HEADER_BYTES + message.bytes.len() as u64;
+            self.outputs.push_back(Output::Send(message, to));
+        }
+    }
+
+    pub fn take_back(&mut self, neighbour: Neighbour) {
+        self.outputs.push_back(Output::TakeBack(neighbour));
+    }
+
+    /// States who sent the frame being handled, which the host cannot read from a routing header.
+    pub fn identify(&mut self, frame: Frame, sender: Ipv4Addr) -> Neighbour {
+        let neighbour = Neighbour { address: sender, interface: frame.interface };
+        if frame.sender != Some(sender) {
+            self.hear(Frame { sender: Some(sender), ..frame });
+            self.outputs.push_back(Output::Identify(neighbour));
+        }
+        neighbour
+    }
+
+    pub fn report(&mut self, event: Event) {
+        match event {
+            Event::Discovery(_) => self.counters.discoveries += 1,
+            Event::Repair(_) => self.counters.repairs += 1,
+            Event::Malformed { .. } => self.counters.malformed += 1,
+            _ => {}
+        }
+        self.outputs.push_back(Output::Event(event));
+    }
+
+    pub(super) fn hear(&mut self, frame: Frame) {
+        let Some(neighbour) = frame.neighbour() else { return };
+        let threshold = self.interface(frame.interface).and_then(|interface| interface.threshold_dbm);
+        let margin = frame.signal_dbm.zip(threshold).map(|(signal, threshold)| signal - threshold);
+        self.neighbours.hear(neighbour, self.now, margin);
+    }
+
+    pub(super) fn next_delayed(&self) -> Option<Time> {
+        self.delayed.first_key_value().map(|(&(due, _), _)| due)
+    }
+
+    pub(super) fn send_due(&mut self) {
+        while let Some(entry) = self.delayed.first_entry().filter(|entry| entry.key().0 <= self.now) {
+            let (message, to) = entry.remove();
+            self.send(message, to, Duration::ZERO);
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! What a router is told, and what it asks for.
+
+use std::net::Ipv4Addr;
+
+use smallvec::SmallVec;
+
+use super::Event;
+
+/// The bytes of a control message or of a routing header.
+pub type Bytes = SmallVec<[u8; 32]>;
+
+/// A node within one hop, as seen through one of our interfaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Neighbour {
+    pub address: Ipv4Addr,
+    pub interface: u32,
+}
+
+/// A network interface that is up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interface {
+    pub index: u32,
+    /// The address that neighbours know it by.
+    pub address: Ipv4Addr,
+    /// Further addresses on which it accepts data.
+    pub aliases: Vec<Ipv4Addr>,
+    /// Whether the device reports unicasts that fail.
+    pub feedback: bool,
+    /// The least power it can receive, if it reports signal power.
+    pub threshold_dbm: Option<f32>,
+}
+
+/// A data packet. Its payload stays with the host, under `handle`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Packet {
+    pub handle: u64,
+    pub source: Ipv4Addr,
+    pub destination: Ipv4Addr,
+    /// The IP identification field.
+    pub id: u16,
+    pub tos: u8,
+    /// The routing header's body; empty if the packet has none.
+    pub header: Bytes,
+}
+
+/// What the device knows of a frame that it received.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    pub interface: u32,
+    /// Known once the router has identified the transmitter (see [`Output::Identify`]).
+    pub sender: Option<Ipv4Addr>,
+    pub signal_dbm: Option<f32>,
+}
+
+impl Frame {
+    pub fn neighbour(&self) -> Option<Neighbour> {
+        self.sender.map(|address| Neighbour { address, interface: self.interface })
+    }
+}
+
+/// How a data packet reached the router.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arrival {
+    /// From this node's own transport layer.
+    Local,
+    Received(Frame),
+    /// Back from the device, which did not get it to its next hop.
+    Returned,
+}
+
+/// A control message that arrived.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Received<'a> {
+    pub from: Neighbour,
+    pub port: u16,
+    /// The IP TTL on arrival.
+    pub ttl: u8,
+    pub signal_dbm: Option<f32>,
+    pub bytes: &'a [u8],
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Input<'a> {
+    /// An interface came up, or its addresses changed.
+    InterfaceUp(Interface),
+    InterfaceDown(u32),
+    /// A packet to route. The router answers, now or later, with exactly one forward, deliver or drop.
+    Data(Packet, Arrival),
+    /// A packet from another node was passed up to this node's transport layer.
+    Delivered(Packet, Frame),
+    Control(Received<'a>),
+    /// A data packet on its way between two other nodes. Its handle means nothing.
+    Overheard(Packet, Frame),
+    /// Any frame was decoded; only its sender and power are of interest.
+    Signal(Frame),
+    /// The device gave up on a unicast. A data packet comes back with the news.
+    UnicastFailed(Neighbour, Option<Packet>),
+    /// The router's deadline has come.
+    Wake,
+}
+
+/// A type of control message, for counting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct MessageKind {
+    pub name: &'static str,
+    /// Requests, replies and route errors, as against all other messages.
+    pub discovery: bool,
+}
+
+impl MessageKind {
+    pub const fn discovery(name: &'static str) -> Self {
+        Self { name, discovery: true }
+    }
+
+    pub const fn maintenance(name: &'static str) -> Self {
+        Self { name, discovery: false }
+    }
+}
+
+/// A control message to send over one hop, by UDP.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Message {
+    pub kind: MessageKind,
+    pub port: u16,
+    pub ttl: u8,
+    pub bytes: Bytes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recipient {
+    One(Neighbour),
+    /// Everyone in range of the interface with this index.
+    All(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DropReason {
+    /// A relay had no next hop.
+    NoRoute,
+    /// The next hop was gone, and there was no other.
+    LinkBreak,
+    /// The search for a route ended without one.
+    DiscoveryFailed,
+    BufferFull,
+    BufferTimeout,
+    MalformedHeader,
+}
+
+impl DropReason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoRoute => "no_route",
+            Self::LinkBreak => "link_break",
+            Self::DiscoveryFailed => "discovery_failed",
+            Self::BufferFull => "buffer_full",
+            Self::BufferTimeout => "buffer_timeout",
+            Self::MalformedHeader => "malformed_header",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Output {
+    /// Send the packet on, with the routing header that it now holds.
+    Forward(Packet, Neighbour),
+    /// Remove the routing header and pass the packet up.
+    Deliver(Packet),
+    Drop(Packet, DropReason),
+    Send(Message, Recipient),
+    /// Return the data queued for this neighbour, as [`Arrival::Returned`].
+    TakeBack(Neighbour),
+    /// The frame just handed in came from this neighbour: remember its link-layer address.
+    Identify(Neighbour),
+    Event(Event),
+}

@@ -1,0 +1,131 @@
+//! The interface between a protocol and its host.
+
+mod context;
+mod event;
+mod io;
+pub mod parameters;
+mod protocol;
+pub mod spec;
+
+pub use context::{Context, Counters};
+pub use event::{Event, TraceLine};
+pub use io::*;
+pub use parameters::Parameters;
+pub use protocol::{HeaderFormat, Malformed, Needs, NextHopInfo, Protocol, RouteInfo};
+pub use spec::Spec;
+
+use crate::Time;
+use crate::parts::earliest;
+
+/// One node's routing state. It has no I/O and no clock: equal inputs give equal outputs.
+///
+/// The host repeats three steps:
+/// 1. pass one input to [`Router::handle`], with a time that never goes back;
+/// 2. carry out each output of [`Router::poll`], in order, until there is none;
+/// 3. arrange for [`Input::Wake`] at [`Router::deadline`].
+pub struct Router {
+    context: Context,
+    protocol: Box<dyn Protocol>,
+}
+
+impl Router {
+    pub fn new(spec: &Spec, parameters: &Parameters, seed: u64) -> Self {
+        Self::with_protocol(spec.build(parameters), seed)
+    }
+
+    pub fn with_protocol(protocol: Box<dyn Protocol>, seed: u64) -> Self {
+        Self { context: Context::new(seed), protocol }
+    }
+
+    pub fn needs(&self) -> Needs {
+        self.protocol.needs()
+    }
+
+    pub fn handle(&mut self, now: Time, input: Input) {
+        let (cx, protocol) = (&mut self.context, self.protocol.as_mut());
+        cx.now = now;
+        match input {
+            Input::InterfaceUp(interface) => {
+                cx.interfaces.retain(|known| known.index != interface.index);
+                cx.interfaces.push(interface);
+                cx.interfaces.sort_by_key(|interface| interface.index);
+                protocol.on_interface_up(cx);
+            }
+            Input::InterfaceDown(index) => {
+                cx.interfaces.retain(|known| known.index != index);
+                protocol.on_interface_down(cx, index);
+            }
+            Input::Data(packet, arrival) => {
+                if let Arrival::Received(frame) = arrival {
+                    cx.hear(frame);
+                }
+                protocol.on_data(cx, packet, arrival);
+            }
+            Input::Delivered(packet, frame) => {
+                cx.hear(frame);
+                protocol.on_delivered(cx, &packet, frame);
+            }
+            Input::Control(message) => self.receive(&message),
+            Input::Overheard(packet, frame) => {
+                cx.hear(frame);
+                protocol.on_overheard(cx, &packet, frame);
+            }
+            Input::Signal(frame) => cx.hear(frame),
+            Input::UnicastFailed(neighbour, packet) => {
+                protocol.on_unicast_failed(cx, neighbour);
+                if let Some(packet) = packet {
+                    protocol.on_data(cx, packet, Arrival::Returned);
+                }
+            }
+            Input::Wake => {
+                cx.send_due();
+                protocol.on_wake(cx);
+            }
+        }
+    }
+
+    fn receive(&mut self, message: &Received) {
+        let cx = &mut self.context;
+        let from = message.from;
+        // Two interfaces on one channel hear each other.
+        if cx.is_own(from.address) || cx.interface(from.interface).is_none() {
+            return;
+        }
+        let first_output = cx.outputs.len();
+        cx.hear(Frame {
+            interface: from.interface,
+            sender: Some(from.address),
+            signal_dbm: message.signal_dbm,
+        });
+        match self.protocol.on_control(cx, message) {
+            // The host needs the sender's link-layer address before it sends any answer.
+            Ok(()) => cx.outputs.insert(first_output, Output::Identify(from)),
+            Err(cause) => cx.report(Event::Malformed { from: from.address, cause }),
+        }
+    }
+
+    pub fn poll(&mut self) -> Option<Output> {
+        self.context.outputs.pop_front()
+    }
+
+    pub fn deadline(&self) -> Option<Time> {
+        earliest([self.context.next_delayed(), self.protocol.deadline()])
+    }
+
+    /// The trace's line for an output; some have none.
+    pub fn trace_line(&self, output: &Output) -> Option<TraceLine> {
+        event::trace_line(output, self.protocol.as_ref())
+    }
+
+    pub fn counters(&self) -> &Counters {
+        &self.context.counters
+    }
+
+    pub fn routes(&self, now: Time) -> Vec<RouteInfo> {
+        self.protocol.routes(now)
+    }
+
+    pub fn neighbours(&self) -> &crate::parts::Neighbours {
+        self.context.neighbours()
+    }
+}

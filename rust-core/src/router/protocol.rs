@@ -1,0 +1,78 @@
+//! What a protocol implements to run inside a [`super::Router`].
+
+use std::net::Ipv4Addr;
+
+use super::{Arrival, Context, Frame, Message, Neighbour, Packet, Received};
+use crate::Time;
+use crate::parts::Label;
+
+/// Why bytes from the network were refused: one word, for the trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Malformed(pub &'static str);
+
+/// The services that a protocol wants from its host.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Needs {
+    /// The UDP ports of its control messages.
+    pub ports: Vec<u16>,
+    /// The routing header that it puts on data, if any.
+    pub header: Option<HeaderFormat>,
+    /// The power of every decoded frame.
+    pub signal: bool,
+    /// Data packets between other nodes.
+    pub overhearing: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HeaderFormat {
+    pub ip_protocol: u8,
+    /// The longest body, for which the host leaves room in each frame.
+    pub max_bytes: u16,
+}
+
+/// One destination of a routing table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RouteInfo {
+    pub destination: Ipv4Addr,
+    pub label: Option<Label>,
+    /// Every neighbour that may carry a packet now.
+    pub next_hops: Vec<NextHopInfo>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NextHopInfo {
+    pub neighbour: Neighbour,
+    pub distance: u16,
+    pub expires: Time,
+}
+
+pub trait Protocol {
+    fn needs(&self) -> Needs;
+
+    /// Must lead, now or later, to one forward, deliver or drop of the packet.
+    fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival);
+
+    fn on_delivered(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
+
+    /// A refused message must leave the protocol as it was.
+    fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed>;
+
+    fn on_overheard(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
+
+    /// The failed packet, if it was data, follows in [`Protocol::on_data`].
+    fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);
+
+    fn on_interface_up(&mut self, _cx: &mut Context) {}
+
+    fn on_interface_down(&mut self, cx: &mut Context, interface: u32);
+
+    /// May also be called before the deadline.
+    fn on_wake(&mut self, cx: &mut Context);
+
+    fn deadline(&self) -> Option<Time>;
+
+    fn routes(&self, now: Time) -> Vec<RouteInfo>;
+
+    /// One of its own messages as `key=value` pairs, for the trace.
+    fn describe(&self, message: &Message) -> Option<String>;
+}
