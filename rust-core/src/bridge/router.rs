@@ -3,7 +3,7 @@
 use super::catalogue::{attributes, check_parameter, find_attribute, parse_spec};
 use super::hosted::{HostedRouter, new_router};
 
-#[cxx::bridge(namespace = "routemend::core")]
+#[cxx::bridge(namespace = "ns3::routemend::core")]
 pub mod ffi {
     struct SpecNames {
         base: String,

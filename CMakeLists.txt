@@ -1,0 +1,65 @@
+cmake_minimum_required(VERSION 3.18)
+project(routemend VERSION 0.1.0 LANGUAGES CXX)
+
+option(ROUTEMEND_EXAMPLES "Build the programs in examples/" ON)
+option(ROUTEMEND_TESTS "Build the ns-3 test suites" OFF)
+option(ROUTEMEND_WERROR "Treat warnings as errors" OFF)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
+include(cmake/Ns3.cmake)
+include(cmake/RustCore.cmake)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${ROUTEMEND_WERROR}>:-Werror>)
+
+set(public_headers
+    ns3-module/routemend-module.h
+    ns3-module/helper/routemend-helper.h
+    ns3-module/helper/routemend-wifi-helper.h
+    ns3-module/model/routemend-compat.h
+    ns3-module/model/routemend-protocols.h
+    ns3-module/model/routemend-routing-protocol.h)
+# Scripts include them from ns3/, as they do ns-3's own.
+foreach(header IN LISTS public_headers)
+  get_filename_component(name "${header}" NAME)
+  file(CONFIGURE OUTPUT "include/ns3/${name}" CONTENT "#include \"${PROJECT_SOURCE_DIR}/${header}\"\n")
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS ns3-module/model/*.cc ns3-module/helper/*.cc)
+add_library(routemend SHARED ${sources})
+add_library(routemend::routemend ALIAS routemend)
+set_target_properties(routemend PROPERTIES OUTPUT_NAME ns3-routemend)
+target_compile_features(routemend PUBLIC cxx_std_${ns3_standard})
+target_include_directories(routemend PRIVATE ns3-module/model ns3-module/helper)
+target_include_directories(routemend PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>"
+                                            $<INSTALL_INTERFACE:include>)
+target_include_directories(routemend SYSTEM PUBLIC "${ns3_include}")
+# Scripts also get the modules that they commonly use, where this ns-3 has them.
+ns3_libraries(needed REQUIRED core network internet mobility propagation traffic-control wifi)
+ns3_libraries(common applications internet-apps flow-monitor stats csma point-to-point spectrum antenna
+              energy aodv olsr dsdv dsr netanim)
+target_link_libraries(routemend PUBLIC ${needed} INTERFACE ${common})
+link_rust_core(routemend)
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(routemendConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS routemend EXPORT routemend LIBRARY DESTINATION lib)
+install(FILES ${public_headers} DESTINATION include/ns3)
+install(EXPORT routemend NAMESPACE routemend:: FILE routemendConfig.cmake DESTINATION lib/cmake/routemend)
+install(FILES "${PROJECT_BINARY_DIR}/routemendConfigVersion.cmake" DESTINATION lib/cmake/routemend)
+
+if(ROUTEMEND_EXAMPLES)
+  file(GLOB examples CONFIGURE_DEPENDS examples/*.cc)
+  foreach(example IN LISTS examples)
+    get_filename_component(name "${example}" NAME_WE)
+    add_executable(${name} "${example}")
+    target_link_libraries(${name} PRIVATE routemend)
+  endforeach()
+endif()
+
+if(ROUTEMEND_TESTS)
+  include(cmake/Tests.cmake)
+endif()

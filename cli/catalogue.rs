@@ -1,0 +1,43 @@
+//! `routemend protocols`.
+
+use routemend_core::router::Spec;
+use routemend_core::router::spec::{BASES, SCHEMES};
+
+use crate::error::Error;
+use crate::protocol::{Protocol, REFERENCES};
+use crate::table::{self, Align};
+
+pub fn describe(name: Option<&str>) -> Result<String, Error> {
+    let Some(name) = name else { return Ok(overview()) };
+    let protocol: Protocol = name.parse().map_err(Error::BadInput)?;
+    Ok(match protocol.spec() {
+        Some(spec) => parameters(&spec),
+        None => {
+            let summaries = REFERENCES.iter().filter(|(name, _)| *name == protocol.to_string());
+            summaries.map(|(name, summary)| format!("{name}: {summary}. It has no parameters here.\n")).collect()
+        }
+    })
+}
+
+fn overview() -> String {
+    let row = |name: &str, summary: &str| vec![format!("  {name}"), summary.to_owned()];
+    let heading = |title: &str| vec![title.to_owned()];
+    let mut rows = vec![heading("Bases")];
+    rows.extend(BASES.iter().map(|base| row(base.name, base.summary)));
+    rows.push(heading("Schemes"));
+    rows.extend(SCHEMES.iter().map(|scheme| row(&format!("+{}", scheme.name), scheme.summary)));
+    rows.push(heading("References"));
+    rows.extend(REFERENCES.iter().map(|(name, summary)| row(name, summary)));
+    let specs: String = Spec::all().iter().map(|spec| format!("  {spec}\n")).collect();
+    format!("{}Specs (schemes may come in any order)\n{specs}", table::render(&rows, Align::Left))
+}
+
+fn parameters(spec: &Spec) -> String {
+    let mut text = format!("{spec}: {}\n", spec.base.summary);
+    text.extend(spec.schemes.iter().map(|scheme| format!("  +{}: {}\n", scheme.name, scheme.summary)));
+    for parameter in spec.parameters() {
+        let (key, default) = (parameter.key, parameter.format(parameter.default));
+        text += &format!("\n{key} = {default}  ({}; attribute {})\n    {}\n", parameter.range(), parameter.attribute(), parameter.help);
+    }
+    text
+}

@@ -1,0 +1,81 @@
+//! The files that a run writes besides its result.
+
+use std::ffi::OsString;
+use std::fs::{self, OpenOptions};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::protocol::Protocol;
+
+#[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
+pub struct Outputs {
+    /// Writes one event a line: time, node, event, fields
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// Writes a capture for each node into this folder
+    #[arg(long, value_name = "DIR")]
+    pub pcap: Option<PathBuf>,
+    /// Writes FlowMonitor's XML
+    #[arg(long, value_name = "FILE")]
+    pub flowmon: Option<PathBuf>,
+}
+
+impl Outputs {
+    /// The paths for one of several protocols: `run.tr` becomes `run-aodv.tr`.
+    pub fn named_for(&self, protocol: &Protocol) -> Self {
+        let renamed = |path: &Path, stem: Option<&std::ffi::OsStr>, extension: Option<&std::ffi::OsStr>| {
+            let Some(stem) = stem else { return path.join(protocol.to_string()) };
+            let mut name = OsString::from(stem);
+            name.push(format!("-{protocol}"));
+            if let Some(extension) = extension {
+                name.push(".");
+                name.push(extension);
+            }
+            path.with_file_name(name)
+        };
+        let file = |path: &PathBuf| renamed(path, path.file_stem(), path.extension());
+        Self {
+            trace: self.trace.as_ref().map(file),
+            pcap: self.pcap.as_ref().map(|path| renamed(path, path.file_name(), None)),
+            flowmon: self.flowmon.as_ref().map(file),
+        }
+    }
+
+    /// Refuses a path that cannot be written, or that is the scenario's. No existing file is changed.
+    pub fn check(&self, input: &Path) -> Result<(), Error> {
+        let refuse = |path: &Path, cause: &dyn std::fmt::Display| Error::BadInput(format!("cannot write {}: {cause}", path.display()));
+        if let Some(path) = [&self.trace, &self.pcap, &self.flowmon].into_iter().flatten().find(|path| path.to_str().is_none()) {
+            return Err(refuse(path, &"the path is not valid UTF-8"));
+        }
+        let mut taken: Vec<PathBuf> = fs::canonicalize(input).into_iter().collect();
+        for path in [&self.trace, &self.flowmon].into_iter().flatten() {
+            let real_path = probe(path).map_err(|error| refuse(path, &error))?;
+            if taken.contains(&real_path) && !real_path.starts_with("/dev") {
+                return Err(refuse(path, &"the run already uses that file"));
+            }
+            taken.push(real_path);
+        }
+        if let Some(folder) = &self.pcap {
+            fs::create_dir_all(folder).and_then(|()| probe(&folder.join("node-0-0.pcap"))).map_err(|error| refuse(folder, &error))?;
+        }
+        Ok(())
+    }
+}
+
+/// Returns the file's real path.
+fn probe(path: &Path) -> io::Result<PathBuf> {
+    let existing = fs::metadata(path).ok();
+    // Opening a pipe and closing it again would end its reader.
+    if existing.as_ref().is_some_and(|found| !found.is_file() && !found.is_dir()) {
+        return Ok(path.to_owned());
+    }
+    OpenOptions::new().append(true).create(true).open(path)?;
+    let real_path = fs::canonicalize(path)?;
+    if existing.is_none() {
+        fs::remove_file(&real_path)?;
+    }
+    Ok(real_path)
+}

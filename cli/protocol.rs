@@ -1,0 +1,67 @@
+//! What the command can run: our specs, and the references.
+
+use std::fmt;
+use std::str::FromStr;
+
+use routemend_core::router::Spec;
+use routemend_core::router::spec::SpecError;
+use routemend_core::suggest::nearest;
+use serde::{Deserialize, Serialize};
+
+pub const REFERENCES: [(&str, &str); 5] = [
+    ("ns3-aodv", "ns-3's own AODV, at its defaults"),
+    ("ns3-olsr", "ns-3's own OLSR, at its defaults"),
+    ("ns3-dsdv", "ns-3's own DSDV, at its defaults"),
+    ("ns3-dsr", "ns-3's own DSR, at its defaults"),
+    ("oracle", "The fewest hops by true positions, with no control traffic: what the radio allows"),
+];
+
+/// A valid name in its canonical spelling.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Protocol(String);
+
+impl Protocol {
+    /// None for a reference.
+    pub fn spec(&self) -> Option<Spec> {
+        self.0.parse().ok()
+    }
+
+    /// ns-3's reactive protocols do not tell a new search from a retry.
+    pub fn counts_searches(&self) -> bool {
+        !matches!(self.0.as_str(), "ns3-aodv" | "ns3-dsr")
+    }
+}
+
+impl FromStr for Protocol {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let references = REFERENCES.iter().map(|&(name, _)| name.to_owned());
+        if let Some(name) = references.clone().find(|name| name.eq_ignore_ascii_case(text.trim())) {
+            return Ok(Self(name));
+        }
+        match text.parse::<Spec>() {
+            Ok(spec) => Ok(Self(spec.to_string())),
+            Err(SpecError::UnknownBase { .. }) => {
+                let valid = Spec::all().into_iter().map(|spec| spec.to_string()).chain(references);
+                Err(format!("unknown protocol '{text}'; the nearest are {}", nearest(text, valid)))
+            }
+            Err(error) => Err(error.to_string()),
+        }
+    }
+}
+
+impl TryFrom<String> for Protocol {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl fmt::Display for Protocol {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}

@@ -1,0 +1,117 @@
+//! The result of one run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::protocol::Protocol;
+use crate::scenario::Scenario;
+use crate::table::{self, Align};
+
+/// The version of the result's format.
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RunResult {
+    pub format: u32,
+    pub version: String,
+    pub ns3_version: String,
+    pub protocol: Protocol,
+    pub seed: u64,
+    pub scenario: Scenario,
+    pub sent: u64,
+    pub delivered: u64,
+    pub delivery_ratio: f64,
+    pub duplicates: u64,
+    pub delay_mean_ms: Option<f64>,
+    pub delay_p50_ms: Option<f64>,
+    pub delay_p99_ms: Option<f64>,
+    pub jitter_ms: Option<f64>,
+    pub hops_mean: Option<f64>,
+    pub drops: BTreeMap<String, u64>,
+    pub in_flight: u64,
+    pub control_packets: u64,
+    pub control_bytes: u64,
+    pub control: BTreeMap<String, u64>,
+    pub discoveries: Option<u64>,
+    pub repairs: u64,
+    pub discovery_packets: u64,
+    pub maintenance_packets: u64,
+    pub malformed: u64,
+    pub flows: Vec<FlowResult>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FlowResult {
+    pub source: u32,
+    pub destination: u32,
+    pub tos: u8,
+    pub start: f64,
+    pub sent: u64,
+    pub delivered: u64,
+    pub delay_mean_ms: Option<f64>,
+}
+
+impl RunResult {
+    /// What the user should know beyond the figures.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.delivered == 0 {
+            warnings.push(format!("delivered nothing: {}", self.cause_of_no_delivery()));
+        }
+        let accounted = self.delivered + self.drops.values().sum::<u64>() + self.in_flight;
+        if accounted != self.sent {
+            warnings.push(format!("sent {} packets but accounts for {accounted}; please report this fault", self.sent));
+        }
+        warnings
+    }
+
+    fn cause_of_no_delivery(&self) -> String {
+        let Scenario { traffic, duration, .. } = &self.scenario;
+        if self.flows.is_empty() {
+            return "the scenario has no flows".to_owned();
+        }
+        if self.sent == 0 {
+            return format!("no flow started before the end (traffic.start is {:?}, duration is {duration})", traffic.start);
+        }
+        let mut fates: Vec<String> = self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
+        fates.push(format!("{} still waiting", self.in_flight));
+        let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
+        let cause = if is_congested {
+            "The queues overflowed: lower traffic.rate or traffic.bytes"
+        } else {
+            "No route was found: the radio reaches 250 m, so check that the nodes are connected and that the run is long enough"
+        };
+        format!("of {} packets, {}. {cause}", self.sent, fates.join(", "))
+    }
+}
+
+/// A column for each result.
+pub fn side_by_side(results: &[RunResult]) -> String {
+    let row = |title: &str, cell: &dyn Fn(&RunResult) -> String| [title.to_owned()].into_iter().chain(results.iter().map(cell)).collect::<Vec<_>>();
+    let real = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
+    let mut rows = vec![
+        row("", &|result| result.protocol.to_string()),
+        row("delivery ratio (%)", &|result| real(Some(100.0 * result.delivery_ratio))),
+        row("mean delay (ms)", &|result| real(result.delay_mean_ms)),
+        row("discovery packets", &|result| result.discovery_packets.to_string()),
+        row("maintenance packets", &|result| result.maintenance_packets.to_string()),
+        Vec::new(),
+        row("median delay (ms)", &|result| real(result.delay_p50_ms)),
+        row("99th percentile (ms)", &|result| real(result.delay_p99_ms)),
+        row("jitter (ms)", &|result| real(result.jitter_ms)),
+        row("mean hops", &|result| real(result.hops_mean)),
+        row("discoveries", &|result| result.discoveries.map_or_else(|| "-".to_owned(), |count| count.to_string())),
+        row("repairs", &|result| result.repairs.to_string()),
+        row("control bytes", &|result| result.control_bytes.to_string()),
+        Vec::new(),
+        row("sent", &|result| result.sent.to_string()),
+        row("delivered", &|result| result.delivered.to_string()),
+    ];
+    let reasons: BTreeSet<&String> = results.iter().flat_map(|result| result.drops.keys()).collect();
+    for reason in reasons {
+        rows.push(row(&format!("dropped: {reason}"), &|result| result.drops.get(reason).unwrap_or(&0).to_string()));
+    }
+    rows.push(row("in flight", &|result| result.in_flight.to_string()));
+    table::render(&rows, Align::Right)
+}

@@ -1,0 +1,128 @@
+//! Scenarios: what is simulated.
+
+mod keys;
+mod load;
+
+use std::collections::BTreeMap;
+
+pub use load::load;
+use routemend_core::router::parameters::Kind;
+use serde::{Deserialize, Serialize};
+
+use crate::protocol::Protocol;
+
+/// The version of the scenario file's format.
+pub const FORMAT: u32 = 1;
+pub const MAX_NODES: u32 = 10_000;
+pub const MAX_SECONDS: f64 = 1e6;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scenario {
+    pub format: u32,
+    pub protocols: Vec<Protocol>,
+    pub nodes: u32,
+    pub area: [f64; 2],
+    pub duration: f64,
+    pub mobility: Mobility,
+    pub traffic: Traffic,
+    pub radio: Radio,
+    /// By group, then by name.
+    pub parameters: BTreeMap<String, BTreeMap<String, ParameterValue>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mobility {
+    pub min_speed: f64,
+    pub max_speed: f64,
+    pub pause: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub positions: Vec<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Traffic {
+    pub flows: u32,
+    pub rate: f64,
+    pub bytes: u32,
+    pub start: [f64; 2],
+    pub reactive_share: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Radio {
+    pub model: RadioModel,
+    pub rts: bool,
+    pub fading: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum RadioModel {
+    /// ns-3's WifiPhy
+    Wifi,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum ParameterValue {
+    Flag(bool),
+    Count(u64),
+    Real(f64),
+}
+
+impl ParameterValue {
+    fn new(kind: Kind, number: f64) -> Self {
+        match kind {
+            Kind::Flag => Self::Flag(number != 0.0),
+            Kind::Count => Self::Count(number as u64),
+            Kind::Real | Kind::Seconds => Self::Real(number),
+        }
+    }
+
+    pub fn number(self) -> f64 {
+        match self {
+            Self::Flag(flag) => f64::from(u8::from(flag)),
+            Self::Count(count) => count as f64,
+            Self::Real(real) => real,
+        }
+    }
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            protocols: ["aodv", "aodv+prm"].iter().filter_map(|name| name.parse().ok()).collect(),
+            nodes: 50,
+            area: [670.0, 670.0],
+            duration: 200.0,
+            mobility: Mobility { min_speed: 0.1, max_speed: 10.0, pause: 0.0, positions: Vec::new() },
+            traffic: Traffic { flows: 10, rate: 4.0, bytes: 512, start: [10.0, 20.0], reactive_share: 0.0 },
+            radio: Radio { model: RadioModel::Wifi, rts: false, fading: 0.0 },
+            parameters: BTreeMap::new(),
+        }
+    }
+}
+
+impl Scenario {
+    /// The scenario of one protocol's run: with all of its parameters, defaults included, and no others.
+    pub fn for_protocol(&self, protocol: &Protocol) -> Self {
+        let mut complete = Self { protocols: vec![protocol.clone()], parameters: BTreeMap::new(), ..self.clone() };
+        for parameter in protocol.spec().iter().flat_map(|spec| spec.parameters()) {
+            let given = self.settings().find(|(key, _)| key == parameter.key);
+            let number = given.map_or(parameter.default, |(_, number)| number);
+            complete.set_parameter(parameter.key, ParameterValue::new(parameter.kind, number));
+        }
+        complete
+    }
+
+    /// The parameters by their dotted keys.
+    pub fn settings(&self) -> impl Iterator<Item = (String, f64)> {
+        self.parameters.iter().flat_map(|(group, values)| values.iter().map(move |(name, value)| (format!("{group}.{name}"), value.number())))
+    }
+
+    fn set_parameter(&mut self, key: &str, value: ParameterValue) {
+        let (group, name) = key.split_once('.').unwrap_or(("", key));
+        self.parameters.entry(group.to_owned()).or_default().insert(name.to_owned(), value);
+    }
+}

@@ -1,0 +1,99 @@
+//! The command's bridge to `ns3-module/scenario`. Times are seconds, and lengths metres.
+
+use super::child::Observer;
+use super::oracle::{PathFinder, new_path_finder};
+
+#[cxx::bridge(namespace = "ns3::routemend::run")]
+pub mod ffi {
+    #[derive(Clone, Copy)]
+    struct Point {
+        x: f64,
+        y: f64,
+    }
+
+    struct Setting {
+        key: String,
+        value: f64,
+    }
+
+    struct Plan {
+        protocol: String,
+        settings: Vec<Setting>,
+        seed: u64,
+        nodes: u32,
+        area: Point,
+        duration: f64,
+        min_speed: f64,
+        max_speed: f64,
+        pause: f64,
+        /// Empty for random waypoint.
+        positions: Vec<Point>,
+        flows: u32,
+        rate: f64,
+        bytes: u32,
+        earliest_start: f64,
+        latest_start: f64,
+        reactive_share: f64,
+        rts: bool,
+        fading: f64,
+        trace: bool,
+        flow_monitor: bool,
+        /// Empty for none.
+        pcap_prefix: String,
+    }
+
+    struct Count {
+        name: String,
+        count: u64,
+    }
+
+    struct FlowTotals {
+        source: u32,
+        destination: u32,
+        tos: u8,
+        start: f64,
+        sent: u64,
+        delivered: u64,
+        delay_sum: f64,
+    }
+
+    struct Totals {
+        flows: Vec<FlowTotals>,
+        /// One for each packet delivered.
+        delays: Vec<f32>,
+        /// Of the differences in delay between successive arrivals of a flow.
+        jitter_sum: f64,
+        hop_sum: u64,
+        duplicates: u64,
+        drops: Vec<Count>,
+        in_flight: u64,
+        control: Vec<Count>,
+        control_bytes: u64,
+        discovery_packets: u64,
+        discoveries: u64,
+        repairs: u64,
+        malformed: u64,
+    }
+
+    extern "Rust" {
+        type Observer;
+        fn progress(self: &mut Observer, fraction: f64);
+        fn trace(self: &mut Observer, nanoseconds: i64, node: u32, event: &str, fields: &str);
+        fn flow_monitor(self: &mut Observer, xml: &str);
+
+        type PathFinder;
+        fn new_path_finder(range: f64) -> Box<PathFinder>;
+        fn set_positions(self: &mut PathFinder, positions: &[Point]);
+        /// `from` itself if there is no path.
+        fn next_hop(self: &mut PathFinder, from: u32, to: u32) -> u32;
+    }
+
+    unsafe extern "C++" {
+        include!("routemend-simulation.h");
+
+        #[cxx_name = "Simulate"]
+        fn simulate(plan: &Plan, observer: &mut Observer) -> Result<Totals>;
+        #[cxx_name = "ExitWithoutTeardown"]
+        fn exit_without_teardown(status: i32);
+    }
+}

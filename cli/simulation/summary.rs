@@ -1,0 +1,84 @@
+//! From a simulation's raw totals to its result.
+
+use std::collections::BTreeMap;
+
+use super::Job;
+use super::bridge::ffi::{Count, Totals};
+use crate::result::{FORMAT, FlowResult, RunResult};
+
+const MILLISECONDS: f64 = 1000.0;
+
+fn mean(sum: f64, count: u64) -> Option<f64> {
+    (count > 0).then(|| sum / count as f64)
+}
+
+/// By nearest rank.
+fn percentile(sorted: &[f32], percent: usize) -> Option<f64> {
+    let rank = (sorted.len() * percent).div_ceil(100);
+    sorted.get(rank.checked_sub(1)?).map(|&delay| f64::from(delay))
+}
+
+fn by_name(counts: Vec<Count>) -> BTreeMap<String, u64> {
+    counts.into_iter().map(|entry| (entry.name, entry.count)).collect()
+}
+
+pub fn summarize(job: Job, mut totals: Totals) -> RunResult {
+    totals.delays.sort_unstable_by(f32::total_cmp);
+    let sent = totals.flows.iter().map(|flow| flow.sent).sum();
+    let delivered = totals.flows.iter().map(|flow| flow.delivered).sum();
+    let successive_pairs = totals.flows.iter().map(|flow| flow.delivered.saturating_sub(1)).sum();
+    let delay_sum: f64 = totals.flows.iter().map(|flow| flow.delay_sum).sum();
+    let control = by_name(totals.control);
+    let control_packets = control.values().sum();
+    let flows = totals.flows.iter().map(|flow| FlowResult {
+        source: flow.source,
+        destination: flow.destination,
+        tos: flow.tos,
+        start: flow.start,
+        sent: flow.sent,
+        delivered: flow.delivered,
+        delay_mean_ms: mean(MILLISECONDS * flow.delay_sum, flow.delivered),
+    });
+    RunResult {
+        format: FORMAT,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        ns3_version: env!("NS3_VERSION").to_owned(),
+        seed: job.seed,
+        scenario: job.scenario,
+        sent,
+        delivered,
+        delivery_ratio: mean(delivered as f64, sent).unwrap_or(0.0),
+        duplicates: totals.duplicates,
+        delay_mean_ms: mean(MILLISECONDS * delay_sum, delivered),
+        delay_p50_ms: percentile(&totals.delays, 50).map(|delay| MILLISECONDS * delay),
+        delay_p99_ms: percentile(&totals.delays, 99).map(|delay| MILLISECONDS * delay),
+        jitter_ms: mean(MILLISECONDS * totals.jitter_sum, successive_pairs),
+        hops_mean: mean(totals.hop_sum as f64, delivered),
+        drops: by_name(totals.drops),
+        in_flight: totals.in_flight,
+        control_packets,
+        control_bytes: totals.control_bytes,
+        control,
+        discoveries: job.protocol.counts_searches().then_some(totals.discoveries),
+        repairs: totals.repairs,
+        discovery_packets: totals.discovery_packets,
+        maintenance_packets: control_packets - totals.discovery_packets,
+        malformed: totals.malformed,
+        flows: flows.collect(),
+        protocol: job.protocol,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::percentile;
+
+    #[test]
+    fn percentiles_are_by_nearest_rank() {
+        let delays: Vec<f32> = (1..=200u8).map(f32::from).collect();
+        assert_eq!(percentile(&delays, 50), Some(100.0));
+        assert_eq!(percentile(&delays, 99), Some(198.0));
+        assert_eq!(percentile(&[7.0], 99), Some(7.0));
+        assert_eq!(percentile(&[], 50), None);
+    }
+}

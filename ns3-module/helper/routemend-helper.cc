@@ -1,0 +1,59 @@
+#include "routemend-helper.h"
+
+#include "routemend-attributes.h"
+#include "routemend-core/src/bridge/router.rs.h"
+#include "routemend-routing-protocol.h"
+#include "routemend-support.h"
+
+#include "ns3/string.h"
+
+#include <cctype>
+
+namespace ns3
+{
+
+RoutemendHelper::RoutemendHelper(const std::string& spec)
+    : m_base(routemend::OrAbort([&] { return routemend::core::parse_spec(spec); }).base)
+{
+    std::string type = m_base;
+    type.front() = static_cast<char>(std::toupper(type.front()));
+    m_factory.SetTypeId("ns3::routemend::" + type);
+    m_factory.Set("Spec", StringValue(spec));
+}
+
+RoutemendHelper*
+RoutemendHelper::Copy() const
+{
+    return new RoutemendHelper(*this);
+}
+
+Ptr<Ipv4RoutingProtocol>
+RoutemendHelper::Create(Ptr<Node> node) const
+{
+    const auto protocol = m_factory.Create<routemend::RoutingProtocol>();
+    // IP neither initializes nor disposes its routing protocol, but a node does so for its parts.
+    node->AggregateObject(protocol);
+    return protocol;
+}
+
+void
+RoutemendHelper::Set(const std::string& name, const AttributeValue& value)
+{
+    routemend::SetParameter(m_factory, m_base, name, value);
+}
+
+int64_t
+RoutemendHelper::AssignStreams(const NodeContainer& nodes, int64_t stream) const
+{
+    int64_t used = 0;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        if (const auto protocol = (*node)->GetObject<routemend::RoutingProtocol>())
+        {
+            used += protocol->AssignStreams(stream + used);
+        }
+    }
+    return used;
+}
+
+} // namespace ns3

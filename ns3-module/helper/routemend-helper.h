@@ -1,0 +1,36 @@
+#ifndef ROUTEMEND_HELPER_H
+#define ROUTEMEND_HELPER_H
+
+#include "ns3/ipv4-routing-helper.h"
+#include "ns3/node-container.h"
+#include "ns3/object-factory.h"
+
+#include <string>
+
+namespace ns3
+{
+
+/// Installs a routemend protocol: pass it to InternetStackHelper::SetRoutingHelper.
+class RoutemendHelper : public Ipv4RoutingHelper
+{
+  public:
+    /// A base and its schemes, such as "aodv+prm". A bad spec is a fatal error.
+    explicit RoutemendHelper(const std::string& spec = "aodv");
+
+    RoutemendHelper* Copy() const override;
+    Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override;
+
+    /// Sets an attribute ("PrmActiveWindow"), which may also be named by its key ("prm.active_window").
+    void Set(const std::string& name, const AttributeValue& value);
+
+    /// Fixes the random streams of the routers on these nodes. Returns the number of streams used.
+    int64_t AssignStreams(const NodeContainer& nodes, int64_t stream) const;
+
+  private:
+    std::string m_base;
+    ObjectFactory m_factory;
+};
+
+} // namespace ns3
+
+#endif

@@ -1,0 +1,60 @@
+// A router's hold on one interface. Not installed.
+
+#ifndef ROUTEMEND_ATTACHMENT_H
+#define ROUTEMEND_ATTACHMENT_H
+
+#include "routemend-core/src/bridge/router.rs.h"
+#include "routemend-link-monitor.h"
+
+#include "ns3/ipv4-interface.h"
+#include "ns3/nstime.h"
+
+#include <map>
+
+namespace ns3::routemend
+{
+
+class Host;
+
+/// Gives a neighbour a permanent ARP entry, and sends what waited for it.
+void SetArpEntry(const Ptr<Ipv4Interface>& interface, Ipv4Address neighbour, const Address& link);
+
+/// Translates between the device's link-layer addresses and the router's IP addresses.
+class Attachment : public LinkMonitor::Listener
+{
+  public:
+    Attachment(Host& host, uint32_t index, const Ptr<Ipv4Interface>& interface);
+
+    const Ptr<Ipv4Interface>& GetInterface() const;
+    /// Null if the device gives no feedback.
+    const LinkMonitor* GetMonitor() const;
+    /// The frame that is being received now.
+    core::FrameInfo GetFrame() const;
+    /// Notes who sent the packet that the device has just passed up.
+    void SetTransmitter(const Address& transmitter);
+    /// Binds that transmitter to its IP address, so that no packet has to wait for ARP.
+    void Identify(Ipv4Address neighbour);
+    LinkMonitor::Packets TakeBack(Ipv4Address neighbour);
+
+    void OnFrame(Mac48Address transmitter, double signalDbm) override;
+    void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets) override;
+    void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) override;
+
+  private:
+    uint32_t FindAddress(Mac48Address link) const;
+
+    Host& m_host;
+    uint32_t m_index;
+    Ptr<Ipv4Interface> m_interface;
+    std::map<Mac48Address, Ipv4Address> m_addressOf;
+    std::map<Ipv4Address, Mac48Address> m_linkOf;
+    Address m_transmitter;
+    Mac48Address m_sniffed;
+    Time m_sniffedAt{Time::Max()};
+    double m_signalDbm{0};
+    std::unique_ptr<LinkMonitor> m_monitor;
+};
+
+} // namespace ns3::routemend
+
+#endif

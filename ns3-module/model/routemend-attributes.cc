@@ -1,0 +1,173 @@
+#include "routemend-attributes.h"
+
+#include "routemend-core/src/bridge/router.rs.h"
+#include "routemend-routing-protocol.h"
+#include "routemend-support.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/nstime.h"
+#include "ns3/uinteger.h"
+
+#include <optional>
+#include <sstream>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+using Kind = core::AttributeKind;
+
+Ptr<AttributeValue>
+ToValue(Kind kind, double number)
+{
+    switch (kind)
+    {
+    case Kind::Flag:
+        return Create<BooleanValue>(number != 0);
+    case Kind::Count:
+        return Create<UintegerValue>(static_cast<uint64_t>(number));
+    case Kind::Seconds:
+        return Create<TimeValue>(Seconds(number));
+    default:
+        return Create<DoubleValue>(number);
+    }
+}
+
+std::optional<double>
+ToNumber(Kind kind, const AttributeValue& value)
+{
+    if (const auto* time = dynamic_cast<const TimeValue*>(&value))
+    {
+        return kind == Kind::Seconds ? std::optional(time->Get().GetSeconds()) : std::nullopt;
+    }
+    if (const auto* real = dynamic_cast<const DoubleValue*>(&value))
+    {
+        return real->Get();
+    }
+    // Integers, flags and strings all have a plain text form.
+    const std::string text = value.SerializeToString(nullptr);
+    if (kind == Kind::Flag && (text == "true" || text == "false"))
+    {
+        return text == "true" ? 1 : 0;
+    }
+    std::istringstream stream(text);
+    double number = 0;
+    if (!(stream >> number))
+    {
+        return std::nullopt;
+    }
+    if (stream.eof())
+    {
+        return number;
+    }
+    return kind == Kind::Seconds ? std::optional(Time(text).GetSeconds()) : std::nullopt;
+}
+
+Ptr<const AttributeChecker>
+MakeChecker(const core::Attribute& attribute)
+{
+    switch (attribute.kind)
+    {
+    case Kind::Flag:
+        return MakeBooleanChecker();
+    case Kind::Count:
+        return MakeUintegerChecker<uint32_t>(static_cast<uint64_t>(attribute.min), static_cast<uint64_t>(attribute.max));
+    case Kind::Seconds:
+        return MakeTimeChecker(Seconds(attribute.min), Seconds(attribute.max));
+    default:
+        return MakeDoubleChecker<double>(attribute.min, attribute.max);
+    }
+}
+
+} // namespace
+
+class ParameterAccessor : public AttributeAccessor
+{
+  public:
+    explicit ParameterAccessor(const core::Attribute& attribute)
+        : m_key(attribute.key),
+          m_kind(attribute.kind)
+    {
+    }
+
+    bool Set(ObjectBase* object, const AttributeValue& value) const override
+    {
+        auto* protocol = dynamic_cast<RoutingProtocol*>(object);
+        const auto number = ToNumber(m_kind, value);
+        // A running router would not see the change.
+        if (protocol == nullptr || !number || protocol->m_host)
+        {
+            return false;
+        }
+        protocol->m_parameters[m_key] = *number;
+        return true;
+    }
+
+    bool Get(const ObjectBase* object, AttributeValue& value) const override
+    {
+        const auto* protocol = dynamic_cast<const RoutingProtocol*>(object);
+        if (protocol == nullptr)
+        {
+            return false;
+        }
+        const double number = protocol->m_parameters.at(m_key);
+        return Copy<BooleanValue>(number, value) || Copy<UintegerValue>(number, value) ||
+               Copy<TimeValue>(number, value) || Copy<DoubleValue>(number, value);
+    }
+
+    bool HasGetter() const override
+    {
+        return true;
+    }
+
+    bool HasSetter() const override
+    {
+        return true;
+    }
+
+  private:
+    template <typename Value>
+    bool Copy(double number, AttributeValue& destination) const
+    {
+        const auto source = DynamicCast<Value>(ToValue(m_kind, number));
+        auto* typed = dynamic_cast<Value*>(&destination);
+        if (!source || typed == nullptr)
+        {
+            return false;
+        }
+        typed->Set(source->Get());
+        return true;
+    }
+
+    std::string m_key;
+    Kind m_kind;
+};
+
+TypeId
+RoutingProtocol::WithParameters(TypeId type, const std::string& base)
+{
+    for (const auto& attribute : core::attributes(base))
+    {
+        type.AddAttribute(std::string(attribute.name),
+                          std::string(attribute.help),
+                          *ToValue(attribute.kind, attribute.initial),
+                          Create<ParameterAccessor>(attribute),
+                          MakeChecker(attribute));
+    }
+    return type;
+}
+
+void
+SetParameter(ObjectFactory& factory, const std::string& base, const std::string& name, const AttributeValue& value)
+{
+    const auto attribute = OrAbort([&] { return core::find_attribute(base, name); });
+    const auto number = ToNumber(attribute.kind, value);
+    NS_ABORT_MSG_UNLESS(number, "routemend: the value for " << name << " has the wrong type");
+    OrAbort([&] { core::check_parameter(attribute.key, *number); });
+    factory.Set(std::string(attribute.name), *ToValue(attribute.kind, *number));
+}
+
+} // namespace ns3::routemend

@@ -1,0 +1,18 @@
+// The core's parameter table as ns-3 attributes. Not installed.
+
+#ifndef ROUTEMEND_ATTRIBUTES_H
+#define ROUTEMEND_ATTRIBUTES_H
+
+#include "ns3/object-factory.h"
+
+#include <string>
+
+namespace ns3::routemend
+{
+
+/// Sets a parameter, named as an attribute or by its key. A bad name or value is a fatal error.
+void SetParameter(ObjectFactory& factory, const std::string& base, const std::string& name, const AttributeValue& value);
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,202 @@
+#include "routemend-host.h"
+#include "routemend-support.h"
+
+#include "ns3/udp-header.h"
+#include "ns3/udp-l4-protocol.h"
+
+#include <algorithm>
+
+namespace ns3::routemend
+{
+
+using Kind = core::ActionKind;
+
+void
+Host::Act()
+{
+    // An action can lead straight to another input. The outer loop then takes its outputs too.
+    if (std::exchange(m_isActing, true))
+    {
+        return;
+    }
+    for (auto action = m_router->poll(); action.kind != Kind::Idle; action = m_router->poll())
+    {
+        TraceAction();
+        Perform(action);
+    }
+    m_isActing = false;
+
+    // Waking early does no harm, and costs less than moving the event each time.
+    const int64_t deadline = m_router->deadline();
+    if (deadline >= 0 && (!m_wakeAt || deadline < *m_wakeAt))
+    {
+        m_wake.Cancel();
+        m_wakeAt = deadline;
+        m_wake = Simulator::Schedule(NanoSeconds(std::max<int64_t>(0, deadline - NowInNanoseconds())), &Host::OnDeadline, this);
+    }
+}
+
+void
+Host::TraceAction()
+{
+    if (m_owner.m_eventTrace.IsEmpty())
+    {
+        return;
+    }
+    const std::string line(m_router->action_trace());
+    if (const size_t space = line.find(' '); space != std::string::npos)
+    {
+        m_owner.m_eventTrace(line.substr(0, space), line.substr(space + 1));
+    }
+}
+
+void
+Host::Perform(const core::Action& action)
+{
+    switch (action.kind)
+    {
+    case Kind::Forward:
+        Forward(action);
+        break;
+    case Kind::Deliver:
+        Deliver(Release(action.handle));
+        break;
+    case Kind::Drop:
+        Drop(Release(action.handle).datagram, std::string(m_router->action_name()));
+        break;
+    case Kind::Unicast:
+    case Kind::Broadcast:
+        SendControl(action);
+        break;
+    case Kind::TakeBack:
+        TakeBack(action);
+        break;
+    case Kind::Identify:
+        Find(action.interface)->Identify(Ipv4Address(action.neighbour));
+        break;
+    case Kind::Discovery:
+        m_owner.m_discoveryTrace(Ipv4Address(action.destination));
+        break;
+    case Kind::Route:
+        m_owner.m_routeTrace(Ipv4Address(action.destination), Ipv4Address(action.neighbour));
+        break;
+    case Kind::LinkBreak:
+        m_owner.m_linkBreakTrace(Ipv4Address(action.neighbour));
+        break;
+    default:
+        break;
+    }
+}
+
+Host::Held
+Host::Release(uint64_t handle)
+{
+    auto entry = m_held.extract(handle);
+    NS_ABORT_MSG_IF(entry.empty(), "routemend: the router decided twice on one packet");
+    return std::move(entry.mapped());
+}
+
+void
+Host::Forward(const core::Action& action)
+{
+    const Held held = Release(action.handle);
+    const Ipv4Header& header = held.datagram.header;
+    const auto device = m_ipv4->GetNetDevice(action.interface);
+    const auto route = MakeRoute(header.GetSource(), header.GetDestination(), Ipv4Address(action.neighbour), device);
+    auto send = [&](const Datagram& datagram) {
+        if (held.interface != 0)
+        {
+            m_forward(route, datagram.payload, datagram.header);
+        }
+        else
+        {
+            m_ipv4->SendWithHeader(datagram.payload->Copy(), datagram.header, route);
+        }
+    };
+    const auto body = m_router->action_bytes();
+    // IP is about to refuse a packet whose TTL has run out, and its ICMP error should quote it plain.
+    if (body.empty() || (held.interface != 0 && header.GetTtl() <= 1))
+    {
+        send(held.datagram);
+        return;
+    }
+    for (const auto& piece : RoutingHeader::Wrap(held.datagram, m_needs.header_protocol, {body.begin(), body.end()}, device->GetMtu()))
+    {
+        send(piece);
+    }
+}
+
+void
+Host::Deliver(const Held& held)
+{
+    // Through the front door, so that raw sockets and reassembly see the plain packet.
+    const auto packet = held.datagram.payload->Copy();
+    packet->AddHeader(held.datagram.header);
+    const auto device = m_ipv4->GetNetDevice(m_ipv4->IsDestinationAddress(held.datagram.header.GetDestination(), held.interface)
+                                                 ? held.interface
+                                                 : m_ipv4->GetInterfaceForAddress(held.datagram.header.GetDestination()));
+    m_ipv4->Receive(device, packet, Ipv4L3Protocol::PROT_NUMBER, device->GetAddress(), device->GetAddress(), NetDevice::PACKET_HOST);
+}
+
+void
+Host::Drop(const Datagram& datagram, const std::string& reason)
+{
+    if (!m_fail.IsNull())
+    {
+        m_fail(datagram.payload, datagram.header, Socket::ERROR_NOROUTETOHOST);
+    }
+    m_owner.m_dropTrace(datagram.payload, datagram.header, reason);
+}
+
+void
+Host::SendControl(const core::Action& action)
+{
+    if (m_ipv4->GetNAddresses(action.interface) == 0)
+    {
+        return;
+    }
+    const auto own = m_ipv4->GetAddress(action.interface, 0);
+    // ns-3's AODV listens on the subnet's broadcast address, unless the mask leaves none.
+    const Ipv4Address everyone = own.GetMask() == Ipv4Mask::GetOnes() ? Ipv4Address::GetBroadcast() : own.GetBroadcast();
+    const Ipv4Address destination = action.kind == Kind::Broadcast ? everyone : Ipv4Address(action.neighbour);
+
+    const auto bytes = m_router->action_bytes();
+    const auto packet = Create<Packet>(bytes.data(), bytes.size());
+    if (!m_owner.m_controlTxTrace.IsEmpty())
+    {
+        m_owner.m_controlTxTrace(packet->Copy(), std::string(m_router->action_name()));
+    }
+    UdpHeader udp;
+    Ipv4Header ip;
+    if (Node::ChecksumEnabled())
+    {
+        udp.EnableChecksums();
+        udp.InitializeChecksum(own.GetLocal(), destination, UdpL4Protocol::PROT_NUMBER);
+        ip.EnableChecksum();
+    }
+    udp.SetSourcePort(action.port);
+    udp.SetDestinationPort(action.port);
+    packet->AddHeader(udp);
+    ip.SetSource(own.GetLocal());
+    ip.SetDestination(destination);
+    ip.SetProtocol(UdpL4Protocol::PROT_NUMBER);
+    ip.SetPayloadSize(packet->GetSize());
+    ip.SetTtl(action.ttl);
+    ip.SetIdentification(++m_lastControlId);
+    m_ipv4->SendWithHeader(packet, ip, MakeRoute(own.GetLocal(), destination, destination, m_ipv4->GetNetDevice(action.interface)));
+}
+
+void
+Host::TakeBack(const core::Action& action)
+{
+    for (const auto& packet : Find(action.interface)->TakeBack(Ipv4Address(action.neighbour)))
+    {
+        Datagram datagram = Datagram::Parse(packet);
+        if (IsData(datagram))
+        {
+            Submit(core::PacketEvent::Returned, std::move(datagram), GetFrame(0));
+        }
+    }
+}
+
+} // namespace ns3::routemend

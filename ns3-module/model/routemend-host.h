@@ -1,0 +1,99 @@
+// Runs one router of the core on one ns-3 node. Not installed.
+
+#ifndef ROUTEMEND_HOST_H
+#define ROUTEMEND_HOST_H
+
+#include "routemend-attachment.h"
+#include "routemend-core/src/bridge/router.rs.h"
+#include "routemend-datagram.h"
+#include "routemend-routing-protocol.h"
+
+#include "ns3/ipv4-l3-protocol.h"
+#include "ns3/node.h"
+
+#include <map>
+#include <optional>
+
+namespace ns3::routemend
+{
+
+/// Inputs are in routemend-host-inputs.cc, and what the router asks for in routemend-host-actions.cc.
+class Host
+{
+  public:
+    explicit Host(RoutingProtocol& owner);
+    /// Lets go of the node. The router's totals stay readable.
+    void Dispose();
+
+    const core::HostedRouter& GetRouter() const;
+    std::vector<Ptr<const Packet>> GetHeldPackets() const;
+    bool HasRoutingHeader(const Ipv4Header& header) const;
+
+    void RefreshInterface(uint32_t index);
+    void RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward, const Ipv4RoutingProtocol::ErrorCallback& fail);
+    /// Hands the router a data packet that came in on this interface; 0 is the node itself.
+    void Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface);
+
+    void OnFrame(const Attachment& attachment);
+    void OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packets& packets);
+    void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason);
+
+  private:
+    /// A packet that the router has yet to decide on, without its routing header.
+    struct Held
+    {
+        Datagram datagram;
+        /// Where it came in. 0 for a packet whose TTL is already right for this hop.
+        uint32_t interface;
+    };
+
+    Attachment* Find(uint32_t interface) const;
+    Attachment* Find(const Ptr<NetDevice>& device) const;
+    core::FrameInfo GetFrame(uint32_t interface) const;
+    /// False for the router's own messages.
+    bool IsData(const Datagram& datagram) const;
+    void Attach(uint32_t index);
+    void OpenPort(uint16_t port);
+
+    void Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& frame);
+    void OnSocketReady(Ptr<Socket> socket);
+    void OnReceived(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t protocol, const Address& from, const Address& to, NetDevice::PacketType type);
+    void OnOverheard(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t protocol, const Address& from, const Address& to, NetDevice::PacketType type);
+    void OnDelivered(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t interface);
+    void OnDeliveredWithHeader(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface> interface);
+    void OnDeadline();
+
+    /// Carries out all that the router asks for, then moves the wake-up.
+    void Act();
+    void Perform(const core::Action& action);
+    void TraceAction();
+    Held Release(uint64_t handle);
+    void Forward(const core::Action& action);
+    void Deliver(const Held& held);
+    void Drop(const Datagram& datagram, const std::string& reason);
+    void SendControl(const core::Action& action);
+    void TakeBack(const core::Action& action);
+
+    RoutingProtocol& m_owner;
+    Ptr<Node> m_node;
+    Ptr<Ipv4L3Protocol> m_ipv4;
+    rust::Box<core::HostedRouter> m_router;
+    core::Needs m_needs;
+    /// By interface; null for the loopback and for interfaces that were never up.
+    std::vector<std::unique_ptr<Attachment>> m_attachments;
+    std::map<Ptr<Socket>, uint16_t> m_ports;
+    Ptr<Socket> m_readySocket;
+    std::map<uint64_t, Held> m_held;
+    uint64_t m_lastHandle{0};
+    uint16_t m_lastControlId{0};
+    Ipv4RoutingProtocol::UnicastForwardCallback m_forward;
+    Ipv4RoutingProtocol::ErrorCallback m_fail;
+    EventId m_wake;
+    /// When m_wake fires, in nanoseconds.
+    std::optional<int64_t> m_wakeAt;
+    bool m_isActing{false};
+};
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,47 @@
+// What a router learns from its device beyond the packets themselves. Not installed.
+
+#ifndef ROUTEMEND_LINK_MONITOR_H
+#define ROUTEMEND_LINK_MONITOR_H
+
+#include "ns3/mac48-address.h"
+#include "ns3/net-device.h"
+#include "ns3/packet.h"
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace ns3::routemend
+{
+
+/// Every packet here starts at its IPv4 header; frames of other protocols are left out.
+class LinkMonitor
+{
+  public:
+    using Packets = std::vector<Ptr<Packet>>;
+
+    class Listener
+    {
+      public:
+        virtual ~Listener() = default;
+        /// A frame was decoded. This comes before the frame's packet is passed up.
+        virtual void OnFrame(Mac48Address transmitter, double signalDbm) = 0;
+        /// The device gave up on a neighbour, and on these packets for it.
+        virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
+        /// The device's queue discarded a packet. That is congestion, not a break.
+        virtual void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) = 0;
+    };
+
+    /// Null for a device that gives no feedback.
+    static std::unique_ptr<LinkMonitor> Attach(const Ptr<NetDevice>& device, Listener& listener);
+
+    virtual ~LinkMonitor() = default;
+    /// The least power that the device can receive.
+    virtual double GetThresholdDbm() const = 0;
+    /// Removes the frames queued for a neighbour.
+    virtual Packets TakeBack(Mac48Address neighbour) = 0;
+};
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,339 @@
+#include "routemend-routing-protocol.h"
+
+#include "routemend-host.h"
+#include "routemend-support.h"
+
+#include "ns3/ipv4-route.h"
+#include "ns3/output-stream-wrapper.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+
+namespace ns3::routemend
+{
+
+NS_OBJECT_ENSURE_REGISTERED(RoutingProtocol);
+
+namespace
+{
+
+template <typename... Cells>
+void
+PrintRow(std::ostream& out, const Cells&... cells)
+{
+    auto text = [](const auto& cell) {
+        std::ostringstream stream;
+        stream << cell;
+        return stream.str();
+    };
+    std::ostringstream row;
+    ((row << std::left << std::setw(15) << text(cells) << ' '), ...);
+    std::string line = row.str();
+    out << line.erase(line.find_last_not_of(' ') + 1) << '\n';
+}
+
+} // namespace
+
+TypeId
+RoutingProtocol::GetTypeId()
+{
+    static const TypeId type =
+        TypeId("ns3::routemend::RoutingProtocol")
+            .SetParent<Ipv4RoutingProtocol>()
+            .SetGroupName("Routemend")
+            .AddAttribute("Spec",
+                          "The base and its schemes, such as aodv+prm. Empty is the plain base.",
+                          StringValue(""),
+                          MakeStringAccessor(&RoutingProtocol::SetSpec, &RoutingProtocol::GetSpec),
+                          MakeStringChecker())
+            .AddTraceSource("Event",
+                            "Everything that the router does, as a name and key=value fields.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_eventTrace),
+                            "ns3::routemend::RoutingProtocol::EventCallback")
+            .AddTraceSource("ControlTx",
+                            "A control message is sent.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_controlTxTrace),
+                            "ns3::routemend::RoutingProtocol::ControlTxCallback")
+            .AddTraceSource("Drop",
+                            "The router or the device's queue drops a data packet.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_dropTrace),
+                            "ns3::routemend::RoutingProtocol::DropCallback")
+            .AddTraceSource("Discovery",
+                            "This node begins to search for a destination of its own packets.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_discoveryTrace),
+                            "ns3::routemend::RoutingProtocol::AddressCallback")
+            .AddTraceSource("LinkBreak",
+                            "A neighbour no longer answers.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_linkBreakTrace),
+                            "ns3::routemend::RoutingProtocol::AddressCallback")
+            .AddTraceSource("RouteChange",
+                            "A route has a new next hop, or 0.0.0.0 if it broke.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_routeTrace),
+                            "ns3::routemend::RoutingProtocol::RouteCallback");
+    return type;
+}
+
+RoutingProtocol::RoutingProtocol(std::string base)
+    : m_base(std::move(base)),
+      m_seed(CreateObject<UniformRandomVariable>())
+{
+}
+
+RoutingProtocol::~RoutingProtocol() = default;
+
+void
+RoutingProtocol::SetSpec(std::string spec)
+{
+    NS_ABORT_MSG_IF(m_host, "routemend: Spec cannot change once the simulation runs");
+    spec = spec.empty() ? m_base : spec;
+    const auto names = OrAbort([&] { return core::parse_spec(spec); });
+    NS_ABORT_MSG_IF(std::string(names.base) != m_base, "routemend: the spec " << spec << " does not have the base " << m_base);
+    m_spec = std::string(names.canonical);
+}
+
+std::string
+RoutingProtocol::GetSpec() const
+{
+    return m_spec;
+}
+
+int64_t
+RoutingProtocol::AssignStreams(int64_t stream)
+{
+    m_seed->SetStream(stream);
+    return 1;
+}
+
+void
+RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
+{
+    m_ipv4 = ipv4;
+    // A node that is already running would not initialize what is added to it.
+    if (const auto node = ipv4->GetObject<Node>())
+    {
+        Simulator::ScheduleWithContext(node->GetId(), Time(), &Object::Initialize, Ptr<Object>(this));
+    }
+}
+
+void
+RoutingProtocol::DoInitialize()
+{
+    if (m_ipv4 && !m_host)
+    {
+        m_host = std::make_unique<Host>(*this);
+        for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
+        {
+            RefreshInterface(interface);
+        }
+    }
+    Ipv4RoutingProtocol::DoInitialize();
+}
+
+void
+RoutingProtocol::DoDispose()
+{
+    if (m_host)
+    {
+        m_host->Dispose();
+    }
+    m_ipv4 = nullptr;
+    Ipv4RoutingProtocol::DoDispose();
+}
+
+uint32_t
+RoutingProtocol::ChooseInterface(Ipv4Address destination, const Ptr<NetDevice>& device) const
+{
+    uint32_t first = 0;
+    for (uint32_t interface = 1; interface < m_ipv4->GetNInterfaces(); ++interface)
+    {
+        if (!m_ipv4->IsUp(interface) || (device && m_ipv4->GetNetDevice(interface) != device))
+        {
+            continue;
+        }
+        for (uint32_t index = 0; index < m_ipv4->GetNAddresses(interface); ++index)
+        {
+            const auto address = m_ipv4->GetAddress(interface, index);
+            if (address.GetMask().IsMatch(address.GetLocal(), destination))
+            {
+                return interface;
+            }
+            first = first == 0 ? interface : first;
+        }
+    }
+    return first;
+}
+
+Ptr<Ipv4Route>
+RoutingProtocol::RouteOutput(Ptr<Packet> /*packet*/, const Ipv4Header& header, Ptr<NetDevice> device, Socket::SocketErrno& error)
+{
+    const Ipv4Address destination = header.GetDestination();
+    const Ipv4Address loopback = Ipv4Address::GetLoopback();
+    error = Socket::ERROR_NOTERROR;
+    if (destination.IsLocalhost() || m_ipv4->GetInterfaceForAddress(destination) >= 0)
+    {
+        return MakeRoute(destination, destination, loopback, m_ipv4->GetNetDevice(0));
+    }
+    const uint32_t interface = ChooseInterface(destination, device);
+    if (interface == 0)
+    {
+        error = Socket::ERROR_NOROUTETOHOST;
+        return nullptr;
+    }
+    const Ipv4Address source = m_ipv4->SourceAddressSelection(interface, destination);
+    if (m_ipv4->IsDestinationAddress(destination, interface))
+    {
+        // A broadcast or multicast goes one hop.
+        return MakeRoute(source, destination, destination, m_ipv4->GetNetDevice(interface));
+    }
+    // The packet has no headers yet. It returns through RouteInput, complete, and is routed there.
+    return MakeRoute(source, destination, loopback, m_ipv4->GetNetDevice(0));
+}
+
+bool
+RoutingProtocol::RouteInput(Ptr<const Packet> packet,
+                            const Ipv4Header& header,
+                            Ptr<const NetDevice> device,
+                            compat::RouteInputCallback<UnicastForwardCallback> forward,
+                            compat::RouteInputCallback<MulticastForwardCallback> /*forwardMulticast*/,
+                            compat::RouteInputCallback<LocalDeliverCallback> deliver,
+                            compat::RouteInputCallback<ErrorCallback> fail)
+{
+    if (!m_host)
+    {
+        DoInitialize();
+    }
+    const auto interface = static_cast<uint32_t>(m_ipv4->GetInterfaceForDevice(device));
+    if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
+    {
+        if (deliver.IsNull())
+        {
+            return false;
+        }
+        if (!m_host->HasRoutingHeader(header))
+        {
+            deliver(packet, header, interface);
+            return true;
+        }
+    }
+    else if (interface != 0 && !m_ipv4->IsForwarding(interface))
+    {
+        fail(packet, header, Socket::ERROR_NOROUTETOHOST);
+        return true;
+    }
+    m_host->RememberCallbacks(forward, fail);
+    m_host->Route(packet, header, interface);
+    return true;
+}
+
+void
+RoutingProtocol::RefreshInterface(uint32_t interface)
+{
+    if (m_host && m_ipv4 && interface != 0)
+    {
+        m_host->RefreshInterface(interface);
+    }
+}
+
+void
+RoutingProtocol::NotifyInterfaceUp(uint32_t interface)
+{
+    RefreshInterface(interface);
+}
+
+void
+RoutingProtocol::NotifyInterfaceDown(uint32_t interface)
+{
+    RefreshInterface(interface);
+}
+
+void
+RoutingProtocol::NotifyAddAddress(uint32_t interface, Ipv4InterfaceAddress /*address*/)
+{
+    RefreshInterface(interface);
+}
+
+void
+RoutingProtocol::NotifyRemoveAddress(uint32_t interface, Ipv4InterfaceAddress /*address*/)
+{
+    RefreshInterface(interface);
+}
+
+Statistics
+RoutingProtocol::GetStatistics() const
+{
+    Statistics statistics;
+    if (!m_host)
+    {
+        return statistics;
+    }
+    const auto counters = m_host->GetRouter().counters();
+    for (const auto& kind : counters.messages)
+    {
+        statistics.control[std::string(kind.name)] += kind.count;
+        (kind.discovery ? statistics.discoveryPackets : statistics.maintenancePackets) += kind.count;
+    }
+    statistics.controlBytes = counters.control_bytes;
+    statistics.discoveries = counters.discoveries;
+    statistics.repairs = counters.repairs;
+    statistics.malformed = counters.malformed;
+    return statistics;
+}
+
+std::vector<Ptr<const Packet>>
+RoutingProtocol::GetHeldPackets() const
+{
+    return m_host ? m_host->GetHeldPackets() : std::vector<Ptr<const Packet>>();
+}
+
+std::vector<Ipv4Address>
+RoutingProtocol::GetNextHops(Ipv4Address destination) const
+{
+    std::vector<Ipv4Address> nextHops;
+    if (!m_host)
+    {
+        return nextHops;
+    }
+    for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds()))
+    {
+        if (row.destination == destination.Get() && row.next_hop != 0)
+        {
+            nextHops.emplace_back(row.next_hop);
+        }
+    }
+    return nextHops;
+}
+
+void
+RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit) const
+{
+    std::ostream& out = *stream->GetStream();
+    out << "Node: " << m_ipv4->GetObject<Node>()->GetId() << "; Time: " << Now().As(unit) << ", " << m_spec << " routing table\n";
+    PrintRow(out, "Destination", "Gateway", "Interface", "Hops", "Label", "Expires");
+    if (!m_host)
+    {
+        return;
+    }
+    for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds()))
+    {
+        const Ipv4Address destination(row.destination);
+        if (row.next_hop == 0)
+        {
+            PrintRow(out, destination, "-", "-", "-", std::string(row.label), "-");
+            continue;
+        }
+        const Time left = NanoSeconds(row.expires) - Now();
+        PrintRow(out, destination, Ipv4Address(row.next_hop), row.interface, row.distance, std::string(row.label), left.As(unit));
+    }
+    PrintRow(out, "Neighbour", "Interface", "Heard", "Margin (dB)");
+    for (const auto& row : m_host->GetRouter().neighbours())
+    {
+        const std::string margin = std::isnan(row.margin_db) ? "-" : std::to_string(row.margin_db);
+        PrintRow(out, Ipv4Address(row.address), row.interface, NanoSeconds(row.last_heard).As(unit), margin);
+    }
+    out << '\n';
+}
+
+} // namespace ns3::routemend

@@ -1,0 +1,58 @@
+// Small helpers for the module's own sources. Not installed.
+
+#ifndef ROUTEMEND_SUPPORT_H
+#define ROUTEMEND_SUPPORT_H
+
+#include "ns3/abort.h"
+#include "ns3/ipv4-route.h"
+#include "ns3/net-device.h"
+#include "ns3/simulator.h"
+
+#include <exception>
+
+namespace ns3::routemend
+{
+
+/// ns-3 only returns false for an unknown trace source, and a missing one would falsify results.
+inline void
+Connect(const Ptr<Object>& object, const std::string& source, const CallbackBase& callback)
+{
+    NS_ABORT_MSG_UNLESS(object && object->TraceConnectWithoutContext(source, callback),
+                        "routemend: cannot connect to the trace source " << source);
+}
+
+/// Calls into the core, whose errors end the script as ns-3's own do.
+template <typename Call>
+auto
+OrAbort(const Call& call)
+{
+    try
+    {
+        return call();
+    }
+    catch (const std::exception& error)
+    {
+        NS_FATAL_ERROR("routemend: " << error.what());
+    }
+}
+
+inline int64_t
+NowInNanoseconds()
+{
+    return Simulator::Now().GetNanoSeconds();
+}
+
+inline Ptr<Ipv4Route>
+MakeRoute(Ipv4Address source, Ipv4Address destination, Ipv4Address gateway, const Ptr<NetDevice>& device)
+{
+    auto route = Create<Ipv4Route>();
+    route->SetSource(source);
+    route->SetDestination(destination);
+    route->SetGateway(gateway);
+    route->SetOutputDevice(device);
+    return route;
+}
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,9 @@
+#ifndef ROUTEMEND_MODULE_H
+#define ROUTEMEND_MODULE_H
+
+#include "ns3/routemend-helper.h"
+#include "ns3/routemend-protocols.h"
+#include "ns3/routemend-routing-protocol.h"
+#include "ns3/routemend-wifi-helper.h"
+
+#endif

@@ -1,0 +1,69 @@
+// The fate of every data packet of a run.
+
+#ifndef ROUTEMEND_LEDGER_H
+#define ROUTEMEND_LEDGER_H
+
+#include "routemend-network.h"
+
+#include "ns3/nstime.h"
+#include "ns3/packet.h"
+
+#include <optional>
+#include <set>
+#include <string>
+#include <unordered_map>
+
+namespace ns3::routemend
+{
+
+/// Packets are known by their ns-3 UID, which copies and fragments keep. Others are ignored.
+class Ledger
+{
+  public:
+    /// The observer is null if no trace is wanted.
+    Ledger(run::Totals& totals, run::Observer* observer, bool routingDropsSilently);
+
+    void Sent(const Packet& packet, size_t flow);
+    void Delivered(const Packet& packet, uint32_t node);
+    /// IP handed it to the radio. Whatever befell it before was not its end.
+    void Transmitted(const Packet& packet, uint32_t node, bool isFragment);
+    /// IP got it from the radio.
+    void Arrived(const Packet& packet, uint32_t node, uint8_t ttl);
+    void Acknowledged(const Packet& packet, uint32_t node);
+    void Dropped(const Packet& packet, const std::string& reason);
+    /// It is in a queue at the end of the run.
+    void Found(const Packet& packet);
+
+    /// The nodes at which packets that did not arrive were last seen.
+    std::set<uint32_t> GetLastNodes() const;
+    /// Adds the drops and the packets in flight to the totals.
+    void Close();
+
+  private:
+    struct Entry
+    {
+        size_t flow;
+        uint64_t number;
+        Time sentAt;
+        uint32_t node;
+        uint32_t arrivals{0};
+        uint8_t ttl{0};
+        const std::string* dropReason{nullptr};
+        bool isFound{false};
+    };
+
+    Entry* Find(const Packet& packet);
+    void EnterRouting(Entry& entry);
+    void Trace(uint32_t node, const char* event, const Entry& entry, const std::string& more = "");
+
+    run::Totals& m_totals;
+    run::Observer* m_observer;
+    bool m_routingDropsSilently;
+    std::unordered_map<uint64_t, Entry> m_open;
+    std::set<std::string> m_reasons;
+    std::vector<std::optional<double>> m_lastDelay;
+};
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,39 @@
+// The nodes of a run: movement, radio, IP and routing.
+
+#ifndef ROUTEMEND_NETWORK_H
+#define ROUTEMEND_NETWORK_H
+
+#include "routemend/cli/simulation/bridge.rs.h"
+
+#include "ns3/ipv4-interface-container.h"
+#include "ns3/net-device-container.h"
+#include "ns3/node-container.h"
+
+namespace ns3::routemend
+{
+
+/// Each part of a run has its own random streams, so no protocol changes the movement or the traffic.
+/// The programs in examples/ use the same ones.
+namespace streams
+{
+constexpr int64_t TRAFFIC = 0;
+constexpr int64_t PLACEMENT = 1;
+constexpr int64_t MOBILITY = 100'000;
+constexpr int64_t RADIO = 200'000;
+constexpr int64_t STACK = 400'000;
+constexpr int64_t ROUTING = 600'000;
+} // namespace streams
+
+/// Node i has device i and interface i.
+struct Network
+{
+    NodeContainer nodes;
+    NetDeviceContainer devices;
+    Ipv4InterfaceContainer interfaces;
+};
+
+Network BuildNetwork(const run::Plan& plan);
+
+} // namespace ns3::routemend
+
+#endif

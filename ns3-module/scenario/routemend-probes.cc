@@ -1,0 +1,258 @@
+#include "routemend-probes.h"
+
+#include "routemend-oracle.h"
+#include "routemend-references.h"
+#include "routemend-routing-protocol.h"
+#include "routemend-support.h"
+
+#include "ns3/arp-cache.h"
+#include "ns3/arp-l3-protocol.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
+#include "ns3/queue-disc.h"
+#include "ns3/traffic-control-layer.h"
+#include "ns3/txop.h"
+#include "ns3/wifi-mac-queue.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-net-device.h"
+
+#include <array>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+constexpr uint32_t RADIO_INTERFACE = 1;
+
+/// Connects a lambda to a trace source with these argument types.
+template <typename... Arguments, typename Function>
+void
+On(const Ptr<Object>& object, const std::string& source, const Function& function)
+{
+    Connect(object, source, Callback<void, Arguments...>(function));
+}
+
+/// The fields of an IP header that the ledger needs, read without parsing the rest.
+struct IpFields
+{
+    explicit IpFields(const Packet& packet)
+    {
+        std::array<uint8_t, 9> bytes{};
+        packet.CopyData(bytes.data(), bytes.size());
+        isLaterFragment = (bytes[6] & 0x1f) != 0 || bytes[7] != 0;
+        isFragment = isLaterFragment || (bytes[6] & 0x20) != 0;
+        ttl = bytes[8];
+    }
+
+    bool isLaterFragment;
+    bool isFragment;
+    uint8_t ttl;
+};
+
+const char*
+NameOf(Ipv4L3Protocol::DropReason reason)
+{
+    switch (reason)
+    {
+    case Ipv4L3Protocol::DROP_TTL_EXPIRED:
+        return "ttl_expired";
+    case Ipv4L3Protocol::DROP_INTERFACE_DOWN:
+        return "interface_down";
+    case Ipv4L3Protocol::DROP_FRAGMENT_TIMEOUT:
+        return "fragment_timeout";
+    default:
+        return "no_route";
+    }
+}
+
+const char*
+NameOf(WifiMacDropReason reason)
+{
+    switch (reason)
+    {
+    case WIFI_MAC_DROP_REACHED_RETRY_LIMIT:
+        return "mac_retry_limit";
+    case WIFI_MAC_DROP_FAILED_ENQUEUE:
+        return "mac_queue_full";
+    default:
+        return "mac_queue_expired";
+    }
+}
+
+Ptr<ArpCache>
+GetArpCache(const Ptr<Node>& node)
+{
+    return node->GetObject<Ipv4L3Protocol>()->GetInterface(RADIO_INTERFACE)->GetArpCache();
+}
+
+Ptr<QueueDisc>
+GetQueueDisc(const Ptr<NetDevice>& device)
+{
+    return device->GetNode()->GetObject<TrafficControlLayer>()->GetRootQueueDiscOnDevice(device);
+}
+
+} // namespace
+
+Probes::Probes(const Network& network, Ledger& ledger, run::Totals& totals, run::Observer* observer, bool isStock)
+    : m_network(network),
+      m_ledger(ledger),
+      m_totals(totals),
+      m_observer(observer),
+      m_isStock(isStock)
+{
+    for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
+    {
+        WatchIp(network.nodes.Get(node));
+        WatchRadio(network.devices.Get(node));
+        WatchRouter(network.nodes.Get(node));
+    }
+}
+
+void
+Probes::WatchIp(const Ptr<Node>& node)
+{
+    const uint32_t id = node->GetId();
+    const auto ip = node->GetObject<Ipv4L3Protocol>();
+    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(ip, "Tx", [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
+        if (interface == RADIO_INTERFACE)
+        {
+            m_ledger.Transmitted(*packet, id, IpFields(*packet).isFragment);
+            CountStockOverhead(packet, id);
+        }
+    });
+    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(ip, "Rx", [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
+        if (interface == RADIO_INTERFACE)
+        {
+            m_ledger.Arrived(*packet, id, IpFields(*packet).ttl);
+        }
+    });
+    On<const Ipv4Header&, Ptr<const Packet>, Ipv4L3Protocol::DropReason, Ptr<Ipv4>, uint32_t>(
+        ip, "Drop", [this](const auto& /*header*/, const auto& packet, auto reason, const auto& /*ip*/, auto /*interface*/) {
+            m_ledger.Dropped(*packet, NameOf(reason));
+        });
+    auto onArpDrop = [this](const auto& packet) { m_ledger.Dropped(*packet, "arp"); };
+    On<Ptr<const Packet>>(node->GetObject<ArpL3Protocol>(), "Drop", onArpDrop);
+    On<Ptr<const Packet>>(GetArpCache(node), "Drop", onArpDrop);
+}
+
+void
+Probes::WatchRadio(const Ptr<NetDevice>& device)
+{
+    const uint32_t id = device->GetNode()->GetId();
+    if (const auto queue = GetQueueDisc(device))
+    {
+        On<Ptr<const QueueDiscItem>>(queue, "Drop", [this](const auto& item) { m_ledger.Dropped(*item->GetPacket(), "queue_disc"); });
+    }
+    const auto mac = DynamicCast<WifiNetDevice>(device)->GetMac();
+    On<WifiMacDropReason, Ptr<const WifiMpdu>>(mac, "DroppedMpdu", [this](auto reason, const auto& mpdu) { m_ledger.Dropped(*mpdu->GetPacket(), NameOf(reason)); });
+    On<Ptr<const WifiMpdu>>(mac, "AckedMpdu", [this, id](const auto& mpdu) { m_ledger.Acknowledged(*mpdu->GetPacket(), id); });
+}
+
+void
+Probes::WatchRouter(const Ptr<Node>& node)
+{
+    const auto router = node->GetObject<RoutingProtocol>();
+    if (!router)
+    {
+        return;
+    }
+    On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(router, "Drop", [this](const auto& packet, const auto& /*header*/, const auto& reason) {
+        m_ledger.Dropped(*packet, reason);
+    });
+    if (m_observer != nullptr)
+    {
+        On<const std::string&, const std::string&>(router, "Event", [this, id = node->GetId()](const auto& event, const auto& fields) {
+            m_observer->trace(NowInNanoseconds(), id, event, fields);
+        });
+    }
+}
+
+void
+Probes::CountStockOverhead(const Ptr<const Packet>& packet, uint32_t node)
+{
+    const Overhead overhead = m_isStock ? MeasureOverhead(packet) : Overhead();
+    m_totals.control_bytes += overhead.bytes;
+    if (overhead.type == nullptr)
+    {
+        return;
+    }
+    ++m_control[overhead.type];
+    m_totals.discovery_packets += overhead.isDiscovery ? 1 : 0;
+    if (m_observer != nullptr)
+    {
+        m_observer->trace(NowInNanoseconds(), node, "control", std::string("type=") + overhead.type);
+    }
+}
+
+void
+Probes::SearchQueues(uint32_t node)
+{
+    const auto device = m_network.devices.Get(node);
+    const auto router = device->GetNode()->GetObject<RoutingProtocol>();
+    const auto held = router      ? router->GetHeldPackets()
+                      : m_isStock ? GetStockBuffers(device->GetNode())
+                                  : OracleHelper::GetHeldPackets(device->GetNode());
+    for (const auto& packet : held)
+    {
+        m_ledger.Found(*packet);
+    }
+    const auto queueDisc = GetQueueDisc(device);
+    while (const auto item = queueDisc ? queueDisc->Dequeue() : nullptr)
+    {
+        m_ledger.Found(*item->GetPacket());
+    }
+    const auto queue = DynamicCast<WifiNetDevice>(device)->GetMac()->GetTxop()->GetWifiMacQueue();
+    queue->WipeAllExpiredMpdus();
+    while (const auto mpdu = queue->Peek(0))
+    {
+        m_ledger.Found(*mpdu->GetPacket());
+        queue->Remove(mpdu);
+    }
+}
+
+void
+Probes::SearchArp(uint32_t node)
+{
+    const auto cache = GetArpCache(m_network.nodes.Get(node));
+    for (uint32_t other = 0; other < m_network.interfaces.GetN(); ++other)
+    {
+        ArpCache::Entry* entry = cache->Lookup(m_network.interfaces.GetAddress(other));
+        while (const auto packet = entry != nullptr ? entry->DequeuePending().first : nullptr)
+        {
+            m_ledger.Found(*packet);
+        }
+    }
+}
+
+void
+Probes::Finish()
+{
+    for (const uint32_t node : m_ledger.GetLastNodes())
+    {
+        SearchArp(node);
+    }
+    for (uint32_t node = 0; node < m_network.nodes.GetN(); ++node)
+    {
+        SearchQueues(node);
+        const auto router = m_network.nodes.Get(node)->GetObject<RoutingProtocol>();
+        const Statistics statistics = router ? router->GetStatistics() : Statistics();
+        for (const auto& [type, count] : statistics.control)
+        {
+            m_control[type] += count;
+        }
+        m_totals.control_bytes += statistics.controlBytes;
+        m_totals.discovery_packets += statistics.discoveryPackets;
+        m_totals.discoveries += statistics.discoveries;
+        m_totals.repairs += statistics.repairs;
+        m_totals.malformed += statistics.malformed;
+    }
+    for (const auto& [type, count] : m_control)
+    {
+        m_totals.control.push_back({type, count});
+    }
+    m_ledger.Close();
+}
+
+} // namespace ns3::routemend

@@ -1,0 +1,40 @@
+// Connects a run's trace sources to its ledger and its totals.
+
+#ifndef ROUTEMEND_PROBES_H
+#define ROUTEMEND_PROBES_H
+
+#include "routemend-ledger.h"
+
+#include <map>
+
+namespace ns3::routemend
+{
+
+class Probes
+{
+  public:
+    /// The observer is null if no trace is wanted.
+    Probes(const Network& network, Ledger& ledger, run::Totals& totals, run::Observer* observer, bool isStock);
+
+    /// Searches every queue for packets in flight, which empties them, and completes the totals.
+    void Finish();
+
+  private:
+    void WatchIp(const Ptr<Node>& node);
+    void WatchRadio(const Ptr<NetDevice>& device);
+    void WatchRouter(const Ptr<Node>& node);
+    void CountStockOverhead(const Ptr<const Packet>& packet, uint32_t node);
+    void SearchQueues(uint32_t node);
+    void SearchArp(uint32_t node);
+
+    const Network& m_network;
+    Ledger& m_ledger;
+    run::Totals& m_totals;
+    run::Observer* m_observer;
+    bool m_isStock;
+    std::map<std::string, uint64_t> m_control;
+};
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,195 @@
+#include "routemend-references.h"
+
+#include "routemend-datagram.h"
+
+#include "ns3/aodv-helper.h"
+#include "ns3/aodv-routing-protocol.h"
+#include "ns3/dsdv-helper.h"
+#include "ns3/dsdv-routing-protocol.h"
+#include "ns3/dsr-helper.h"
+#include "ns3/dsr-main-helper.h"
+#include "ns3/dsr-routing.h"
+#include "ns3/olsr-helper.h"
+
+#include <algorithm>
+#include <array>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+// The stock protocols do not show their buffers, and a packet in one must not be counted as lost.
+// An explicit instantiation may name a private member, and so hand out a pointer to it.
+template <typename Tag, typename Tag::Type member>
+struct Expose
+{
+    friend typename Tag::Type MemberOf(Tag /*tag*/)
+    {
+        return member;
+    }
+};
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define ROUTEMEND_EXPOSE(Tag, Class, name, ...) \
+    struct Tag \
+    { \
+        using Type = __VA_ARGS__ Class::*; \
+        friend Type MemberOf(Tag); \
+    }; \
+    template struct Expose<Tag, &Class::name>
+// NOLINTEND(bugprone-macro-parentheses)
+
+ROUTEMEND_EXPOSE(AodvQueue, aodv::RoutingProtocol, m_queue, aodv::RequestQueue);
+ROUTEMEND_EXPOSE(AodvEntries, aodv::RequestQueue, m_queue, std::vector<aodv::QueueEntry>);
+ROUTEMEND_EXPOSE(DsdvQueue, dsdv::RoutingProtocol, m_queue, dsdv::PacketQueue);
+ROUTEMEND_EXPOSE(DsdvEntries, dsdv::PacketQueue, m_queue, std::vector<dsdv::QueueEntry>);
+ROUTEMEND_EXPOSE(DsrSendBuffer, dsr::DsrRouting, m_sendBuffer, dsr::DsrSendBuffer);
+ROUTEMEND_EXPOSE(DsrMaintenance, dsr::DsrRouting, m_maintainBuffer, dsr::DsrMaintainBuffer);
+ROUTEMEND_EXPOSE(DsrMaintenanceEntries, dsr::DsrMaintainBuffer, m_maintainBuffer, std::vector<dsr::DsrMaintainBuffEntry>);
+ROUTEMEND_EXPOSE(DsrQueues, dsr::DsrRouting, m_priorityQueue, std::map<uint32_t, Ptr<dsr::DsrNetworkQueue>>);
+
+constexpr uint16_t AODV_PORT = 654;
+constexpr uint16_t OLSR_PORT = 698;
+constexpr uint16_t DSDV_PORT = 269;
+constexpr uint8_t DSR_PROTOCOL = 48;
+
+Overhead
+ClassifyAodv(const Ptr<const Packet>& udp, uint32_t size)
+{
+    // The UDP header, then a reply up to its originator (RFC 3561, 5.2).
+    std::array<uint8_t, 24> bytes{};
+    udp->CopyData(bytes.data(), bytes.size());
+    const uint8_t* message = &bytes[8];
+    switch (message[0])
+    {
+    case aodv::AODVTYPE_RREQ:
+        return {"rreq", true, size};
+    case aodv::AODVTYPE_RREP:
+        return std::equal(message + 4, message + 8, message + 12) ? Overhead{"hello", false, size} : Overhead{"rrep", true, size};
+    case aodv::AODVTYPE_RERR:
+        return {"rerr", true, size};
+    default:
+        return {"rrep_ack", false, size};
+    }
+}
+
+/// ns-3's own format: 8 fixed bytes that end in the options' length, then options as type and length.
+Overhead
+ClassifyDsr(const Ptr<const Packet>& payload, uint32_t size)
+{
+    constexpr size_t FIXED_BYTES = 8;
+    constexpr uint8_t DATA_MESSAGE = 2;
+    constexpr uint8_t PAD_ONE = 224;
+    std::vector<uint8_t> bytes(std::max<size_t>(FIXED_BYTES, payload->GetSize()));
+    payload->CopyData(bytes.data(), bytes.size());
+    const size_t end = std::min<size_t>(bytes.size(), FIXED_BYTES + (bytes[6] | bytes[7] << 8));
+    if (bytes[1] == DATA_MESSAGE)
+    {
+        return {nullptr, false, static_cast<uint32_t>(end)};
+    }
+    for (size_t at = FIXED_BYTES; at + 1 < end; at += bytes[at] == PAD_ONE ? 1 : 2 + bytes[at + 1])
+    {
+        if (bytes[at] >= 1 && bytes[at] <= 3)
+        {
+            return {std::array{"rreq", "rrep", "rerr"}.at(bytes[at] - 1), true, size};
+        }
+    }
+    return {"ack", false, size};
+}
+
+template <typename Helper>
+Helper
+InstallWith(InternetStackHelper& stack, const NodeContainer& nodes)
+{
+    Helper helper;
+    stack.SetRoutingHelper(helper);
+    stack.Install(nodes);
+    return helper;
+}
+
+} // namespace
+
+bool
+IsStockProtocol(const std::string& protocol)
+{
+    return protocol.rfind("ns3-", 0) == 0;
+}
+
+void
+InstallStockProtocol(const std::string& protocol, InternetStackHelper& stack, const NodeContainer& nodes, int64_t stream)
+{
+    if (protocol == "ns3-aodv")
+    {
+        InstallWith<AodvHelper>(stack, nodes).AssignStreams(nodes, stream);
+    }
+    else if (protocol == "ns3-olsr")
+    {
+        InstallWith<OlsrHelper>(stack, nodes).AssignStreams(nodes, stream);
+    }
+    else if (protocol == "ns3-dsdv")
+    {
+        InstallWith<DsdvHelper>(stack, nodes);
+    }
+    else
+    {
+        stack.Install(nodes);
+        DsrHelper dsr;
+        DsrMainHelper().Install(dsr, nodes);
+    }
+}
+
+Overhead
+MeasureOverhead(const Ptr<const Packet>& packet)
+{
+    const Datagram datagram = Datagram::Parse(packet);
+    const uint32_t size = packet->GetSize();
+    if (datagram.header.GetProtocol() == DSR_PROTOCOL && datagram.header.GetFragmentOffset() == 0)
+    {
+        return ClassifyDsr(datagram.payload, size);
+    }
+    switch (datagram.GetUdpPort().value_or(0))
+    {
+    case AODV_PORT:
+        return ClassifyAodv(datagram.payload, size);
+    case OLSR_PORT:
+        return {"olsr", false, size};
+    case DSDV_PORT:
+        return {"update", false, size};
+    default:
+        return {};
+    }
+}
+
+std::vector<Ptr<const Packet>>
+GetStockBuffers(const Ptr<Node>& node)
+{
+    std::vector<Ptr<const Packet>> packets;
+    auto collect = [&](const auto& entries) {
+        for (const auto& entry : entries)
+        {
+            packets.push_back(entry.GetPacket());
+        }
+    };
+    if (const auto aodv = node->GetObject<aodv::RoutingProtocol>())
+    {
+        collect((*aodv).*MemberOf(AodvQueue()).*MemberOf(AodvEntries()));
+    }
+    if (const auto dsdv = node->GetObject<dsdv::RoutingProtocol>())
+    {
+        collect((*dsdv).*MemberOf(DsdvQueue()).*MemberOf(DsdvEntries()));
+    }
+    if (const auto dsr = node->GetObject<dsr::DsrRouting>())
+    {
+        collect(((*dsr).*MemberOf(DsrSendBuffer())).GetBuffer());
+        collect((*dsr).*MemberOf(DsrMaintenance()).*MemberOf(DsrMaintenanceEntries()));
+        for (const auto& [priority, queue] : (*dsr).*MemberOf(DsrQueues()))
+        {
+            collect(queue->GetQueue());
+        }
+    }
+    return packets;
+}
+
+} // namespace ns3::routemend

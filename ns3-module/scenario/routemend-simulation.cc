@@ -1,0 +1,71 @@
+#include "routemend-simulation.h"
+
+#include "routemend-probes.h"
+#include "routemend-references.h"
+#include "routemend-traffic.h"
+
+#include "ns3/fatal-impl.h"
+#include "ns3/flow-monitor-helper.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/simulator.h"
+
+#include <cstdlib>
+
+namespace ns3::routemend::run
+{
+
+namespace
+{
+
+/// Lets the last packets arrive.
+constexpr double COOL_DOWN_SECONDS = 2;
+constexpr int PROGRESS_REPORTS = 200;
+
+} // namespace
+
+Totals
+Simulate(const Plan& plan, Observer& observer)
+{
+
+    RngSeedManager::SetSeed(1);
+    RngSeedManager::SetRun(plan.seed);
+    const Time end = Seconds(plan.duration + COOL_DOWN_SECONDS);
+    const bool isStock = IsStockProtocol(std::string(plan.protocol));
+    Observer* tracer = plan.trace ? &observer : nullptr;
+
+    Totals totals{};
+    const Network network = BuildNetwork(plan);
+    Ledger ledger(totals, tracer, isStock);
+    Probes probes(network, ledger, totals, tracer, isStock);
+    const Traffic traffic(plan, network, ledger, totals);
+    FlowMonitorHelper flowMonitor;
+    if (plan.flow_monitor)
+    {
+        // By default it writes a packet off after 10 s, which one may spend waiting for a route.
+        flowMonitor.SetMonitorAttribute("MaxPerHopDelay", TimeValue(Seconds(60)));
+        flowMonitor.Install(network.nodes);
+    }
+
+    for (int report = 1; report <= PROGRESS_REPORTS; ++report)
+    {
+        Simulator::Schedule(end / PROGRESS_REPORTS * report, [&] { observer.progress(1.0 / PROGRESS_REPORTS); });
+    }
+    Simulator::Stop(end);
+    Simulator::Run();
+
+    if (plan.flow_monitor)
+    {
+        observer.flow_monitor(flowMonitor.SerializeToXmlString(0, true, true));
+    }
+    probes.Finish();
+    return totals;
+}
+
+void
+ExitWithoutTeardown(int32_t status)
+{
+    ns3::FatalImpl::FlushStreams();
+    std::_Exit(status);
+}
+
+} // namespace ns3::routemend::run
