@@ -7,7 +7,19 @@ use std::process::{Command, exit};
 const BRIDGE: &str = "cli/simulation/bridge.rs";
 const SOURCE_FOLDERS: [&str; 3] = ["ns3-module/model", "ns3-module/helper", "ns3-module/scenario"];
 const NS3_MODULES: [&str; 13] = [
-    "core", "network", "internet", "mobility", "propagation", "traffic-control", "wifi", "stats", "flow-monitor", "aodv", "olsr", "dsdv", "dsr",
+    "core",
+    "network",
+    "internet",
+    "mobility",
+    "propagation",
+    "traffic-control",
+    "wifi",
+    "stats",
+    "flow-monitor",
+    "aodv",
+    "olsr",
+    "dsdv",
+    "dsr",
 ];
 
 fn find_ns3() -> HashMap<String, String> {
@@ -17,14 +29,19 @@ fn find_ns3() -> HashMap<String, String> {
         exit(1);
     }
     let description = String::from_utf8_lossy(&output.stdout);
-    description.lines().filter_map(|line| line.split_once('=')).map(|(key, value)| (key.to_owned(), value.to_owned())).collect()
+    description
+        .lines()
+        .filter_map(|line| line.split_once('='))
+        .map(|(key, value)| (key.to_owned(), value.to_owned()))
+        .collect()
 }
 
 fn main() {
     let ns3 = find_ns3();
     let mut build = cxx_build::bridge(BRIDGE);
     for folder in SOURCE_FOLDERS {
-        let mut files: Vec<_> = fs::read_dir(folder).expect("the sources exist").flatten().map(|entry| entry.path()).collect();
+        let mut files: Vec<_> =
+            fs::read_dir(folder).expect("the sources exist").flatten().map(|entry| entry.path()).collect();
         files.retain(|path| path.extension().is_some_and(|extension| extension == "cc"));
         files.sort();
         build.include(folder).files(files);
@@ -34,8 +51,12 @@ fn main() {
     if ns3["include"] != "/usr/include" {
         build.flag("-isystem").flag(&ns3["include"]);
     }
+    build.warnings_into_errors(std::env::var_os("ROUTEMEND_WERROR").is_some());
     // ns-3 registers types from static constructors, which a linker would drop from an archive.
-    build.std(&format!("c++{}", ns3["standard"])).link_lib_modifier("+whole-archive").compile("routemend-ns3");
+    build
+        .std(&format!("c++{}", ns3["standard"]))
+        .link_lib_modifier("+whole-archive")
+        .compile("routemend-ns3");
 
     println!("cargo::rustc-link-search=native={}", ns3["libdir"]);
     println!("cargo::rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{}", ns3["libdir"]);

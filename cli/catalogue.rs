@@ -14,7 +14,9 @@ pub fn describe(name: Option<&str>) -> Result<String, Error> {
         Some(spec) => parameters(&spec),
         None => {
             let summaries = REFERENCES.iter().filter(|(name, _)| *name == protocol.to_string());
-            summaries.map(|(name, summary)| format!("{name}: {summary}. It has no parameters here.\n")).collect()
+            summaries
+                .map(|(name, summary)| format!("{name}: {summary}. It has no parameters here.\n"))
+                .collect()
         }
     })
 }
@@ -37,7 +39,12 @@ fn parameters(spec: &Spec) -> String {
     text.extend(spec.schemes.iter().map(|scheme| format!("  +{}: {}\n", scheme.name, scheme.summary)));
     for parameter in spec.parameters() {
         let (key, default) = (parameter.key, parameter.format(parameter.default));
-        text += &format!("\n{key} = {default}  ({}; attribute {})\n    {}\n", parameter.range(), parameter.attribute(), parameter.help);
+        text += &format!(
+            "\n{key} = {default}  ({}; attribute {})\n    {}\n",
+            parameter.range(),
+            parameter.attribute(),
+            parameter.help
+        );
     }
     text
 }

@@ -46,8 +46,14 @@ impl Outputs {
 
     /// Refuses a path that cannot be written, or that is the scenario's. No existing file is changed.
     pub fn check(&self, input: &Path) -> Result<(), Error> {
-        let refuse = |path: &Path, cause: &dyn std::fmt::Display| Error::BadInput(format!("cannot write {}: {cause}", path.display()));
-        if let Some(path) = [&self.trace, &self.pcap, &self.flowmon].into_iter().flatten().find(|path| path.to_str().is_none()) {
+        let refuse = |path: &Path, cause: &dyn std::fmt::Display| {
+            Error::BadInput(format!("cannot write {}: {cause}", path.display()))
+        };
+        if let Some(path) = [&self.trace, &self.pcap, &self.flowmon]
+            .into_iter()
+            .flatten()
+            .find(|path| path.to_str().is_none())
+        {
             return Err(refuse(path, &"the path is not valid UTF-8"));
         }
         let mut taken: Vec<PathBuf> = fs::canonicalize(input).into_iter().collect();
@@ -59,7 +65,9 @@ impl Outputs {
             taken.push(real_path);
         }
         if let Some(folder) = &self.pcap {
-            fs::create_dir_all(folder).and_then(|()| probe(&folder.join("node-0-0.pcap"))).map_err(|error| refuse(folder, &error))?;
+            fs::create_dir_all(folder)
+                .and_then(|()| probe(&folder.join("node-0-0.pcap")))
+                .map_err(|error| refuse(folder, &error))?;
         }
         Ok(())
     }

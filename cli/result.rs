@@ -61,7 +61,10 @@ impl RunResult {
         }
         let accounted = self.delivered + self.drops.values().sum::<u64>() + self.in_flight;
         if accounted != self.sent {
-            warnings.push(format!("sent {} packets but accounts for {accounted}; please report this fault", self.sent));
+            warnings.push(format!(
+                "sent {} packets but accounts for {accounted}; please report this fault",
+                self.sent
+            ));
         }
         warnings
     }
@@ -72,9 +75,13 @@ impl RunResult {
             return "the scenario has no flows".to_owned();
         }
         if self.sent == 0 {
-            return format!("no flow started before the end (traffic.start is {:?}, duration is {duration})", traffic.start);
+            return format!(
+                "no flow started before the end (traffic.start is {:?}, duration is {duration})",
+                traffic.start
+            );
         }
-        let mut fates: Vec<String> = self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
+        let mut fates: Vec<String> =
+            self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
         fates.push(format!("{} still waiting", self.in_flight));
         let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
         let cause = if is_congested {
@@ -88,7 +95,9 @@ impl RunResult {
 
 /// A column for each result.
 pub fn side_by_side(results: &[RunResult]) -> String {
-    let row = |title: &str, cell: &dyn Fn(&RunResult) -> String| [title.to_owned()].into_iter().chain(results.iter().map(cell)).collect::<Vec<_>>();
+    let row = |title: &str, cell: &dyn Fn(&RunResult) -> String| {
+        [title.to_owned()].into_iter().chain(results.iter().map(cell)).collect::<Vec<_>>()
+    };
     let real = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
     let mut rows = vec![
         row("", &|result| result.protocol.to_string()),
@@ -101,7 +110,9 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         row("99th percentile (ms)", &|result| real(result.delay_p99_ms)),
         row("jitter (ms)", &|result| real(result.jitter_ms)),
         row("mean hops", &|result| real(result.hops_mean)),
-        row("discoveries", &|result| result.discoveries.map_or_else(|| "-".to_owned(), |count| count.to_string())),
+        row("discoveries", &|result| {
+            result.discoveries.map_or_else(|| "-".to_owned(), |count| count.to_string())
+        }),
         row("repairs", &|result| result.repairs.to_string()),
         row("control bytes", &|result| result.control_bytes.to_string()),
         Vec::new(),
@@ -110,7 +121,9 @@ pub fn side_by_side(results: &[RunResult]) -> String {
     ];
     let reasons: BTreeSet<&String> = results.iter().flat_map(|result| result.drops.keys()).collect();
     for reason in reasons {
-        rows.push(row(&format!("dropped: {reason}"), &|result| result.drops.get(reason).unwrap_or(&0).to_string()));
+        rows.push(row(&format!("dropped: {reason}"), &|result| {
+            result.drops.get(reason).unwrap_or(&0).to_string()
+        }));
     }
     rows.push(row("in flight", &|result| result.in_flight.to_string()));
     table::render(&rows, Align::Right)

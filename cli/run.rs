@@ -42,8 +42,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let jobs = plan(arguments, &scenario)?;
 
     let bar = ProgressBar::new(PROGRESS_STEPS * jobs.len() as u64);
-    bar.set_style(ProgressStyle::with_template("simulating {wide_bar} {percent}%, {eta} left").expect("the template is valid"));
-    let outcomes = simulation::run_all(&jobs, &|fraction| bar.inc((fraction * PROGRESS_STEPS as f64).round() as u64));
+    bar.set_style(
+        ProgressStyle::with_template("simulating {wide_bar} {percent}%, {eta} left")
+            .expect("the template is valid"),
+    );
+    let outcomes =
+        simulation::run_all(&jobs, &|fraction| bar.inc((fraction * PROGRESS_STEPS as f64).round() as u64));
     bar.finish_and_clear();
 
     let mut results = Vec::new();
@@ -71,9 +75,18 @@ fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
         }
     }
     let job = |protocol: &&Protocol| {
-        let outputs = if protocols.len() == 1 { arguments.outputs.clone() } else { arguments.outputs.named_for(protocol) };
+        let outputs = if protocols.len() == 1 {
+            arguments.outputs.clone()
+        } else {
+            arguments.outputs.named_for(protocol)
+        };
         outputs.check(&arguments.scenario)?;
-        Ok(Job { protocol: (*protocol).clone(), seed: arguments.seed, scenario: scenario.for_protocol(protocol), outputs })
+        Ok(Job {
+            protocol: (*protocol).clone(),
+            seed: arguments.seed,
+            scenario: scenario.for_protocol(protocol),
+            outputs,
+        })
     };
     let jobs: Vec<Job> = protocols.iter().map(job).collect::<Result<_, Error>>()?;
     for (key, _) in scenario.settings() {
@@ -86,9 +99,17 @@ fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
 
 fn render(arguments: &Arguments, scenario: &Scenario, results: &[RunResult]) -> String {
     if arguments.json {
-        return results.iter().map(|result| serde_json::to_string(result).expect("a result is plain data") + "\n").collect();
+        return results
+            .iter()
+            .map(|result| serde_json::to_string(result).expect("a result is plain data") + "\n")
+            .collect();
     }
     let Scenario { nodes, duration, traffic, .. } = scenario;
     let name = arguments.scenario.display();
-    format!("{name}: {nodes} nodes, {} flows, {duration} s, seed {}\n\n{}", traffic.flows, arguments.seed, result::side_by_side(results))
+    format!(
+        "{name}: {nodes} nodes, {} flows, {duration} s, seed {}\n\n{}",
+        traffic.flows,
+        arguments.seed,
+        result::side_by_side(results)
+    )
 }

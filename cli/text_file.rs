@@ -12,7 +12,9 @@ use crate::error::Error;
 pub fn read(path: &Path, max_bytes: u64) -> Result<String, Error> {
     let refuse = |cause: String| Error::BadInput(format!("{}: {cause}", path.display()));
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes)).map_err(|error| refuse(error.to_string()))?;
+    File::open(path)
+        .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
+        .map_err(|error| refuse(error.to_string()))?;
     if bytes.len() as u64 > max_bytes {
         return Err(refuse(format!("the file is over the limit of {max_bytes} bytes")));
     }

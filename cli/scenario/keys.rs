@@ -52,7 +52,8 @@ pub fn set(scenario: &mut Scenario, key: &str, value: &Value) -> Result<(), Stri
     }
     let bare_key = key.strip_prefix("parameters.").unwrap_or(key);
     let Ok(parameter) = parameters::find(bare_key) else {
-        let valid = KEYS.iter().map(|&(name, _)| name).chain(parameters::all().map(|parameter| parameter.key));
+        let valid =
+            KEYS.iter().map(|&(name, _)| name).chain(parameters::all().map(|parameter| parameter.key));
         return Err(format!("unknown key '{key}'; the nearest are {}", nearest(bare_key, valid)));
     };
     let given = match parameter.kind {
@@ -75,13 +76,17 @@ fn number(value: &Value) -> Option<f64> {
 }
 
 fn real(value: &Value, range: RangeInclusive<f64>) -> Result<f64, String> {
-    number(value).filter(|number| range.contains(number)).ok_or_else(|| must_be(&format!("from {} to {}", range.start(), range.end()), value))
+    number(value)
+        .filter(|number| range.contains(number))
+        .ok_or_else(|| must_be(&format!("from {} to {}", range.start(), range.end()), value))
 }
 
 fn count(value: &Value, range: RangeInclusive<u32>) -> Result<u32, String> {
     let (least, most) = range.into_inner();
     let whole = real(value, least.into()..=most.into()).ok().filter(|number| number.fract() == 0.0);
-    whole.map(|number| number as u32).ok_or_else(|| must_be(&format!("a whole number from {least} to {most}"), value))
+    whole
+        .map(|number| number as u32)
+        .ok_or_else(|| must_be(&format!("a whole number from {least} to {most}"), value))
 }
 
 fn flag(value: &Value) -> Result<bool, String> {
@@ -95,19 +100,24 @@ fn pair(value: &Value, range: RangeInclusive<f64>) -> Result<[f64; 2], String> {
         Some([first, second]) => real(first, range.clone()).ok().zip(real(second, range.clone()).ok()),
         _ => None,
     };
-    numbers.map(Into::into).ok_or_else(|| must_be(&format!("two numbers [a, b] from {} to {}", range.start(), range.end()), value))
+    numbers.map(Into::into).ok_or_else(|| {
+        must_be(&format!("two numbers [a, b] from {} to {}", range.start(), range.end()), value)
+    })
 }
 
 fn interval(value: &Value) -> Result<[f64; 2], String> {
     let range = 0.0..=MAX_SECONDS;
-    let [first, last] = real(value, range.clone()).map(|moment| [moment; 2]).or_else(|_| pair(value, range))?;
+    let [first, last] =
+        real(value, range.clone()).map(|moment| [moment; 2]).or_else(|_| pair(value, range))?;
     if first <= last { Ok([first, last]) } else { Err(must_be("[earliest, latest]", value)) }
 }
 
 fn positions(value: &Value) -> Result<Vec<[f64; 2]>, String> {
     let list = value.as_array().filter(|list| (2..=MAX_NODES as usize).contains(&list.len()));
     let list = list.ok_or_else(|| must_be(&format!("a list of 2 to {MAX_NODES} [x, y] pairs"), value))?;
-    let position = |(node, value)| pair(value, -MAX_METRES..=MAX_METRES).map_err(|problem| format!("of node {node} {problem}"));
+    let position = |(node, value)| {
+        pair(value, -MAX_METRES..=MAX_METRES).map_err(|problem| format!("of node {node} {problem}"))
+    };
     list.iter().enumerate().map(position).collect()
 }
 
@@ -124,15 +134,21 @@ fn protocols(value: &Value) -> Result<Vec<crate::protocol::Protocol>, String> {
 fn radio_model(value: &Value) -> Result<RadioModel, String> {
     value.as_str().and_then(|name| RadioModel::from_str(name.trim(), true).ok()).ok_or_else(|| {
         let models = RadioModel::value_variants().iter().filter_map(ValueEnum::to_possible_value);
-        must_be(&models.map(|model| format!("\"{}\"", model.get_name())).collect::<Vec<_>>().join(" or "), value)
+        must_be(
+            &models.map(|model| format!("\"{}\"", model.get_name())).collect::<Vec<_>>().join(" or "),
+            value,
+        )
     })
 }
 
 /// Nakagami's distribution is defined from m = 0.5.
 fn fading(value: &Value) -> Result<f64, String> {
-    real(value, 0.0..=0.0).or_else(|_| real(value, 0.5..=1000.0)).map_err(|_| must_be("0, or from 0.5 to 1000", value))
+    real(value, 0.0..=0.0)
+        .or_else(|_| real(value, 0.5..=1000.0))
+        .map_err(|_| must_be("0, or from 0.5 to 1000", value))
 }
 
 fn format(value: &Value) -> Result<u32, String> {
-    count(value, 1..=FORMAT).map_err(|_| format!("is {value}, and this routemend reads formats up to {FORMAT}"))
+    count(value, 1..=FORMAT)
+        .map_err(|_| format!("is {value}, and this routemend reads formats up to {FORMAT}"))
 }

@@ -31,7 +31,9 @@ pub fn load(source: &Path, settings: &[String]) -> Result<Scenario, Error> {
         loader.read(&name, &text_file::read(source, MAX_FILE_BYTES)?).map_err(Error::BadInput)?;
     } else {
         let built_in = nearest(&name, BUILT_IN.iter().map(|&(name, _)| name));
-        return Err(Error::BadInput(format!("{name} is no file and no built-in scenario; those are {built_in}")));
+        return Err(Error::BadInput(format!(
+            "{name} is no file and no built-in scenario; those are {built_in}"
+        )));
     }
     for setting in settings {
         loader.apply(setting).map_err(|problem| Error::BadInput(format!("--set: {problem}")))?;
@@ -45,7 +47,8 @@ impl Loader {
             let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
             format!("{name}, line {line}: {problem}")
         };
-        let table = DeTable::parse(text).map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+        let table = DeTable::parse(text)
+            .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
         let mut entries = Vec::new();
         flatten("", table.get_ref(), &mut entries);
         if entries.is_empty() && table.get_ref().is_empty() {
@@ -79,12 +82,18 @@ impl Loader {
     fn finish(mut self) -> Result<Scenario, String> {
         let mobility = &self.scenario.mobility;
         if mobility.max_speed > 0.0 && mobility.min_speed > mobility.max_speed {
-            return Err(format!("mobility.min_speed ({}) must not exceed mobility.max_speed ({})", mobility.min_speed, mobility.max_speed));
+            return Err(format!(
+                "mobility.min_speed ({}) must not exceed mobility.max_speed ({})",
+                mobility.min_speed, mobility.max_speed
+            ));
         }
         let placed = mobility.positions.len() as u32;
         if placed > 0 {
             if self.given.contains("nodes") && self.scenario.nodes != placed {
-                return Err(format!("nodes is {}, but mobility.positions places {placed}", self.scenario.nodes));
+                return Err(format!(
+                    "nodes is {}, but mobility.positions places {placed}",
+                    self.scenario.nodes
+                ));
             }
             self.scenario.nodes = placed;
         }

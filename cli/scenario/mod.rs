@@ -107,7 +107,8 @@ impl Default for Scenario {
 impl Scenario {
     /// The scenario of one protocol's run: with all of its parameters, defaults included, and no others.
     pub fn for_protocol(&self, protocol: &Protocol) -> Self {
-        let mut complete = Self { protocols: vec![protocol.clone()], parameters: BTreeMap::new(), ..self.clone() };
+        let mut complete =
+            Self { protocols: vec![protocol.clone()], parameters: BTreeMap::new(), ..self.clone() };
         for parameter in protocol.spec().iter().flat_map(|spec| spec.parameters()) {
             let given = self.settings().find(|(key, _)| key == parameter.key);
             let number = given.map_or(parameter.default, |(_, number)| number);
@@ -118,7 +119,9 @@ impl Scenario {
 
     /// The parameters by their dotted keys.
     pub fn settings(&self) -> impl Iterator<Item = (String, f64)> {
-        self.parameters.iter().flat_map(|(group, values)| values.iter().map(move |(name, value)| (format!("{group}.{name}"), value.number())))
+        self.parameters.iter().flat_map(|(group, values)| {
+            values.iter().map(move |(name, value)| (format!("{group}.{name}"), value.number()))
+        })
     }
 
     fn set_parameter(&mut self, key: &str, value: ParameterValue) {

@@ -1,7 +1,7 @@
 //! The child process: one job in, progress and a result out.
 
 use std::fs::{self, File};
-use std::io::{self, LineWriter, BufWriter, Write};
+use std::io::{self, BufWriter, LineWriter, Write};
 use std::path::Path;
 
 use super::bridge::ffi::{self, Plan, Point, Setting};
@@ -57,15 +57,23 @@ fn report(report: &Report) {
 /// A pipe gets whole lines, since it may be the one that carries the reports.
 fn open_trace(path: &Path) -> io::Result<Box<dyn Write>> {
     let file = File::create(path)?;
-    Ok(if file.metadata()?.is_file() { Box::new(BufWriter::new(file)) } else { Box::new(LineWriter::new(file)) })
+    Ok(if file.metadata()?.is_file() {
+        Box::new(BufWriter::new(file))
+    } else {
+        Box::new(LineWriter::new(file))
+    })
 }
 
 pub fn serve() -> Result<(), Error> {
-    let job: Job = serde_json::from_reader(io::stdin().lock()).map_err(|error| Error::BadInput(error.to_string()))?;
-    let open = |path: &Path| open_trace(path).map_err(|error| Error::Failed(format!("cannot write {}: {error}", path.display())));
+    let job: Job =
+        serde_json::from_reader(io::stdin().lock()).map_err(|error| Error::BadInput(error.to_string()))?;
+    let open = |path: &Path| {
+        open_trace(path).map_err(|error| Error::Failed(format!("cannot write {}: {error}", path.display())))
+    };
     let trace = job.outputs.trace.as_deref().map(open).transpose()?;
     let mut observer = Observer { job, trace };
-    let totals = ffi::simulate(&plan(&observer.job), &mut observer).map_err(|error| Error::Failed(error.to_string()))?;
+    let totals = ffi::simulate(&plan(&observer.job), &mut observer)
+        .map_err(|error| Error::Failed(error.to_string()))?;
     observer.write_trace(|trace| trace.flush());
     report(&Report::Done(Box::new(summary::summarize(observer.job, totals))));
     ffi::exit_without_teardown(0);
@@ -96,6 +104,11 @@ fn plan(job: &Job) -> Plan {
         fading: scenario.radio.fading,
         trace: job.outputs.trace.is_some(),
         flow_monitor: job.outputs.flowmon.is_some(),
-        pcap_prefix: job.outputs.pcap.as_ref().map(|folder| folder.join("node").display().to_string()).unwrap_or_default(),
+        pcap_prefix: job
+            .outputs
+            .pcap
+            .as_ref()
+            .map(|folder| folder.join("node").display().to_string())
+            .unwrap_or_default(),
     }
 }

@@ -53,7 +53,11 @@ pub fn run_all(jobs: &[Job], progress: &(dyn Fn(f64) + Sync)) -> Vec<Result<RunR
 }
 
 fn run_one(job: &Job, progress: &dyn Fn(f64)) -> io::Result<RunResult> {
-    let mut child = Command::new(std::env::current_exe()?).arg("simulate").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut child = Command::new(std::env::current_exe()?)
+        .arg("simulate")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
     // If the child dies before it has read this, its status tells more than the broken pipe.
     let _ = child.stdin.take().expect("stdin is piped").write_all(&serde_json::to_vec(job)?);
     let mut result = None;
@@ -66,5 +70,7 @@ fn run_one(job: &Job, progress: &dyn Fn(f64)) -> io::Result<RunResult> {
         }
     }
     let status = child.wait()?;
-    result.filter(|_| status.success()).ok_or_else(|| io::Error::other(format!("the simulation ended with {status}")))
+    result
+        .filter(|_| status.success())
+        .ok_or_else(|| io::Error::other(format!("the simulation ended with {status}")))
 }

@@ -38,7 +38,8 @@ impl PathFinder {
         let mut queue = std::collections::VecDeque::from([root]);
         while let Some(node) = queue.pop_front() {
             let here = self.positions[node as usize];
-            let first = self.by_x.partition_point(|&other| self.positions[other as usize].x < here.x - self.range);
+            let first =
+                self.by_x.partition_point(|&other| self.positions[other as usize].x < here.x - self.range);
             for &other in &self.by_x[first..] {
                 let there = self.positions[other as usize];
                 if there.x > here.x + self.range {

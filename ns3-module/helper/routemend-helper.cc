@@ -21,6 +21,13 @@ RoutemendHelper::RoutemendHelper(const std::string& spec)
     m_factory.Set("Spec", StringValue(spec));
 }
 
+std::vector<std::string>
+RoutemendHelper::GetSpecs()
+{
+    const auto specs = routemend::core::specs();
+    return std::vector<std::string>(specs.begin(), specs.end());
+}
+
 RoutemendHelper*
 RoutemendHelper::Copy() const
 {

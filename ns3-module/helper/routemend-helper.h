@@ -6,6 +6,7 @@
 #include "ns3/object-factory.h"
 
 #include <string>
+#include <vector>
 
 namespace ns3
 {
@@ -17,10 +18,14 @@ class RoutemendHelper : public Ipv4RoutingHelper
     /// A base and its schemes, such as "aodv+prm". A bad spec is a fatal error.
     explicit RoutemendHelper(const std::string& spec = "aodv");
 
+    /// Every valid spec.
+    static std::vector<std::string> GetSpecs();
+
     RoutemendHelper* Copy() const override;
     Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override;
 
-    /// Sets an attribute ("PrmActiveWindow"), which may also be named by its key ("prm.active_window").
+    /// Sets an attribute ("PrmActiveWindow"), which may also be named by its key
+    /// ("prm.active_window").
     void Set(const std::string& name, const AttributeValue& value);
 
     /// Fixes the random streams of the routers on these nodes. Returns the number of streams used.

@@ -16,7 +16,9 @@ RoutemendWifiHelper::RoutemendWifiHelper()
     m_wifi.SetStandard(WIFI_STANDARD_80211b);
     m_phy.Set("TxPowerStart", DoubleValue(TRANSMIT_DBM));
     m_phy.Set("TxPowerEnd", DoubleValue(TRANSMIT_DBM));
-    m_phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi", DoubleValue(RECEIVE_DBM));
+    m_phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel",
+                                    "MinimumRssi",
+                                    DoubleValue(RECEIVE_DBM));
     for (const char* threshold : {"RxSensitivity", "CcaEdThreshold", "CcaSensitivity"})
     {
         m_phy.Set(threshold, DoubleValue(SENSE_DBM));
@@ -41,7 +43,11 @@ RoutemendWifiHelper::Install(const NodeContainer& nodes)
 {
     YansWifiChannelHelper channel;
     channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
-    channel.AddPropagationLoss("ns3::TwoRayGroundPropagationLossModel", "Frequency", DoubleValue(914e6), "HeightAboveZ", DoubleValue(1.5));
+    channel.AddPropagationLoss("ns3::TwoRayGroundPropagationLossModel",
+                               "Frequency",
+                               DoubleValue(914e6),
+                               "HeightAboveZ",
+                               DoubleValue(1.5));
     if (m_fading > 0)
     {
         const DoubleValue m(m_fading);
@@ -49,9 +55,12 @@ RoutemendWifiHelper::Install(const NodeContainer& nodes)
     }
     m_phy.SetChannel(channel.Create());
     m_wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
-                                   "DataMode", StringValue("DsssRate2Mbps"),
-                                   "ControlMode", StringValue("DsssRate1Mbps"),
-                                   "RtsCtsThreshold", UintegerValue(m_rts ? 0 : UINT16_MAX));
+                                   "DataMode",
+                                   StringValue("DsssRate2Mbps"),
+                                   "ControlMode",
+                                   StringValue("DsssRate1Mbps"),
+                                   "RtsCtsThreshold",
+                                   UintegerValue(m_rts ? 0 : UINT16_MAX));
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
     return m_wifi.Install(m_phy, mac, nodes);
@@ -65,7 +74,8 @@ RoutemendWifiHelper::AssignStreams(const NetDeviceContainer& devices, int64_t st
         return 0;
     }
     const int64_t used = m_wifi.AssignStreams(devices, stream);
-    return used + DynamicCast<YansWifiChannel>(devices.Get(0)->GetChannel())->AssignStreams(stream + used);
+    return used +
+           DynamicCast<YansWifiChannel>(devices.Get(0)->GetChannel())->AssignStreams(stream + used);
 }
 
 void

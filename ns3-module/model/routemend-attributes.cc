@@ -74,7 +74,8 @@ MakeChecker(const core::Attribute& attribute)
     case Kind::Flag:
         return MakeBooleanChecker();
     case Kind::Count:
-        return MakeUintegerChecker<uint32_t>(static_cast<uint64_t>(attribute.min), static_cast<uint64_t>(attribute.max));
+        return MakeUintegerChecker<uint32_t>(static_cast<uint64_t>(attribute.min),
+                                             static_cast<uint64_t>(attribute.max));
     case Kind::Seconds:
         return MakeTimeChecker(Seconds(attribute.min), Seconds(attribute.max));
     default:
@@ -161,7 +162,10 @@ RoutingProtocol::WithParameters(TypeId type, const std::string& base)
 }
 
 void
-SetParameter(ObjectFactory& factory, const std::string& base, const std::string& name, const AttributeValue& value)
+SetParameter(ObjectFactory& factory,
+             const std::string& base,
+             const std::string& name,
+             const AttributeValue& value)
 {
     const auto attribute = OrAbort([&] { return core::find_attribute(base, name); });
     const auto number = ToNumber(attribute.kind, value);

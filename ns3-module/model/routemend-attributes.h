@@ -11,7 +11,10 @@ namespace ns3::routemend
 {
 
 /// Sets a parameter, named as an attribute or by its key. A bad name or value is a fatal error.
-void SetParameter(ObjectFactory& factory, const std::string& base, const std::string& name, const AttributeValue& value);
+void SetParameter(ObjectFactory& factory,
+                  const std::string& base,
+                  const std::string& name,
+                  const AttributeValue& value);
 
 } // namespace ns3::routemend
 

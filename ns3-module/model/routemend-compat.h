@@ -11,11 +11,13 @@ namespace ns3::routemend::compat
 {
 
 template <typename P, typename H, typename D, typename Forward, typename... Others>
-std::is_reference<Forward> TakesReferences(bool (Ipv4RoutingProtocol::*)(P, H, D, Forward, Others...));
+std::is_reference<Forward> TakesReferences(
+    bool (Ipv4RoutingProtocol::*)(P, H, D, Forward, Others...));
 
 /// RouteInput takes its callbacks by value up to 3.38, and by const reference after.
 template <typename T>
-using RouteInputCallback = std::conditional_t<decltype(TakesReferences(&Ipv4RoutingProtocol::RouteInput))::value, const T&, T>;
+using RouteInputCallback = std::
+    conditional_t<decltype(TakesReferences(&Ipv4RoutingProtocol::RouteInput))::value, const T&, T>;
 
 } // namespace ns3::routemend::compat
 

@@ -1,9 +1,9 @@
 #include "routemend-datagram.h"
 
 #include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-route.h"
 #include "ns3/ipv6-interface.h"
 #include "ns3/ipv6-route.h"
-#include "ns3/ipv4-route.h"
 #include "ns3/node.h"
 #include "ns3/udp-l4-protocol.h"
 
@@ -63,15 +63,18 @@ Datagram::IsFragment() const
 std::optional<uint16_t>
 Datagram::GetUdpPort() const
 {
-    const bool startsWithUdp = header.GetProtocol() == UdpL4Protocol::PROT_NUMBER && header.GetFragmentOffset() == 0;
+    const bool startsWithUdp =
+        header.GetProtocol() == UdpL4Protocol::PROT_NUMBER && header.GetFragmentOffset() == 0;
     return startsWithUdp ? PeekSecondField(payload) : std::nullopt;
 }
 
 TypeId
 RoutingHeader::GetTypeId()
 {
-    static const TypeId type =
-        TypeId("ns3::routemend::RoutingHeader").SetParent<Header>().SetGroupName("Routemend").AddConstructor<RoutingHeader>();
+    static const TypeId type = TypeId("ns3::routemend::RoutingHeader")
+                                   .SetParent<Header>()
+                                   .SetGroupName("Routemend")
+                                   .AddConstructor<RoutingHeader>();
     return type;
 }
 
@@ -113,7 +116,10 @@ RoutingHeader::Print(std::ostream& out) const
 }
 
 std::vector<Datagram>
-RoutingHeader::Wrap(const Datagram& plain, uint8_t protocol, std::vector<uint8_t> body, uint32_t mtu)
+RoutingHeader::Wrap(const Datagram& plain,
+                    uint8_t protocol,
+                    std::vector<uint8_t> body,
+                    uint32_t mtu)
 {
     RoutingHeader routing;
     routing.m_body = std::move(body);
@@ -157,7 +163,8 @@ std::vector<uint8_t>
 RoutingHeader::Unwrap(Datagram& datagram)
 {
     const auto length = PeekSecondField(datagram.payload);
-    if (datagram.IsFragment() || !length || *length == 0 || datagram.payload->GetSize() < FRAME_BYTES + *length)
+    if (datagram.IsFragment() || !length || *length == 0 ||
+        datagram.payload->GetSize() < FRAME_BYTES + *length)
     {
         return {};
     }
@@ -191,7 +198,9 @@ RoutingHeader::Unwrap(Datagram& datagram)
 TypeId
 RoutingHeaderReceiver::GetTypeId()
 {
-    static const TypeId type = TypeId("ns3::routemend::RoutingHeaderReceiver").SetParent<IpL4Protocol>().SetGroupName("Routemend");
+    static const TypeId type = TypeId("ns3::routemend::RoutingHeaderReceiver")
+                                   .SetParent<IpL4Protocol>()
+                                   .SetGroupName("Routemend");
     return type;
 }
 
@@ -208,14 +217,18 @@ RoutingHeaderReceiver::GetProtocolNumber() const
 }
 
 IpL4Protocol::RxStatus
-RoutingHeaderReceiver::Receive(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface> interface)
+RoutingHeaderReceiver::Receive(Ptr<Packet> packet,
+                               const Ipv4Header& header,
+                               Ptr<Ipv4Interface> interface)
 {
     m_handler(packet, header, interface);
     return RX_OK;
 }
 
 IpL4Protocol::RxStatus
-RoutingHeaderReceiver::Receive(Ptr<Packet> /*packet*/, const Ipv6Header& /*header*/, Ptr<Ipv6Interface> /*interface*/)
+RoutingHeaderReceiver::Receive(Ptr<Packet> /*packet*/,
+                               const Ipv6Header& /*header*/,
+                               Ptr<Ipv6Interface> /*interface*/)
 {
     return RX_ENDPOINT_UNREACH;
 }

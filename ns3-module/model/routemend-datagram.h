@@ -38,7 +38,10 @@ class RoutingHeader : public Header
     void Print(std::ostream& out) const override;
 
     /// Puts the header on a datagram, in as many fragments as the MTU demands.
-    static std::vector<Datagram> Wrap(const Datagram& plain, uint8_t protocol, std::vector<uint8_t> body, uint32_t mtu);
+    static std::vector<Datagram> Wrap(const Datagram& plain,
+                                      uint8_t protocol,
+                                      std::vector<uint8_t> body,
+                                      uint32_t mtu);
     /// Takes the header off, and returns its body. Empty if it is malformed.
     static std::vector<uint8_t> Unwrap(Datagram& datagram);
 
@@ -57,8 +60,12 @@ class RoutingHeaderReceiver : public IpL4Protocol
     RoutingHeaderReceiver(uint8_t protocol, Handler handler);
 
     int GetProtocolNumber() const override;
-    RxStatus Receive(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface> interface) override;
-    RxStatus Receive(Ptr<Packet> packet, const Ipv6Header& header, Ptr<Ipv6Interface> interface) override;
+    RxStatus Receive(Ptr<Packet> packet,
+                     const Ipv4Header& header,
+                     Ptr<Ipv4Interface> interface) override;
+    RxStatus Receive(Ptr<Packet> packet,
+                     const Ipv6Header& header,
+                     Ptr<Ipv6Interface> interface) override;
     void SetDownTarget(DownTargetCallback callback) override;
     void SetDownTarget6(DownTargetCallback6 callback) override;
     DownTargetCallback GetDownTarget() const override;

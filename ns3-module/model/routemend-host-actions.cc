@@ -32,7 +32,10 @@ Host::Act()
     {
         m_wake.Cancel();
         m_wakeAt = deadline;
-        m_wake = Simulator::Schedule(NanoSeconds(std::max<int64_t>(0, deadline - NowInNanoseconds())), &Host::OnDeadline, this);
+        m_wake =
+            Simulator::Schedule(NanoSeconds(std::max<int64_t>(0, deadline - NowInNanoseconds())),
+                                &Host::OnDeadline,
+                                this);
     }
 }
 
@@ -102,7 +105,10 @@ Host::Forward(const core::Action& action)
     const Held held = Release(action.handle);
     const Ipv4Header& header = held.datagram.header;
     const auto device = m_ipv4->GetNetDevice(action.interface);
-    const auto route = MakeRoute(header.GetSource(), header.GetDestination(), Ipv4Address(action.neighbour), device);
+    const auto route = MakeRoute(header.GetSource(),
+                                 header.GetDestination(),
+                                 Ipv4Address(action.neighbour),
+                                 device);
     auto send = [&](const Datagram& datagram) {
         if (held.interface != 0)
         {
@@ -114,13 +120,17 @@ Host::Forward(const core::Action& action)
         }
     };
     const auto body = m_router->action_bytes();
-    // IP is about to refuse a packet whose TTL has run out, and its ICMP error should quote it plain.
+    // IP is about to refuse a packet whose TTL has run out, and its ICMP error should quote it
+    // plain.
     if (body.empty() || (held.interface != 0 && header.GetTtl() <= 1))
     {
         send(held.datagram);
         return;
     }
-    for (const auto& piece : RoutingHeader::Wrap(held.datagram, m_needs.header_protocol, {body.begin(), body.end()}, device->GetMtu()))
+    for (const auto& piece : RoutingHeader::Wrap(held.datagram,
+                                                 m_needs.header_protocol,
+                                                 {body.begin(), body.end()},
+                                                 device->GetMtu()))
     {
         send(piece);
     }
@@ -135,7 +145,12 @@ Host::Deliver(const Held& held)
     const auto device = m_ipv4->GetNetDevice(m_ipv4->IsDestinationAddress(held.datagram.header.GetDestination(), held.interface)
                                                  ? held.interface
                                                  : m_ipv4->GetInterfaceForAddress(held.datagram.header.GetDestination()));
-    m_ipv4->Receive(device, packet, Ipv4L3Protocol::PROT_NUMBER, device->GetAddress(), device->GetAddress(), NetDevice::PACKET_HOST);
+    m_ipv4->Receive(device,
+                    packet,
+                    Ipv4L3Protocol::PROT_NUMBER,
+                    device->GetAddress(),
+                    device->GetAddress(),
+                    NetDevice::PACKET_HOST);
 }
 
 void
@@ -157,8 +172,10 @@ Host::SendControl(const core::Action& action)
     }
     const auto own = m_ipv4->GetAddress(action.interface, 0);
     // ns-3's AODV listens on the subnet's broadcast address, unless the mask leaves none.
-    const Ipv4Address everyone = own.GetMask() == Ipv4Mask::GetOnes() ? Ipv4Address::GetBroadcast() : own.GetBroadcast();
-    const Ipv4Address destination = action.kind == Kind::Broadcast ? everyone : Ipv4Address(action.neighbour);
+    const Ipv4Address everyone =
+        own.GetMask() == Ipv4Mask::GetOnes() ? Ipv4Address::GetBroadcast() : own.GetBroadcast();
+    const Ipv4Address destination =
+        action.kind == Kind::Broadcast ? everyone : Ipv4Address(action.neighbour);
 
     const auto bytes = m_router->action_bytes();
     const auto packet = Create<Packet>(bytes.data(), bytes.size());
@@ -183,7 +200,12 @@ Host::SendControl(const core::Action& action)
     ip.SetPayloadSize(packet->GetSize());
     ip.SetTtl(action.ttl);
     ip.SetIdentification(++m_lastControlId);
-    m_ipv4->SendWithHeader(packet, ip, MakeRoute(own.GetLocal(), destination, destination, m_ipv4->GetNetDevice(action.interface)));
+    m_ipv4->SendWithHeader(packet,
+                           ip,
+                           MakeRoute(own.GetLocal(),
+                                     destination,
+                                     destination,
+                                     m_ipv4->GetNetDevice(action.interface)));
 }
 
 void

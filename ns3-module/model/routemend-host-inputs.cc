@@ -15,7 +15,9 @@ namespace
 {
 
 rust::Box<core::HostedRouter>
-MakeRouter(const std::string& spec, const std::map<std::string, double>& parameters, UniformRandomVariable& random)
+MakeRouter(const std::string& spec,
+           const std::map<std::string, double>& parameters,
+           UniformRandomVariable& random)
 {
     std::vector<core::Setting> settings;
     settings.reserve(parameters.size());
@@ -23,8 +25,11 @@ MakeRouter(const std::string& spec, const std::map<std::string, double>& paramet
     {
         settings.push_back({key, value});
     }
-    const auto seed = static_cast<uint64_t>(std::ldexp(random.GetValue(), std::numeric_limits<double>::digits));
-    return OrAbort([&] { return core::new_router(spec, {settings.data(), settings.size()}, seed); });
+    const auto seed =
+        static_cast<uint64_t>(std::ldexp(random.GetValue(), std::numeric_limits<double>::digits));
+    return OrAbort([&] {
+        return core::new_router(spec, {settings.data(), settings.size()}, seed);
+    });
 }
 
 } // namespace
@@ -43,7 +48,9 @@ Host::Host(RoutingProtocol& owner)
     }
     if (m_needs.header_protocol != 0)
     {
-        m_ipv4->Insert(CreateObject<RoutingHeaderReceiver>(m_needs.header_protocol, MakeCallback(&Host::OnDeliveredWithHeader, this)));
+        m_ipv4->Insert(
+            CreateObject<RoutingHeaderReceiver>(m_needs.header_protocol,
+                                                MakeCallback(&Host::OnDeliveredWithHeader, this)));
     }
 }
 
@@ -52,7 +59,8 @@ Host::OpenPort(uint16_t port)
 {
     const auto socket = Socket::CreateSocket(m_node, UdpSocketFactory::GetTypeId());
     NS_ABORT_MSG_IF(socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), port)) != 0,
-                    "routemend: UDP port " << port << " of node " << m_node->GetId() << " is in use");
+                    "routemend: UDP port " << port << " of node " << m_node->GetId()
+                                           << " is in use");
     socket->SetRecvCallback(MakeCallback(&Host::OnSocketReady, this));
     m_ports[socket] = port;
 }
@@ -116,7 +124,8 @@ bool
 Host::IsData(const Datagram& datagram) const
 {
     const auto port = datagram.GetUdpPort();
-    return !port || std::find(m_needs.ports.begin(), m_needs.ports.end(), *port) == m_needs.ports.end();
+    return !port ||
+           std::find(m_needs.ports.begin(), m_needs.ports.end(), *port) == m_needs.ports.end();
 }
 
 void
@@ -126,10 +135,15 @@ Host::Attach(uint32_t index)
     m_attachments.resize(std::max<size_t>(m_attachments.size(), index + 1));
     m_attachments[index] = std::make_unique<Attachment>(*this, index, interface);
     // Registered after IP's own handler, so it runs when IP is done with the packet.
-    m_node->RegisterProtocolHandler(MakeCallback(&Host::OnReceived, this), Ipv4L3Protocol::PROT_NUMBER, interface->GetDevice());
+    m_node->RegisterProtocolHandler(MakeCallback(&Host::OnReceived, this),
+                                    Ipv4L3Protocol::PROT_NUMBER,
+                                    interface->GetDevice());
     if (m_needs.overhearing && m_attachments[index]->GetMonitor() != nullptr)
     {
-        m_node->RegisterProtocolHandler(MakeCallback(&Host::OnOverheard, this), Ipv4L3Protocol::PROT_NUMBER, interface->GetDevice(), true);
+        m_node->RegisterProtocolHandler(MakeCallback(&Host::OnOverheard, this),
+                                        Ipv4L3Protocol::PROT_NUMBER,
+                                        interface->GetDevice(),
+                                        true);
     }
 }
 
@@ -137,7 +151,8 @@ void
 Host::RefreshInterface(uint32_t index)
 {
     std::vector<uint32_t> addresses;
-    for (uint32_t position = 0; m_ipv4->IsUp(index) && position < m_ipv4->GetNAddresses(index); ++position)
+    for (uint32_t position = 0; m_ipv4->IsUp(index) && position < m_ipv4->GetNAddresses(index);
+         ++position)
     {
         addresses.push_back(m_ipv4->GetAddress(index, position).GetLocal().Get());
     }
@@ -152,14 +167,20 @@ Host::RefreshInterface(uint32_t index)
             Attach(index);
         }
         const LinkMonitor* monitor = Find(index)->GetMonitor();
-        const float threshold = monitor != nullptr ? static_cast<float>(monitor->GetThresholdDbm()) : NAN;
-        m_router->interface_up(NowInNanoseconds(), index, {addresses.data(), addresses.size()}, monitor != nullptr, threshold);
+        const float threshold =
+            monitor != nullptr ? static_cast<float>(monitor->GetThresholdDbm()) : NAN;
+        m_router->interface_up(NowInNanoseconds(),
+                               index,
+                               {addresses.data(), addresses.size()},
+                               monitor != nullptr,
+                               threshold);
     }
     Act();
 }
 
 void
-Host::RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward, const Ipv4RoutingProtocol::ErrorCallback& fail)
+Host::RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
+                        const Ipv4RoutingProtocol::ErrorCallback& fail)
 {
     m_forward = forward;
     m_fail = fail;
@@ -168,13 +189,21 @@ Host::RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forwa
 void
 Host::Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface)
 {
-    Submit(interface == 0 ? core::PacketEvent::Local : core::PacketEvent::Received, {header, packet}, GetFrame(interface));
+    // A message for another subnet on this channel. An error about it would be one for them.
+    if (!IsData({header, packet}) && interface != 0)
+    {
+        return;
+    }
+    Submit(interface == 0 ? core::PacketEvent::Local : core::PacketEvent::Received,
+           {header, packet},
+           GetFrame(interface));
 }
 
 void
 Host::Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& frame)
 {
-    const bool isToRoute = event != core::PacketEvent::Overheard && event != core::PacketEvent::Delivered;
+    const bool isToRoute =
+        event != core::PacketEvent::Overheard && event != core::PacketEvent::Delivered;
     std::vector<uint8_t> body;
     if (HasRoutingHeader(datagram.header))
     {
@@ -189,10 +218,16 @@ Host::Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& 
         }
     }
     const Ipv4Header& header = datagram.header;
-    const core::PacketInfo info{++m_lastHandle, header.GetSource().Get(), header.GetDestination().Get(), header.GetIdentification(), header.GetTos()};
+    const core::PacketInfo info{++m_lastHandle,
+                                header.GetSource().Get(),
+                                header.GetDestination().Get(),
+                                header.GetIdentification(),
+                                header.GetTos()};
     if (isToRoute)
     {
-        m_held.emplace(info.handle, Held{std::move(datagram), event == core::PacketEvent::Received ? frame.interface : 0});
+        m_held.emplace(
+            info.handle,
+            Held{std::move(datagram), event == core::PacketEvent::Received ? frame.interface : 0});
     }
     m_router->packet(NowInNanoseconds(), event, info, {body.data(), body.size()}, frame);
     Act();
@@ -206,7 +241,12 @@ Host::OnSocketReady(Ptr<Socket> socket)
 }
 
 void
-Host::OnReceived(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t /*protocol*/, const Address& from, const Address& /*to*/, NetDevice::PacketType /*type*/)
+Host::OnReceived(Ptr<NetDevice> device,
+                 Ptr<const Packet> packet,
+                 uint16_t /*protocol*/,
+                 const Address& from,
+                 const Address& /*to*/,
+                 NetDevice::PacketType /*type*/)
 {
     if (!m_readySocket)
     {
@@ -229,13 +269,22 @@ Host::OnReceived(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t /*pro
         message->CopyData(bytes.data(), bytes.size());
         core::FrameInfo frame = attachment->GetFrame();
         frame.sender = header.GetSource().Get();
-        m_router->control(NowInNanoseconds(), frame, m_ports.at(socket), header.GetTtl(), {bytes.data(), bytes.size()});
+        m_router->control(NowInNanoseconds(),
+                          frame,
+                          m_ports.at(socket),
+                          header.GetTtl(),
+                          {bytes.data(), bytes.size()});
         Act();
     }
 }
 
 void
-Host::OnOverheard(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t /*protocol*/, const Address& from, const Address& /*to*/, NetDevice::PacketType type)
+Host::OnOverheard(Ptr<NetDevice> device,
+                  Ptr<const Packet> packet,
+                  uint16_t /*protocol*/,
+                  const Address& from,
+                  const Address& /*to*/,
+                  NetDevice::PacketType type)
 {
     if (type != NetDevice::PACKET_OTHERHOST)
     {
@@ -254,14 +303,17 @@ void
 Host::OnDelivered(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t interface)
 {
     const Datagram datagram{header, packet};
-    if (interface != 0 && !HasRoutingHeader(header) && IsData(datagram) && m_ipv4->GetInterfaceForAddress(header.GetDestination()) >= 0)
+    if (interface != 0 && !HasRoutingHeader(header) && IsData(datagram) &&
+        m_ipv4->GetInterfaceForAddress(header.GetDestination()) >= 0)
     {
         Submit(core::PacketEvent::Delivered, datagram, GetFrame(interface));
     }
 }
 
 void
-Host::OnDeliveredWithHeader(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface> interface)
+Host::OnDeliveredWithHeader(Ptr<Packet> packet,
+                            const Ipv4Header& header,
+                            Ptr<Ipv4Interface> interface)
 {
     Route(packet, header, m_ipv4->GetInterfaceForDevice(interface->GetDevice()));
 }
@@ -285,7 +337,9 @@ Host::OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packe
         if (IsData(datagram))
         {
             const bool isFirst = !std::exchange(isReported, true);
-            Submit(isFirst ? core::PacketEvent::Failed : core::PacketEvent::Returned, std::move(datagram), neighbour);
+            Submit(isFirst ? core::PacketEvent::Failed : core::PacketEvent::Returned,
+                   std::move(datagram),
+                   neighbour);
         }
     }
     if (!isReported)

@@ -17,7 +17,8 @@
 namespace ns3::routemend
 {
 
-/// Inputs are in routemend-host-inputs.cc, and what the router asks for in routemend-host-actions.cc.
+/// Inputs are in routemend-host-inputs.cc, and what the router asks for in
+/// routemend-host-actions.cc.
 class Host
 {
   public:
@@ -30,7 +31,8 @@ class Host
     bool HasRoutingHeader(const Ipv4Header& header) const;
 
     void RefreshInterface(uint32_t index);
-    void RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward, const Ipv4RoutingProtocol::ErrorCallback& fail);
+    void RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
+                           const Ipv4RoutingProtocol::ErrorCallback& fail);
     /// Hands the router a data packet that came in on this interface; 0 is the node itself.
     void Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface);
 
@@ -57,10 +59,22 @@ class Host
 
     void Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& frame);
     void OnSocketReady(Ptr<Socket> socket);
-    void OnReceived(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t protocol, const Address& from, const Address& to, NetDevice::PacketType type);
-    void OnOverheard(Ptr<NetDevice> device, Ptr<const Packet> packet, uint16_t protocol, const Address& from, const Address& to, NetDevice::PacketType type);
+    void OnReceived(Ptr<NetDevice> device,
+                    Ptr<const Packet> packet,
+                    uint16_t protocol,
+                    const Address& from,
+                    const Address& to,
+                    NetDevice::PacketType type);
+    void OnOverheard(Ptr<NetDevice> device,
+                     Ptr<const Packet> packet,
+                     uint16_t protocol,
+                     const Address& from,
+                     const Address& to,
+                     NetDevice::PacketType type);
     void OnDelivered(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t interface);
-    void OnDeliveredWithHeader(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface> interface);
+    void OnDeliveredWithHeader(Ptr<Packet> packet,
+                               const Ipv4Header& header,
+                               Ptr<Ipv4Interface> interface);
     void OnDeadline();
 
     /// Carries out all that the router asks for, then moves the wake-up.

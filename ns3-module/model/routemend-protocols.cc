@@ -8,8 +8,11 @@ NS_OBJECT_ENSURE_REGISTERED(Aodv);
 TypeId
 Aodv::GetTypeId()
 {
-    static const TypeId type = WithParameters(
-        TypeId("ns3::routemend::Aodv").SetParent<RoutingProtocol>().SetGroupName("Routemend").AddConstructor<Aodv>(), "aodv");
+    static const TypeId type = WithParameters(TypeId("ns3::routemend::Aodv")
+                                                  .SetParent<RoutingProtocol>()
+                                                  .SetGroupName("Routemend")
+                                                  .AddConstructor<Aodv>(),
+                                              "aodv");
     return type;
 }
 

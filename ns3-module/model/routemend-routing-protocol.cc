@@ -90,7 +90,8 @@ RoutingProtocol::SetSpec(std::string spec)
     NS_ABORT_MSG_IF(m_host, "routemend: Spec cannot change once the simulation runs");
     spec = spec.empty() ? m_base : spec;
     const auto names = OrAbort([&] { return core::parse_spec(spec); });
-    NS_ABORT_MSG_IF(std::string(names.base) != m_base, "routemend: the spec " << spec << " does not have the base " << m_base);
+    NS_ABORT_MSG_IF(std::string(names.base) != m_base,
+                    "routemend: the spec " << spec << " does not have the base " << m_base);
     m_spec = std::string(names.canonical);
 }
 
@@ -114,7 +115,10 @@ RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
     // A node that is already running would not initialize what is added to it.
     if (const auto node = ipv4->GetObject<Node>())
     {
-        Simulator::ScheduleWithContext(node->GetId(), Time(), &Object::Initialize, Ptr<Object>(this));
+        Simulator::ScheduleWithContext(node->GetId(),
+                                       Time(),
+                                       &Object::Initialize,
+                                       Ptr<Object>(this));
     }
 }
 
@@ -167,7 +171,10 @@ RoutingProtocol::ChooseInterface(Ipv4Address destination, const Ptr<NetDevice>& 
 }
 
 Ptr<Ipv4Route>
-RoutingProtocol::RouteOutput(Ptr<Packet> /*packet*/, const Ipv4Header& header, Ptr<NetDevice> device, Socket::SocketErrno& error)
+RoutingProtocol::RouteOutput(Ptr<Packet> /*packet*/,
+                             const Ipv4Header& header,
+                             Ptr<NetDevice> device,
+                             Socket::SocketErrno& error)
 {
     const Ipv4Address destination = header.GetDestination();
     const Ipv4Address loopback = Ipv4Address::GetLoopback();
@@ -193,13 +200,14 @@ RoutingProtocol::RouteOutput(Ptr<Packet> /*packet*/, const Ipv4Header& header, P
 }
 
 bool
-RoutingProtocol::RouteInput(Ptr<const Packet> packet,
-                            const Ipv4Header& header,
-                            Ptr<const NetDevice> device,
-                            compat::RouteInputCallback<UnicastForwardCallback> forward,
-                            compat::RouteInputCallback<MulticastForwardCallback> /*forwardMulticast*/,
-                            compat::RouteInputCallback<LocalDeliverCallback> deliver,
-                            compat::RouteInputCallback<ErrorCallback> fail)
+RoutingProtocol::RouteInput(
+    Ptr<const Packet> packet,
+    const Ipv4Header& header,
+    Ptr<const NetDevice> device,
+    compat::RouteInputCallback<UnicastForwardCallback> forward,
+    compat::RouteInputCallback<MulticastForwardCallback> /*forwardMulticast*/,
+    compat::RouteInputCallback<LocalDeliverCallback> deliver,
+    compat::RouteInputCallback<ErrorCallback> fail)
 {
     if (!m_host)
     {
@@ -273,7 +281,8 @@ RoutingProtocol::GetStatistics() const
     for (const auto& kind : counters.messages)
     {
         statistics.control[std::string(kind.name)] += kind.count;
-        (kind.discovery ? statistics.discoveryPackets : statistics.maintenancePackets) += kind.count;
+        (kind.discovery ? statistics.discoveryPackets : statistics.maintenancePackets) +=
+            kind.count;
     }
     statistics.controlBytes = counters.control_bytes;
     statistics.discoveries = counters.discoveries;
@@ -310,7 +319,8 @@ void
 RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit) const
 {
     std::ostream& out = *stream->GetStream();
-    out << "Node: " << m_ipv4->GetObject<Node>()->GetId() << "; Time: " << Now().As(unit) << ", " << m_spec << " routing table\n";
+    out << "Node: " << m_ipv4->GetObject<Node>()->GetId() << "; Time: " << Now().As(unit) << ", "
+        << m_spec << " routing table\n";
     PrintRow(out, "Destination", "Gateway", "Interface", "Hops", "Label", "Expires");
     if (!m_host)
     {
@@ -325,13 +335,23 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
             continue;
         }
         const Time left = NanoSeconds(row.expires) - Now();
-        PrintRow(out, destination, Ipv4Address(row.next_hop), row.interface, row.distance, std::string(row.label), left.As(unit));
+        PrintRow(out,
+                 destination,
+                 Ipv4Address(row.next_hop),
+                 row.interface,
+                 row.distance,
+                 std::string(row.label),
+                 left.As(unit));
     }
     PrintRow(out, "Neighbour", "Interface", "Heard", "Margin (dB)");
     for (const auto& row : m_host->GetRouter().neighbours())
     {
         const std::string margin = std::isnan(row.margin_db) ? "-" : std::to_string(row.margin_db);
-        PrintRow(out, Ipv4Address(row.address), row.interface, NanoSeconds(row.last_heard).As(unit), margin);
+        PrintRow(out,
+                 Ipv4Address(row.address),
+                 row.interface,
+                 NanoSeconds(row.last_heard).As(unit),
+                 margin);
     }
     out << '\n';
 }

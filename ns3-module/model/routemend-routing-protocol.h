@@ -23,7 +23,7 @@ struct Statistics
     std::map<std::string, uint64_t> control; ///< Transmissions by message type.
     uint64_t discoveryPackets{0};            ///< Requests, replies and route errors.
     uint64_t maintenancePackets{0};          ///< All other control packets.
-    uint64_t controlBytes{0};                ///< With IP and UDP headers, and routing headers on data.
+    uint64_t controlBytes{0}; ///< With IP and UDP headers, and routing headers on data.
     uint64_t discoveries{0};
     uint64_t repairs{0};
     uint64_t malformed{0};
@@ -35,14 +35,19 @@ class RoutingProtocol : public Ipv4RoutingProtocol
   public:
     using EventCallback = void (*)(const std::string& event, const std::string& fields);
     using ControlTxCallback = void (*)(Ptr<const Packet> message, const std::string& type);
-    using DropCallback = void (*)(Ptr<const Packet> packet, const Ipv4Header& header, const std::string& reason);
+    using DropCallback = void (*)(Ptr<const Packet> packet,
+                                  const Ipv4Header& header,
+                                  const std::string& reason);
     using AddressCallback = void (*)(Ipv4Address address);
     using RouteCallback = void (*)(Ipv4Address destination, Ipv4Address nextHop);
 
     static TypeId GetTypeId();
     ~RoutingProtocol() override;
 
-    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> packet, const Ipv4Header& header, Ptr<NetDevice> device, Socket::SocketErrno& error) override;
+    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> packet,
+                               const Ipv4Header& header,
+                               Ptr<NetDevice> device,
+                               Socket::SocketErrno& error) override;
     bool RouteInput(Ptr<const Packet> packet,
                     const Ipv4Header& header,
                     Ptr<const NetDevice> device,
@@ -55,7 +60,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     void NotifyAddAddress(uint32_t interface, Ipv4InterfaceAddress address) override;
     void NotifyRemoveAddress(uint32_t interface, Ipv4InterfaceAddress address) override;
     void SetIpv4(Ptr<Ipv4> ipv4) override;
-    void PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit = Time::S) const override;
+    void PrintRoutingTable(Ptr<OutputStreamWrapper> stream,
+                           Time::Unit unit = Time::S) const override;
 
     /// Fixes the stream from which the router's seed is drawn. Returns the number of streams used.
     int64_t AssignStreams(int64_t stream);

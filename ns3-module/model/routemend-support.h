@@ -43,7 +43,10 @@ NowInNanoseconds()
 }
 
 inline Ptr<Ipv4Route>
-MakeRoute(Ipv4Address source, Ipv4Address destination, Ipv4Address gateway, const Ptr<NetDevice>& device)
+MakeRoute(Ipv4Address source,
+          Ipv4Address destination,
+          Ipv4Address gateway,
+          const Ptr<NetDevice>& device)
 {
     auto route = Create<Ipv4Route>();
     route->SetSource(source);

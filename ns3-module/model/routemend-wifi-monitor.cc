@@ -37,7 +37,8 @@ AppendIpPackets(const Ptr<const WifiMpdu>& mpdu, LinkMonitor::Packets& packets)
     auto append = [&](const Ptr<const Packet>& msdu) {
         auto packet = msdu->Copy();
         LlcSnapHeader llc;
-        if (packet->GetSize() >= llc.GetSerializedSize() && packet->RemoveHeader(llc) > 0 && llc.GetType() == Ipv4L3Protocol::PROT_NUMBER)
+        if (packet->GetSize() >= llc.GetSerializedSize() && packet->RemoveHeader(llc) > 0 &&
+            llc.GetType() == Ipv4L3Protocol::PROT_NUMBER)
         {
             packets.push_back(packet);
         }
@@ -50,7 +51,8 @@ AppendIpPackets(const Ptr<const WifiMpdu>& mpdu, LinkMonitor::Packets& packets)
             append(subframe.first);
         }
     }
-    else if (header.HasData())
+    // A MAC fragment holds only a part of its packet.
+    else if (header.HasData() && !header.IsMoreFragments() && header.GetFragmentNumber() == 0)
     {
         append(mpdu->GetPacket());
     }
@@ -124,7 +126,12 @@ class WifiMonitor : public LinkMonitor
         m_connections.emplace_back(object, source, callback);
     }
 
-    void OnSniffed(Ptr<const Packet> frame, uint16_t /*frequency*/, WifiTxVector /*vector*/, MpduInfo aggregation, SignalNoiseDbm power, uint16_t /*station*/)
+    void OnSniffed(Ptr<const Packet> frame,
+                   uint16_t /*frequency*/,
+                   WifiTxVector /*vector*/,
+                   MpduInfo aggregation,
+                   SignalNoiseDbm power,
+                   uint16_t /*station*/)
     {
         // Parsing the whole header of every frame would show in a run's time.
         constexpr size_t TRANSMITTER_OFFSET = 10;
@@ -163,7 +170,8 @@ class WifiMonitor : public LinkMonitor
         }
     }
 
-    /// The MAC is in the middle of its own work, so the listener hears of it in an event of its own.
+    /// The MAC is in the middle of its own work, so the listener hears of it in an event of its
+    /// own.
     void NoteFailure(Mac48Address neighbour)
     {
         m_failures[neighbour];
@@ -180,8 +188,9 @@ class WifiMonitor : public LinkMonitor
             return;
         }
         const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
-        const bool hasFailed = reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
-                               (reason == WIFI_MAC_DROP_QOS_OLD_PACKET && m_failures.count(neighbour) != 0);
+        const bool hasFailed =
+            reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
+            (reason == WIFI_MAC_DROP_QOS_OLD_PACKET && m_failures.count(neighbour) != 0);
         if (hasFailed)
         {
             NoteFailure(neighbour);
@@ -197,7 +206,9 @@ class WifiMonitor : public LinkMonitor
         AppendIpPackets(mpdu, packets);
         for (const auto& packet : packets)
         {
-            m_listener.OnQueueDrop(packet, reason == WIFI_MAC_DROP_FAILED_ENQUEUE ? "mac_queue_full" : "mac_queue_expired");
+            m_listener.OnQueueDrop(packet,
+                                   reason == WIFI_MAC_DROP_FAILED_ENQUEUE ? "mac_queue_full"
+                                                                          : "mac_queue_expired");
         }
     }
 
@@ -216,7 +227,8 @@ class WifiMonitor : public LinkMonitor
     void Drain(const Ptr<Txop>& txop, const WifiMacHeader& header, Packets& packets)
     {
         const auto queue = txop->GetWifiMacQueue();
-        const auto id = WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
+        const auto id =
+            WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
         std::vector<Ptr<WifiMpdu>> frames;
         bool isFirst = true;
         for (auto mpdu = queue->PeekByQueueId(id); mpdu; mpdu = queue->PeekByQueueId(id, mpdu))

@@ -35,11 +35,16 @@ Ledger::Trace(uint32_t node, const char* event, const Entry& entry, const std::s
 {
     if (m_observer != nullptr)
     {
-        m_observer->trace(NowInNanoseconds(), node, event, "flow=" + std::to_string(entry.flow) + " seq=" + std::to_string(entry.number) + more);
+        m_observer->trace(NowInNanoseconds(),
+                          node,
+                          event,
+                          "flow=" + std::to_string(entry.flow) +
+                              " seq=" + std::to_string(entry.number) + more);
     }
 }
 
-/// A packet that goes into a stock protocol, and neither comes out nor stays in its buffers, was discarded.
+/// A packet that goes into a stock protocol, and neither comes out nor stays in its buffers, was
+/// discarded.
 void
 Ledger::EnterRouting(Entry& entry)
 {
@@ -53,7 +58,8 @@ void
 Ledger::Sent(const Packet& packet, size_t flow)
 {
     auto& totals = m_totals.flows[flow];
-    auto& entry = m_open.emplace(packet.GetUid(), Entry{flow, totals.sent++, Now(), totals.source}).first->second;
+    auto& entry = m_open.emplace(packet.GetUid(), Entry{flow, totals.sent++, Now(), totals.source})
+                      .first->second;
     EnterRouting(entry);
     Trace(entry.node, "send", entry);
 }
@@ -73,9 +79,13 @@ Ledger::Delivered(const Packet& packet, uint32_t node)
     flow.delay_sum += delay;
     m_totals.delays.push_back(static_cast<float>(delay));
     m_lastDelay.resize(m_totals.flows.size());
-    m_totals.jitter_sum += std::abs(delay - std::exchange(m_lastDelay[entry->flow], delay).value_or(delay));
-    // Arrivals count a duplicate's hops too. The TTL counts a stock protocol's wait as a hop, or is reset.
-    const uint32_t hops = entry->ttl == INITIAL_TTL ? entry->arrivals : std::min(entry->arrivals, INITIAL_TTL + 1 - entry->ttl);
+    m_totals.jitter_sum +=
+        std::abs(delay - std::exchange(m_lastDelay[entry->flow], delay).value_or(delay));
+    // Arrivals count a duplicate's hops too. The TTL counts a stock protocol's wait as a hop, or is
+    // reset.
+    const uint32_t hops = entry->ttl == INITIAL_TTL
+                              ? entry->arrivals
+                              : std::min(entry->arrivals, INITIAL_TTL + 1 - entry->ttl);
     m_totals.hop_sum += hops;
     Trace(node, "deliver", *entry, " hops=" + std::to_string(hops));
     m_open.erase(packet.GetUid());

@@ -20,7 +20,10 @@ namespace
 PointerValue
 Uniform(double least, double most)
 {
-    return {CreateObjectWithAttributes<UniformRandomVariable>("Min", DoubleValue(least), "Max", DoubleValue(most))};
+    return {CreateObjectWithAttributes<UniformRandomVariable>("Min",
+                                                              DoubleValue(least),
+                                                              "Max",
+                                                              DoubleValue(most))};
 }
 
 void
@@ -38,18 +41,26 @@ InstallMobility(const run::Plan& plan, const NodeContainer& nodes)
         mobility.Install(nodes);
         return;
     }
-    const auto places = CreateObjectWithAttributes<RandomRectanglePositionAllocator>("X", Uniform(0, plan.area.x), "Y", Uniform(0, plan.area.y));
+    const auto places =
+        CreateObjectWithAttributes<RandomRectanglePositionAllocator>("X",
+                                                                     Uniform(0, plan.area.x),
+                                                                     "Y",
+                                                                     Uniform(0, plan.area.y));
     places->AssignStreams(streams::PLACEMENT);
     mobility.SetPositionAllocator(places);
     for (uint32_t node = 0; node < nodes.GetN(); ++node)
     {
-        // A speed of its own for each node, as a script gets when it names the variable in a string.
+        // A speed of its own for each node, as a script gets when it names the variable in a
+        // string.
         if (plan.max_speed > 0)
         {
             mobility.SetMobilityModel("ns3::RandomWaypointMobilityModel",
-                                      "Speed", Uniform(plan.min_speed, plan.max_speed),
-                                      "Pause", Uniform(plan.pause, plan.pause),
-                                      "PositionAllocator", PointerValue(places));
+                                      "Speed",
+                                      Uniform(plan.min_speed, plan.max_speed),
+                                      "Pause",
+                                      Uniform(plan.pause, plan.pause),
+                                      "PositionAllocator",
+                                      PointerValue(places));
         }
         mobility.Install(nodes.Get(node));
     }

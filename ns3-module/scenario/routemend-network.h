@@ -12,8 +12,8 @@
 namespace ns3::routemend
 {
 
-/// Each part of a run has its own random streams, so no protocol changes the movement or the traffic.
-/// The programs in examples/ use the same ones.
+/// Each part of a run has its own random streams, so no protocol changes the movement or the
+/// traffic. The programs in examples/ use the same ones.
 namespace streams
 {
 constexpr int64_t TRAFFIC = 0;

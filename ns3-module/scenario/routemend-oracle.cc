@@ -83,11 +83,17 @@ class Oracle : public Ipv4RoutingProtocol
     {
     }
 
-    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> /*packet*/, const Ipv4Header& header, Ptr<NetDevice> /*device*/, Socket::SocketErrno& error) override
+    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> /*packet*/,
+                               const Ipv4Header& header,
+                               Ptr<NetDevice> /*device*/,
+                               Socket::SocketErrno& error) override
     {
         error = Socket::ERROR_NOTERROR;
         const Ipv4Address source = m_ipv4->GetAddress(RADIO_INTERFACE, 0).GetLocal();
-        return MakeRoute(source, header.GetDestination(), Ipv4Address::GetLoopback(), m_ipv4->GetNetDevice(0));
+        return MakeRoute(source,
+                         header.GetDestination(),
+                         Ipv4Address::GetLoopback(),
+                         m_ipv4->GetNetDevice(0));
     }
 
     bool RouteInput(Ptr<const Packet> packet,
@@ -136,10 +142,18 @@ class Oracle : public Ipv4RoutingProtocol
 
     // The oracle reads the interfaces when it needs them.
 
-    void NotifyInterfaceUp(uint32_t /*interface*/) override {}
-    void NotifyInterfaceDown(uint32_t /*interface*/) override {}
-    void NotifyAddAddress(uint32_t /*interface*/, Ipv4InterfaceAddress /*address*/) override {}
-    void NotifyRemoveAddress(uint32_t /*interface*/, Ipv4InterfaceAddress /*address*/) override {}
+    void NotifyInterfaceUp(uint32_t /*interface*/) override
+    {
+    }
+    void NotifyInterfaceDown(uint32_t /*interface*/) override
+    {
+    }
+    void NotifyAddAddress(uint32_t /*interface*/, Ipv4InterfaceAddress /*address*/) override
+    {
+    }
+    void NotifyRemoveAddress(uint32_t /*interface*/, Ipv4InterfaceAddress /*address*/) override
+    {
+    }
 
   private:
     struct Held
@@ -159,7 +173,10 @@ class Oracle : public Ipv4RoutingProtocol
         }
         const auto interface = m_ipv4->GetInterface(RADIO_INTERFACE);
         SetArpEntry(interface, AddressOf(next), next->GetDevice(0)->GetAddress());
-        const auto route = MakeRoute(header.GetSource(), header.GetDestination(), AddressOf(next), interface->GetDevice());
+        const auto route = MakeRoute(header.GetSource(),
+                                     header.GetDestination(),
+                                     AddressOf(next),
+                                     interface->GetDevice());
         if (held.isOwn)
         {
             m_ipv4->SendWithHeader(payload->Copy(), header, route);

@@ -95,7 +95,11 @@ GetQueueDisc(const Ptr<NetDevice>& device)
 
 } // namespace
 
-Probes::Probes(const Network& network, Ledger& ledger, run::Totals& totals, run::Observer* observer, bool isStock)
+Probes::Probes(const Network& network,
+               Ledger& ledger,
+               run::Totals& totals,
+               run::Observer* observer,
+               bool isStock)
     : m_network(network),
       m_ledger(ledger),
       m_totals(totals),
@@ -115,23 +119,33 @@ Probes::WatchIp(const Ptr<Node>& node)
 {
     const uint32_t id = node->GetId();
     const auto ip = node->GetObject<Ipv4L3Protocol>();
-    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(ip, "Tx", [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
-        if (interface == RADIO_INTERFACE)
-        {
-            m_ledger.Transmitted(*packet, id, IpFields(*packet).isFragment);
-            CountStockOverhead(packet, id);
-        }
-    });
-    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(ip, "Rx", [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
-        if (interface == RADIO_INTERFACE)
-        {
-            m_ledger.Arrived(*packet, id, IpFields(*packet).ttl);
-        }
-    });
-    On<const Ipv4Header&, Ptr<const Packet>, Ipv4L3Protocol::DropReason, Ptr<Ipv4>, uint32_t>(
-        ip, "Drop", [this](const auto& /*header*/, const auto& packet, auto reason, const auto& /*ip*/, auto /*interface*/) {
-            m_ledger.Dropped(*packet, NameOf(reason));
+    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(
+        ip,
+        "Tx",
+        [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
+            if (interface == RADIO_INTERFACE)
+            {
+                m_ledger.Transmitted(*packet, id, IpFields(*packet).isFragment);
+                CountStockOverhead(packet, id);
+            }
         });
+    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(
+        ip,
+        "Rx",
+        [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
+            if (interface == RADIO_INTERFACE)
+            {
+                m_ledger.Arrived(*packet, id, IpFields(*packet).ttl);
+            }
+        });
+    On<const Ipv4Header&, Ptr<const Packet>, Ipv4L3Protocol::DropReason, Ptr<Ipv4>, uint32_t>(
+        ip,
+        "Drop",
+        [this](const auto& /*header*/,
+               const auto& packet,
+               auto reason,
+               const auto& /*ip*/,
+               auto /*interface*/) { m_ledger.Dropped(*packet, NameOf(reason)); });
     auto onArpDrop = [this](const auto& packet) { m_ledger.Dropped(*packet, "arp"); };
     On<Ptr<const Packet>>(node->GetObject<ArpL3Protocol>(), "Drop", onArpDrop);
     On<Ptr<const Packet>>(GetArpCache(node), "Drop", onArpDrop);
@@ -143,11 +157,20 @@ Probes::WatchRadio(const Ptr<NetDevice>& device)
     const uint32_t id = device->GetNode()->GetId();
     if (const auto queue = GetQueueDisc(device))
     {
-        On<Ptr<const QueueDiscItem>>(queue, "Drop", [this](const auto& item) { m_ledger.Dropped(*item->GetPacket(), "queue_disc"); });
+        On<Ptr<const QueueDiscItem>>(queue, "Drop", [this](const auto& item) {
+            m_ledger.Dropped(*item->GetPacket(), "queue_disc");
+        });
     }
     const auto mac = DynamicCast<WifiNetDevice>(device)->GetMac();
-    On<WifiMacDropReason, Ptr<const WifiMpdu>>(mac, "DroppedMpdu", [this](auto reason, const auto& mpdu) { m_ledger.Dropped(*mpdu->GetPacket(), NameOf(reason)); });
-    On<Ptr<const WifiMpdu>>(mac, "AckedMpdu", [this, id](const auto& mpdu) { m_ledger.Acknowledged(*mpdu->GetPacket(), id); });
+    On<WifiMacDropReason, Ptr<const WifiMpdu>>(mac,
+                                               "DroppedMpdu",
+                                               [this](auto reason, const auto& mpdu) {
+                                                   m_ledger.Dropped(*mpdu->GetPacket(),
+                                                                    NameOf(reason));
+                                               });
+    On<Ptr<const WifiMpdu>>(mac, "AckedMpdu", [this, id](const auto& mpdu) {
+        m_ledger.Acknowledged(*mpdu->GetPacket(), id);
+    });
 }
 
 void
@@ -158,14 +181,20 @@ Probes::WatchRouter(const Ptr<Node>& node)
     {
         return;
     }
-    On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(router, "Drop", [this](const auto& packet, const auto& /*header*/, const auto& reason) {
-        m_ledger.Dropped(*packet, reason);
-    });
+    On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(
+        router,
+        "Drop",
+        [this](const auto& packet, const auto& /*header*/, const auto& reason) {
+            m_ledger.Dropped(*packet, reason);
+        });
     if (m_observer != nullptr)
     {
-        On<const std::string&, const std::string&>(router, "Event", [this, id = node->GetId()](const auto& event, const auto& fields) {
-            m_observer->trace(NowInNanoseconds(), id, event, fields);
-        });
+        On<const std::string&, const std::string&>(
+            router,
+            "Event",
+            [this, id = node->GetId()](const auto& event, const auto& fields) {
+                m_observer->trace(NowInNanoseconds(), id, event, fields);
+            });
     }
 }
 
@@ -182,7 +211,10 @@ Probes::CountStockOverhead(const Ptr<const Packet>& packet, uint32_t node)
     m_totals.discovery_packets += overhead.isDiscovery ? 1 : 0;
     if (m_observer != nullptr)
     {
-        m_observer->trace(NowInNanoseconds(), node, "control", std::string("type=") + overhead.type);
+        m_observer->trace(NowInNanoseconds(),
+                          node,
+                          "control",
+                          std::string("type=") + overhead.type);
     }
 }
 

@@ -14,7 +14,11 @@ class Probes
 {
   public:
     /// The observer is null if no trace is wanted.
-    Probes(const Network& network, Ledger& ledger, run::Totals& totals, run::Observer* observer, bool isStock);
+    Probes(const Network& network,
+           Ledger& ledger,
+           run::Totals& totals,
+           run::Observer* observer,
+           bool isStock);
 
     /// Searches every queue for packets in flight, which empties them, and completes the totals.
     void Finish();

@@ -32,12 +32,12 @@ struct Expose
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define ROUTEMEND_EXPOSE(Tag, Class, name, ...) \
-    struct Tag \
-    { \
-        using Type = __VA_ARGS__ Class::*; \
-        friend Type MemberOf(Tag); \
-    }; \
+#define ROUTEMEND_EXPOSE(Tag, Class, name, ...)                                                    \
+    struct Tag                                                                                     \
+    {                                                                                              \
+        using Type = __VA_ARGS__ Class::*;                                                         \
+        friend Type MemberOf(Tag);                                                                 \
+    };                                                                                             \
     template struct Expose<Tag, &Class::name>
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -47,8 +47,14 @@ ROUTEMEND_EXPOSE(DsdvQueue, dsdv::RoutingProtocol, m_queue, dsdv::PacketQueue);
 ROUTEMEND_EXPOSE(DsdvEntries, dsdv::PacketQueue, m_queue, std::vector<dsdv::QueueEntry>);
 ROUTEMEND_EXPOSE(DsrSendBuffer, dsr::DsrRouting, m_sendBuffer, dsr::DsrSendBuffer);
 ROUTEMEND_EXPOSE(DsrMaintenance, dsr::DsrRouting, m_maintainBuffer, dsr::DsrMaintainBuffer);
-ROUTEMEND_EXPOSE(DsrMaintenanceEntries, dsr::DsrMaintainBuffer, m_maintainBuffer, std::vector<dsr::DsrMaintainBuffEntry>);
-ROUTEMEND_EXPOSE(DsrQueues, dsr::DsrRouting, m_priorityQueue, std::map<uint32_t, Ptr<dsr::DsrNetworkQueue>>);
+ROUTEMEND_EXPOSE(DsrMaintenanceEntries,
+                 dsr::DsrMaintainBuffer,
+                 m_maintainBuffer,
+                 std::vector<dsr::DsrMaintainBuffEntry>);
+ROUTEMEND_EXPOSE(DsrQueues,
+                 dsr::DsrRouting,
+                 m_priorityQueue,
+                 std::map<uint32_t, Ptr<dsr::DsrNetworkQueue>>);
 
 constexpr uint16_t AODV_PORT = 654;
 constexpr uint16_t OLSR_PORT = 698;
@@ -67,7 +73,8 @@ ClassifyAodv(const Ptr<const Packet>& udp, uint32_t size)
     case aodv::AODVTYPE_RREQ:
         return {"rreq", true, size};
     case aodv::AODVTYPE_RREP:
-        return std::equal(message + 4, message + 8, message + 12) ? Overhead{"hello", false, size} : Overhead{"rrep", true, size};
+        return std::equal(message + 4, message + 8, message + 12) ? Overhead{"hello", false, size}
+                                                                  : Overhead{"rrep", true, size};
     case aodv::AODVTYPE_RERR:
         return {"rerr", true, size};
     default:
@@ -75,7 +82,8 @@ ClassifyAodv(const Ptr<const Packet>& udp, uint32_t size)
     }
 }
 
-/// ns-3's own format: 8 fixed bytes that end in the options' length, then options as type and length.
+/// ns-3's own format: 8 fixed bytes that end in the options' length, then options as type and
+/// length.
 Overhead
 ClassifyDsr(const Ptr<const Packet>& payload, uint32_t size)
 {
@@ -118,7 +126,10 @@ IsStockProtocol(const std::string& protocol)
 }
 
 void
-InstallStockProtocol(const std::string& protocol, InternetStackHelper& stack, const NodeContainer& nodes, int64_t stream)
+InstallStockProtocol(const std::string& protocol,
+                     InternetStackHelper& stack,
+                     const NodeContainer& nodes,
+                     int64_t stream)
 {
     if (protocol == "ns3-aodv")
     {

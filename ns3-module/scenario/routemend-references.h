@@ -14,7 +14,10 @@ namespace ns3::routemend
 
 bool IsStockProtocol(const std::string& protocol);
 
-void InstallStockProtocol(const std::string& protocol, InternetStackHelper& stack, const NodeContainer& nodes, int64_t stream);
+void InstallStockProtocol(const std::string& protocol,
+                          InternetStackHelper& stack,
+                          const NodeContainer& nodes,
+                          int64_t stream);
 
 /// What one transmission of a stock protocol costs in control traffic.
 struct Overhead

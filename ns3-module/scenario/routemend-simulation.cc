@@ -48,7 +48,8 @@ Simulate(const Plan& plan, Observer& observer)
 
     for (int report = 1; report <= PROGRESS_REPORTS; ++report)
     {
-        Simulator::Schedule(end / PROGRESS_REPORTS * report, [&] { observer.progress(1.0 / PROGRESS_REPORTS); });
+        Simulator::Schedule(end / PROGRESS_REPORTS * report,
+                            [&] { observer.progress(1.0 / PROGRESS_REPORTS); });
     }
     Simulator::Stop(end);
     Simulator::Run();

@@ -43,16 +43,24 @@ Traffic::Start(size_t flow, const run::FlowTotals& ends, const Network& network)
 {
     if (m_sinks.insert(ends.destination).second)
     {
-        const auto sink = Socket::CreateSocket(network.nodes.Get(ends.destination), UdpSocketFactory::GetTypeId());
+        const auto sink = Socket::CreateSocket(network.nodes.Get(ends.destination),
+                                               UdpSocketFactory::GetTypeId());
         sink->Bind(InetSocketAddress(Ipv4Address::GetAny(), DISCARD_PORT));
         sink->SetRecvCallback(MakeCallback(&Traffic::Receive, this));
     }
-    const auto socket = Socket::CreateSocket(network.nodes.Get(ends.source), UdpSocketFactory::GetTypeId());
+    const auto socket =
+        Socket::CreateSocket(network.nodes.Get(ends.source), UdpSocketFactory::GetTypeId());
     socket->Bind();
-    socket->Connect(InetSocketAddress(network.interfaces.GetAddress(ends.destination), DISCARD_PORT));
+    socket->Connect(
+        InetSocketAddress(network.interfaces.GetAddress(ends.destination), DISCARD_PORT));
     // Up to ns-3.41, Connect resets the ToS.
     socket->SetIpTos(ends.tos);
-    Simulator::ScheduleWithContext(ends.source, Seconds(ends.start), &Traffic::Send, this, flow, socket);
+    Simulator::ScheduleWithContext(ends.source,
+                                   Seconds(ends.start),
+                                   &Traffic::Send,
+                                   this,
+                                   flow,
+                                   socket);
 }
 
 void

@@ -11,6 +11,10 @@ pub fn parse_spec(text: &str) -> Result<ffi::SpecNames, SpecError> {
     Ok(ffi::SpecNames { base: spec.base.name.to_owned(), canonical: spec.to_string() })
 }
 
+pub fn specs() -> Vec<String> {
+    Spec::all().iter().map(Spec::to_string).collect()
+}
+
 pub fn attributes(base: &str) -> Vec<ffi::Attribute> {
     let fullest = Spec::all().into_iter().rfind(|spec| spec.base.name == base);
     fullest.iter().flat_map(Spec::parameters).map(attribute).collect()

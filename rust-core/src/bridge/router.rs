@@ -1,6 +1,6 @@
 //! What `ns3-module/model` sees of a router. Times are nanoseconds, and addresses are in host order.
 
-use super::catalogue::{attributes, check_parameter, find_attribute, parse_spec};
+use super::catalogue::{attributes, check_parameter, find_attribute, parse_spec, specs};
 use super::hosted::{HostedRouter, new_router};
 
 #[cxx::bridge(namespace = "ns3::routemend::core")]
@@ -129,6 +129,7 @@ pub mod ffi {
 
     extern "Rust" {
         fn parse_spec(text: &str) -> Result<SpecNames>;
+        fn specs() -> Vec<String>;
         /// The parameters of a base and of all its schemes.
         fn attributes(base: &str) -> Vec<Attribute>;
         /// By attribute name or by key.

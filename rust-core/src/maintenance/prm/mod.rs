@@ -9,20 +9,25 @@ use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use wire::Watermark;
+use wire::{Purpose, Watermark};
 
 use crate::Time;
-use crate::parts::{Label, RateLimit, RouteTable, Timers};
+use crate::parts::{RateLimit, Route, RouteTable, Timers, earliest};
 use crate::protocols::next_hop::{Agent, Passage, Scheme};
 use crate::router::spec::SchemeEntry;
-use crate::router::{Context, Malformed, Message, Neighbour, Received, Recipient};
+use crate::router::{Context, Event, Malformed, Message, Neighbour, Received, Recipient};
 
 pub const ENTRY: SchemeEntry = SchemeEntry {
     name: "prm",
     summary: "Proactive route maintenance: a mesh of next hops around each active route",
     parameters: Config::TABLE,
     build_next_hop: |parameters| {
-        Box::new(Prm { config: Config::new(parameters), traffic: BTreeMap::new(), timers: Timers::default() })
+        Box::new(Prm {
+            config: Config::new(parameters),
+            traffic: BTreeMap::new(),
+            timers: Timers::default(),
+            soliciting: Timers::default(),
+        })
     },
 };
 
@@ -36,6 +41,8 @@ crate::parameters! {
     mark_lifetime: f32 = 2.5, 1.0..=100.0;
     /// The longest random wait before a watermark or an offer.
     jitter: Duration = 0.01, 0.0..=1.0;
+    /// How long a node that has lost its last next hop waits for offers. At 0 it drops at once, as in the paper.
+    solicit_wait: Duration = 0.03, 0.0..=10.0;
 }
 
 struct Prm {
@@ -43,6 +50,7 @@ struct Prm {
     /// The latest data packets for each destination.
     traffic: BTreeMap<Ipv4Addr, RateLimit>,
     timers: Timers<Ipv4Addr>,
+    soliciting: Timers<Ipv4Addr>,
 }
 
 impl Prm {
@@ -64,26 +72,43 @@ impl Prm {
             route.advertised_until = self.mark_expiry(cx.now() + self.config.jitter);
             label
         };
-        cx.broadcast(&Watermark { active: true, destination, label }.message(), self.config.jitter);
+        cx.broadcast(
+            &Watermark { purpose: Purpose::Advertise, destination, label }.message(),
+            self.config.jitter,
+        );
     }
 
-    /// The paper's ReceiveNonError, lines 3 to 6: an inactive node on a path no longer than `to`'s says so.
+    /// A next hop whose last watermark did not arrive is probably out of range.
+    fn has_current_mark(&self, route: &Route, asker: Neighbour, now: Time) -> bool {
+        let missed_one = self.mark_expiry(now).saturating_sub(self.config.active_window + self.config.jitter);
+        route.next_hops().iter().any(|hop| hop.neighbour != asker && hop.expires >= missed_one)
+    }
+
+    /// The paper's ReceiveNonError, lines 4 to 6.
     fn offer(&self, cx: &mut Context, routes: &mut RouteTable, heard: Watermark, to: Neighbour) {
         let destination = heard.destination;
-        let helps = |label: Label| {
-            !heard.label.number.is_newer_than(label.number) && label.distance < heard.label.distance
-        };
         let label = if cx.is_own(destination) {
             routes.issue_label()
         } else {
             let route = routes.entry(destination, cx.now());
-            let Some(label) = route.attainable().filter(|&label| helps(label)) else { return };
+            let Some(label) = route.attainable() else { return };
+            let is_short_enough = heard.purpose == Purpose::Solicit || label.distance < heard.label.distance;
+            if !(label.is_feasible_for(Some(heard.label))
+                && is_short_enough
+                && self.has_current_mark(route, to, cx.now()))
+            {
+                return;
+            }
             route.adopt();
             route.add_precursor(to);
             label
         };
         let delay = cx.jitter(self.config.jitter);
-        cx.send(Watermark { active: false, destination, label }.message(), Recipient::One(to), delay);
+        cx.send(
+            Watermark { purpose: Purpose::Offer, destination, label }.message(),
+            Recipient::One(to),
+            delay,
+        );
     }
 }
 
@@ -102,10 +127,15 @@ impl Agent for Prm {
         let now = cx.now();
         if cx.is_own(mark.destination) {
             routes.catch_up(mark.label.number);
-        } else {
+        } else if mark.purpose != Purpose::Solicit {
             routes.entry(mark.destination, now).learn(message.from, Some(mark.label), self.mark_expiry(now));
         }
-        if mark.active && !self.is_active(mark.destination, now) {
+        let may_offer = match mark.purpose {
+            Purpose::Advertise => !self.is_active(mark.destination, now),
+            Purpose::Offer => false,
+            Purpose::Solicit => true,
+        };
+        if may_offer {
             self.offer(cx, routes, mark, message.from);
         }
         Ok(())
@@ -124,6 +154,7 @@ impl Agent for Prm {
 
     fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
         let now = cx.now();
+        while self.soliciting.pop_due(now).is_some() {}
         while let Some(destination) = self.timers.pop_due(now) {
             if self.is_active(destination, now) {
                 self.advertise(cx, routes, destination);
@@ -137,7 +168,29 @@ impl Agent for Prm {
     }
 
     fn deadline(&self) -> Option<Time> {
-        self.timers.deadline()
+        earliest([self.timers.deadline(), self.soliciting.deadline()])
+    }
+
+    /// The break may have hidden the destination's newest number, which a neighbour has heard.
+    fn recover(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) -> bool {
+        let wanted = !self.config.solicit_wait.is_zero() && self.is_active(destination, cx.now());
+        let Some(label) =
+            routes.entry(destination, cx.now()).label().filter(|label| wanted && label.is_finite())
+        else {
+            return false;
+        };
+        cx.report(Event::Repair(destination));
+        cx.broadcast(&Watermark { purpose: Purpose::Solicit, destination, label }.message(), Duration::ZERO);
+        self.soliciting.set(destination, cx.now() + self.config.solicit_wait);
+        true
+    }
+
+    fn is_searching(&self, destination: Ipv4Addr) -> bool {
+        self.soliciting.get(destination).is_some()
+    }
+
+    fn on_route_found(&mut self, _cx: &mut Context, _routes: &mut RouteTable, destination: Ipv4Addr) {
+        self.soliciting.cancel(destination);
     }
 
     fn describe(&self, message: &Message) -> Option<String> {

@@ -10,9 +10,18 @@ use crate::router::{Malformed, Message, MessageKind};
 pub const PORT: u16 = 6541;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Purpose {
+    /// An active node's periodic broadcast.
+    Advertise,
+    /// An answer to one neighbour, which draws no answer itself.
+    Offer,
+    /// The sender has lost its last next hop, and asks for offers better than this label.
+    Solicit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Watermark {
-    /// Set in an active node's broadcast, clear in an inactive node's offer.
-    pub active: bool,
+    pub purpose: Purpose,
     pub destination: Ipv4Addr,
     pub label: Label,
 }
@@ -26,7 +35,11 @@ impl Watermark {
     }
 
     pub fn message(&self) -> Message {
-        let kind = MessageKind::maintenance(if self.active { "prm_watermark" } else { "prm_offer" });
+        let kind = match self.purpose {
+            Purpose::Advertise => MessageKind::maintenance("prm_watermark"),
+            Purpose::Offer => MessageKind::maintenance("prm_offer"),
+            Purpose::Solicit => MessageKind::discovery("prm_solicit"),
+        };
         Message { kind, port: PORT, ttl: 1, bytes: codec::encode(self) }
     }
 }

@@ -1,6 +1,7 @@
 //! Route errors, sent and received (6.11, 6.12).
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use super::Aodv;
 use super::wire::{AodvMessage, MAX_UNREACHABLE, RouteError};
@@ -9,6 +10,8 @@ use crate::router::{Context, Neighbour};
 
 /// What a node that knows no number for a destination puts in a route error.
 const NO_NUMBER: SeqNo = SeqNo(0);
+/// A queue of packets for one dead route must not use up the rate limit.
+const REPEAT_INTERVAL: Duration = Duration::from_millis(100);
 
 impl Aodv {
     pub(super) fn on_error(
@@ -25,11 +28,14 @@ impl Aodv {
             else {
                 continue;
             };
+            let held = hop.label.map(|label| label.number);
+            // Next to the wrap, zero may be meant as a number.
+            let is_unknown = number == NO_NUMBER && held.is_none_or(|held| held != number && held.next() != number);
             if error.no_delete {
                 repaired.push(destination);
-            } else if hop.label.is_some_and(|label| number.is_newer_than(label.number)) {
+            } else if !is_unknown && held.is_some_and(|held| number.is_newer_than(held)) {
                 routes.withdraw(destination, now, from, Some(number));
-            } else if number == NO_NUMBER || self.is_repeated_doubt(cx, destination, from) {
+            } else if is_unknown || self.is_repeated_doubt(cx, destination, from) {
                 routes.withdraw(destination, now, from, None);
             }
         }
@@ -83,7 +89,9 @@ impl Aodv {
         route.precursors.clear();
         let unreachable = vec![(destination, route.number().unwrap_or(NO_NUMBER))];
         let only = from.filter(|_| route.advertised_until <= cx.now());
-        self.send_error(cx, RouteError { no_delete: false, unreachable }, only);
+        if self.warned.insert_new((destination, only), cx.now(), REPEAT_INTERVAL) {
+            self.send_error(cx, RouteError { no_delete: false, unreachable }, only);
+        }
     }
 
     /// To one neighbour, or to all.

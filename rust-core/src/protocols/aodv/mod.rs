@@ -48,6 +48,8 @@ struct Aodv {
     error_limit: RateLimit,
     /// Destinations for which a next hop sent an error with a number that was not new.
     doubted: Recent<(Ipv4Addr, Neighbour)>,
+    /// Errors sent in answer to data, by destination and recipient.
+    warned: Recent<(Ipv4Addr, Option<Neighbour>)>,
     blacklist: Blacklist,
     hellos: Hellos,
 }
@@ -62,6 +64,7 @@ impl Aodv {
             request_limit: RateLimit::per_second(config.rreq_rate_limit),
             error_limit: RateLimit::per_second(config.rerr_rate_limit),
             doubted: Recent::default(),
+            warned: Recent::default(),
             blacklist: Blacklist::default(),
             hellos: Hellos::default(),
             config,

@@ -43,9 +43,6 @@ impl Aodv {
         let reply =
             Reply { ack_required: false, destination, label, originator, lifetime: onward.expires - now };
         let Some(back) = routes.valid(originator, now).and_then(|route| route.shortest()) else { return };
-        if back.neighbour == onward.neighbour {
-            return;
-        }
         routes.entry(destination, now).add_precursor(back.neighbour);
         routes.entry(onward.neighbour.address, now).add_precursor(back.neighbour);
         routes.entry(originator, now).add_precursor(onward.neighbour);

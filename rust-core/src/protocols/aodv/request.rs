@@ -61,7 +61,7 @@ impl Aodv {
     ) -> bool {
         let Some(route) = routes.valid(request.destination, cx.now()) else { return false };
         // A route that leads back through the asker is of no use to it.
-        let leads_on = route.primary().is_some_and(|hop| hop.neighbour != from);
+        let leads_on = route.primary().is_some() && route.next_hop(from).is_none();
         let is_fresh = route.label().is_some_and(|label| {
             label.is_finite()
                 && request.destination_number.is_none_or(|wanted| !wanted.is_newer_than(label.number))

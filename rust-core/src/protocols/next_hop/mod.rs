@@ -42,8 +42,8 @@ impl Agents {
 #[derive(Clone, Copy)]
 struct Pending {
     destination: Ipv4Addr,
-    /// Begun for others' packets, whose senders must hear if it fails.
-    is_repair: bool,
+    /// The agent that tries to mend a break. None for a source's discovery.
+    repairer: Option<usize>,
 }
 
 pub struct NextHopProtocol {
@@ -86,9 +86,14 @@ impl NextHopProtocol {
         }
         if self.agents.are_searching(destination) {
             self.buffer.push(cx, packet);
+            // Unlike a repair, this node's own search may take too long for the sender to wait on it.
+            let is_discovery = |search: &Pending| search.destination == destination && search.repairer.is_none();
+            if matches!(arrival, Arrival::Received(_)) && self.pending.iter().any(is_discovery) {
+                self.agents.base.report_no_route(cx, &mut self.routes, destination, from);
+            }
         } else if is_own {
             self.agents.base.discover(cx, &mut self.routes, &packet);
-            self.pending.push(Pending { destination, is_repair: false });
+            self.pending.push(Pending { destination, repairer: None });
             self.buffer.push(cx, packet);
         } else if arrival == Arrival::Returned {
             // The break itself has been reported.
@@ -110,11 +115,7 @@ impl NextHopProtocol {
         let mut lost = Vec::new();
         for loss in self.routes.take_losses() {
             let destination = loss.destination;
-            let recovering = loss.cause == LossCause::Break
-                && self.agents.iter_mut().any(|agent| agent.recover(cx, &mut self.routes, destination));
-            if recovering {
-                self.pending.push(Pending { destination, is_repair: true });
-            } else {
+            if loss.cause == LossCause::Error || !self.start_repair(cx, destination, 0) {
                 lost.push(destination);
             }
         }
@@ -130,9 +131,11 @@ impl NextHopProtocol {
                 self.pending.push(search);
             } else {
                 cx.report(Event::SearchFailed(destination));
-                if search.is_repair {
-                    lost.push(destination);
-                    restart.extend(self.buffer.take(destination));
+                if let Some(repairer) = search.repairer {
+                    if !self.start_repair(cx, destination, repairer + 1) {
+                        lost.push(destination);
+                        restart.extend(self.buffer.take(destination));
+                    }
                 } else {
                     for packet in self.buffer.take(destination) {
                         cx.drop_packet(packet, DropReason::DiscoveryFailed);
@@ -144,6 +147,17 @@ impl NextHopProtocol {
         for packet in restart {
             self.route(cx, packet, Arrival::Returned);
         }
+    }
+
+    /// Offers the broken route to each agent in turn, from the `first`. Returns whether one took it.
+    fn start_repair(&mut self, cx: &mut Context, destination: Ipv4Addr, first: usize) -> bool {
+        let taker = self
+            .agents
+            .iter_mut()
+            .skip(first)
+            .position(|agent| agent.recover(cx, &mut self.routes, destination));
+        self.pending.extend(taker.map(|offset| Pending { destination, repairer: Some(first + offset) }));
+        taker.is_some()
     }
 
     fn give_up(&mut self, cx: &mut Context, destinations: &[Ipv4Addr]) {

@@ -1,0 +1,26 @@
+//! Measures the figures in docs/, and prints them as Markdown tables. Run it with `scripts/bench`.
+
+mod aodv;
+mod measure;
+
+use std::process::ExitCode;
+
+const SECTIONS: &[(&str, fn())] = &[("aodv", aodv::print)];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let names: Vec<&str> = SECTIONS.iter().map(|&(name, _)| name).collect();
+    let is_chosen = |name: &str, word: &str| name == word || name.split('-').next() == Some(word);
+    if let Some(unknown) = wanted.iter().find(|word| !names.iter().any(|name| is_chosen(name, word))) {
+        eprintln!("there is no benchmark '{unknown}'; there are {}", names.join(", "));
+        return ExitCode::from(2);
+    }
+    for (name, print) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|word| is_chosen(name, word)) {
+            println!("## {name}\n");
+            print();
+            println!();
+        }
+    }
+    ExitCode::SUCCESS
+}

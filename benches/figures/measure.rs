@@ -1,0 +1,106 @@
+//! Runs programs, with their CPU time and memory, and sums up over seeds.
+
+use std::io::read_to_string;
+use std::num::NonZero;
+use std::ops::RangeInclusive;
+use std::process::{Command, Stdio};
+use std::sync::Mutex;
+use std::thread;
+
+use serde_json::Value;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::statistics::Statistics;
+
+pub struct Usage {
+    pub stdout: String,
+    pub cpu_seconds: f64,
+    pub peak_megabytes: f64,
+}
+
+/// The figures cover the program and the children that it waited for.
+#[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
+pub fn execute(command: &mut Command) -> Usage {
+    let mut child = command.stdout(Stdio::piped()).spawn().expect("the program starts");
+    let stdout = read_to_string(child.stdout.take().expect("stdout is piped")).expect("it prints text");
+    let mut status = 0;
+    // SAFETY: rusage is plain numbers, and both pointers outlive the call.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::wait4(child.id().cast_signed(), &raw mut status, 0, &raw mut usage);
+        usage
+    };
+    assert_eq!(status, 0, "{command:?} failed");
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    Usage { stdout, cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime), peak_megabytes: usage.ru_maxrss as f64 / 1024.0 }
+}
+
+pub fn on_all_cores<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let queue = Mutex::new(items.iter().enumerate());
+    let done = Mutex::new(Vec::new());
+    let next = || queue.lock().expect("no worker panics").next();
+    thread::scope(|scope| {
+        for _ in 0..thread::available_parallelism().map_or(1, NonZero::get) {
+            scope.spawn(|| {
+                while let Some((position, item)) = next() {
+                    let outcome = work(item);
+                    done.lock().expect("no worker panics").push((position, outcome));
+                }
+            });
+        }
+    });
+    let mut done = done.into_inner().expect("no worker panics");
+    done.sort_by_key(|&(position, _)| position);
+    done.into_iter().map(|(_, outcome)| outcome).collect()
+}
+
+/// One result for each seed, with the added keys `cpu_seconds` and `peak_megabytes`.
+pub struct Runs(pub Vec<Value>);
+
+impl Runs {
+    /// `arguments` follow `routemend run`, and name one protocol.
+    pub fn of(arguments: &str, seeds: RangeInclusive<u32>) -> Self {
+        Self(on_all_cores(&seeds.collect::<Vec<_>>(), |seed| {
+            let line = format!("run {arguments} --seed {seed} --json");
+            let usage = execute(Command::new(env!("CARGO_BIN_EXE_routemend")).args(line.split_whitespace()));
+            let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
+            let drops = result["drops"].as_object().into_iter().flat_map(|drops| drops.values());
+            let fates: u64 = drops.chain([&result["delivered"], &result["in_flight"]]).filter_map(Value::as_u64).sum();
+            assert_eq!(result["sent"], fates, "{line} loses count of its packets");
+            result["delivery_percent"] = result["delivery_ratio"].as_f64().map(|ratio| 100.0 * ratio).into();
+            result["cpu_seconds"] = usage.cpu_seconds.into();
+            result["peak_megabytes"] = usage.peak_megabytes.into();
+            result
+        }))
+    }
+
+    fn values(&self, key: &str) -> Vec<f64> {
+        self.0.iter().filter_map(|result| result[key].as_f64()).collect()
+    }
+
+    pub fn mean(&self, key: &str) -> f64 {
+        self.values(key).mean()
+    }
+
+    pub fn max(&self, key: &str) -> f64 {
+        self.values(key).max()
+    }
+
+    /// The mean with its 95% interval.
+    pub fn cell(&self, key: &str, decimals: usize) -> String {
+        let values = self.values(key);
+        let count = values.len() as f64;
+        match StudentsT::new(0.0, 1.0, count - 1.0) {
+            Ok(t) => format!("{:.decimals$} ± {:.decimals$}", self.mean(key), t.inverse_cdf(0.975) * values.std_dev() / count.sqrt()),
+            Err(_) => values.first().map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}")),
+        }
+    }
+}
+
+/// `titles` are separated by " | ".
+pub fn print_heading(titles: &str) {
+    println!("| {titles} |\n|{}", " --- |".repeat(titles.split(" | ").count()));
+}
+
+pub fn print_row(cells: &[String]) {
+    println!("| {} |", cells.join(" | "));
+}

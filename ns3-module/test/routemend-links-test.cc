@@ -1,0 +1,163 @@
+// Breaks, queues and signal power on each kind of Wi-Fi.
+
+#include "routemend-scene.h"
+
+#include "ns3/core-module.h"
+#include "ns3/multi-model-spectrum-channel.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/propagation-loss-model.h"
+#include "ns3/spectrum-wifi-helper.h"
+
+namespace ns3::routemend::test
+{
+namespace
+{
+
+Suite g_suite("routemend-links");
+
+/// ns-3's default radio reaches 51 m.
+constexpr double DEFAULT_RADIO_SCALE = 0.2;
+
+NetDeviceContainer
+InstallWifi(const NodeContainer& nodes,
+            WifiStandard standard,
+            const std::string& mode,
+            const WifiPhyHelper& phy)
+{
+    WifiHelper wifi;
+    wifi.SetStandard(standard);
+    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", StringValue(mode));
+    WifiMacHelper mac;
+    mac.SetType("ns3::AdhocWifiMac");
+    auto devices = wifi.Install(phy, mac, nodes);
+    wifi.AssignStreams(devices, 1000);
+    return devices;
+}
+
+class Break : public Scene
+{
+  protected:
+    using Scene::Scene;
+
+    /// The first hop vanishes just before a burst, so that frames queue behind one that fails.
+    void ExpectRescue(const NetDeviceContainer& devices)
+    {
+        Route(devices);
+        std::vector<Ipv4Address> broken;
+        On<Ipv4Address>(Router(0), "LinkBreak", [&](auto neighbour) {
+            broken.push_back(neighbour);
+        });
+        const Flow& before = Send(0, 3);
+        SwapRelays(START + 2.4);
+        const Flow& burst = Send(0, 3, {12, 512, 0, START + 2.5});
+        RunUntil(START + 2.9);
+        NS_TEST_ASSERT_MSG_EQ(broken.empty(), false, "the device's feedback should find the break");
+        EXPECT_EQ(broken.front(), m_addresses.GetAddress(1));
+        const Flow& after = Send(0, 3, {10, 512, 0.25, START + 10});
+        RunUntil(START + 15);
+        EXPECT_EQ(before.received, 10U);
+        EXPECT_EQ(burst.received, 12U);
+        EXPECT_EQ(after.received, 10U);
+        EXPECT_EQ(burst.duplicates, 0U);
+    }
+
+    void ExpectRescueOnYans(WifiStandard standard, const std::string& mode)
+    {
+        PlaceDetour(DEFAULT_RADIO_SCALE);
+        YansWifiPhyHelper phy;
+        phy.SetChannel(YansWifiChannelHelper::Default().Create());
+        phy.Set("ChannelSettings", StringValue("{36, 20, BAND_5GHZ, 0}"));
+        ExpectRescue(InstallWifi(m_nodes, standard, mode, phy));
+    }
+};
+
+ROUTEMEND_CASE_OF(Break, QueuedFramesSurviveABreak, SampleSpecs())
+{
+    PlaceDetour();
+    ExpectRescue(InstallRadio(m_nodes));
+}
+
+ROUTEMEND_CASE_OF(Break, WithRtsCts, SampleSpecs())
+{
+    PlaceDetour();
+    ExpectRescue(InstallRadio(m_nodes, true));
+}
+
+ROUTEMEND_CASE_OF(Break, On80211n, SampleSpecs())
+{
+    ExpectRescueOnYans(WIFI_STANDARD_80211n, "HtMcs1");
+}
+
+ROUTEMEND_CASE_OF(Break, On80211ac, SampleSpecs())
+{
+    ExpectRescueOnYans(WIFI_STANDARD_80211ac, "VhtMcs1");
+}
+
+ROUTEMEND_CASE_OF(Break, On80211ax, SampleSpecs())
+{
+    ExpectRescueOnYans(WIFI_STANDARD_80211ax, "HeMcs1");
+}
+
+ROUTEMEND_CASE_OF(Break, OnSpectrumWifiPhy, SampleSpecs())
+{
+    PlaceDetour(DEFAULT_RADIO_SCALE);
+    SpectrumWifiPhyHelper phy;
+    phy.SetChannel([] {
+        const auto channel = CreateObject<MultiModelSpectrumChannel>();
+        channel->AddPropagationLossModel(CreateObject<LogDistancePropagationLossModel>());
+        channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+        return channel;
+    }());
+    ExpectRescue(InstallWifi(m_nodes, WIFI_STANDARD_80211a, "OfdmRate6Mbps", phy));
+}
+
+ROUTEMEND_CASE(TheRadioReaches250Metres, {"aodv"})
+{
+    Place({{0, 0, 0}, {249, 0, 0}, {-251, 0, 0}});
+    Route(InstallRadio(m_nodes));
+    const Flow& near = Send(0, 1);
+    const Flow& far = Send(0, 2);
+    RunUntil(20);
+    EXPECT_EQ(near.received, 10U);
+    EXPECT_EQ(far.received, 0U);
+}
+
+ROUTEMEND_CASE(TheThresholdComesFromThePhy, {"aodv"})
+{
+    Place({{0, 0, 0}, {10, 0, 0}});
+    const auto channel = CreateObject<YansWifiChannel>();
+    channel->SetPropagationLossModel(
+        CreateObjectWithAttributes<FixedRssLossModel>("Rss", DoubleValue(-60)));
+    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    YansWifiPhyHelper phy;
+    phy.SetChannel(channel);
+    phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel",
+                                  "MinimumRssi",
+                                  DoubleValue(-71.5));
+    Route(InstallWifi(m_nodes, WIFI_STANDARD_80211a, "OfdmRate6Mbps", phy));
+    Send(0, 1);
+    RunUntil(12);
+    std::ostringstream table;
+    Router(0)->PrintRoutingTable(Create<OutputStreamWrapper>(&table));
+    NS_TEST_EXPECT_MSG_NE(table.str().find(" 11.5"), std::string::npos, table.str());
+}
+
+ROUTEMEND_CASE(CongestionIsNoBreak, {"aodv"})
+{
+    BuildLine(2);
+    unsigned breaks = 0;
+    unsigned drops = 0;
+    On<Ipv4Address>(Router(0), "LinkBreak", [&](auto /*neighbour*/) { ++breaks; });
+    On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(
+        Router(0),
+        "Drop",
+        [&](auto, auto, const auto& reason) { drops += reason == "mac_queue_expired" ? 1 : 0; });
+    const Flow& flood = Send(0, 1, {1000, 512, 0.001});
+    RunUntil(15);
+    EXPECT_EQ(breaks, 0U);
+    EXPECT_GE(drops, 100U);
+    EXPECT_GE(flood.received, 400U);
+}
+
+} // namespace
+} // namespace ns3::routemend::test

@@ -1,0 +1,8 @@
+//! The protocols on a test network: a virtual clock and scripted links, without ns-3.
+
+mod aodv;
+mod aodv_loops;
+mod network;
+mod prm;
+mod properties;
+mod wire;

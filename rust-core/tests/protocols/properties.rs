@@ -1,0 +1,112 @@
+//! What holds for every spec, whatever the links, the losses and the bytes.
+
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use routemend_core::router::{Message, MessageKind, Spec};
+
+use crate::network::Network;
+
+const NODES: &str = "a b c d e f";
+
+#[derive(Clone, Debug)]
+enum Step {
+    Link(char, char, f32),
+    Cut(char, char),
+    Send(char, char),
+    Restart(char),
+    Wait(f64),
+}
+
+fn node() -> impl Strategy<Value = char> {
+    proptest::char::range('a', 'f')
+}
+
+fn step() -> impl Strategy<Value = Step> {
+    prop_oneof![
+        4 => (node(), node(), 0.1f32..12.0).prop_map(|(a, b, margin)| Step::Link(a, b, margin)),
+        6 => (node(), node()).prop_map(|(a, b)| Step::Cut(a, b)),
+        // Few destinations, so that routes meet.
+        12 => (node(), proptest::char::range('a', 'b')).prop_map(|(a, b)| Step::Send(a, b)),
+        1 => node().prop_map(Step::Restart),
+        8 => (0.0..0.6).prop_map(Step::Wait),
+        1 => (2.0..7.0).prop_map(Step::Wait),
+    ]
+}
+
+fn spec() -> impl Strategy<Value = String> {
+    proptest::sample::select(Spec::all().iter().map(Spec::to_string).collect::<Vec<_>>())
+}
+
+/// `scripts/test --all` raises the number of cases through `PROPTEST_CASES`.
+fn config() -> Config {
+    Config { rng_seed: RngSeed::Fixed(3561), failure_persistence: None, ..Config::default() }
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    /// The network checks for loops and for labels that get worse after every input.
+    #[test]
+    fn no_loop_forms_and_routing_recovers(
+        spec in spec(),
+        steps in proptest::collection::vec(step(), 60..200),
+        (feedback, local_repair, near_wrap) in any::<(bool, bool, bool)>(),
+        loss in 0.0..0.3,
+        seed in any::<u64>(),
+    ) {
+        let first_number = if near_wrap { f64::from(u32::MAX - 3) } else { 0.0 };
+        let settings = [("aodv.local_repair", f64::from(local_repair)), ("aodv.first_sequence_number", first_number)];
+        let mut network = Network::build(&spec, NODES, &settings, feedback, seed);
+        network.join("acebdfa");
+        network.loss = loss;
+        network.reordering = Duration::from_secs(2);
+        for step in steps {
+            match step {
+                Step::Link(a, b, margin) => network.set_margin(&format!("{a}{b}"), margin),
+                Step::Cut(a, b) => network.cut(&format!("{a}{b}")),
+                Step::Send(a, b) if a != b => _ = network.send(a, b),
+                Step::Send(..) => {}
+                Step::Restart(node) => [false, true].into_iter().for_each(|up| network.set_up(node, up)),
+                Step::Wait(seconds) => network.run(seconds),
+            }
+        }
+        (network.loss, network.reordering) = (0.0, Duration::ZERO);
+        network.join("abcdef");
+        network.run(40.0);
+        // Without feedback a packet can vanish on a dead link.
+        prop_assert!(!feedback || network.journeys.iter().all(|journey| journey.delivered || journey.dropped.is_some()));
+        prop_assert!(network.probe('f', 'a', 10.0).delivered, "{}", network.text());
+    }
+
+    #[test]
+    fn no_bytes_panic_a_router(
+        spec in spec(),
+        messages in proptest::collection::vec((any::<proptest::sample::Index>(), 0u8..5, proptest::collection::vec(any::<u8>(), 0..40)), 30),
+    ) {
+        let mut network = Network::new(&spec, "abc", &[]);
+        network.probe('a', 'c', 1.0);
+        let ports = network.router('b').needs().ports;
+        for (port, first, rest) in messages {
+            let bytes = [first].into_iter().chain(rest).collect();
+            // From a stranger: a router that lied about its own labels could close a loop.
+            network.inject('z', 'b', &Message { kind: MessageKind::discovery("junk"), port: *port.get(&ports), ttl: 9, bytes });
+            network.run(0.05);
+        }
+        prop_assert!(network.router('b').counters().malformed > 0);
+    }
+}
+
+#[test]
+fn equal_inputs_give_equal_outputs() {
+    for spec in Spec::all() {
+        let trace = |seed| {
+            let mut network = Network::build(&spec.to_string(), "sabd sxyd ax by", &[], true, seed);
+            network.stream('s', 'd', 5);
+            network.text()
+        };
+        assert_eq!(trace(7), trace(7));
+        assert_ne!(trace(7), trace(8));
+    }
+}

@@ -1,0 +1,66 @@
+# shellcheck shell=bash
+# How the scripts install what they need. Source it; it changes nothing by itself.
+
+cache="${XDG_CACHE_HOME:-$HOME/.cache}/routemend"
+PATH="$PATH:$HOME/.cargo/bin:$cache/tools/bin"
+# For the tools that came from PyPI.
+[[ -d $cache/tools ]] && export PYTHONPATH="$cache/tools${PYTHONPATH:+:$PYTHONPATH}"
+
+say() {
+    echo "routemend: $*" >&2
+}
+
+fail() {
+    say "$@"
+    exit 1
+}
+
+has() {
+    command -v "$1" >/dev/null
+}
+
+# Fails without apt, or without root.
+apt_install() {
+    local as_root=()
+    has apt-get || return 1
+    if ((EUID != 0)); then
+        has sudo && sudo -n true 2>/dev/null || return 1
+        as_root=(sudo)
+    fi
+    say "installing $* with apt"
+    # One unreachable package source must not stop the others.
+    "${as_root[@]}" apt-get update -qq >&2 || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# pip_install FOLDER REQUIREMENT [OPTION...] unpacks a wheel into the cache, which needs no root.
+pip_install() {
+    local folder=$1
+    shift
+    python3 -m pip --version >/dev/null 2>&1 || return 1
+    say "unpacking $1 from PyPI into $folder"
+    PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --disable-pip-version-check --no-deps --no-compile \
+        --only-binary :all: --upgrade --target "$folder" "$@" >&2
+}
+
+# need COMMAND... installs the missing ones. Each is also the name of its Debian package.
+need() {
+    local command missing=()
+    for command; do
+        has "$command" || missing+=("$command")
+    done
+    ((${#missing[@]} == 0)) || apt_install "${missing[@]}" || true
+    for command in "${missing[@]}"; do
+        if ! has "$command" && [[ $command == cmake ]] && pip_install "$cache/tools" cmake; then
+            export PYTHONPATH="$cache/tools${PYTHONPATH:+:$PYTHONPATH}"
+        fi
+        has "$command" || fail "cannot install $command; install it (as root: apt-get install $command) and try again"
+    done
+}
+
+install_ns3_wheel() {
+    [[ -d $cache/ns3-wheel/ns3 ]] && return
+    # Only its C++ half is used, so any Python's wheel will do.
+    pip_install "$cache/ns3-wheel" ns3==3.44.post0
+}

@@ -1,0 +1,78 @@
+//! Bad input ends with status 2 and a message that helps, before anything is simulated.
+
+use crate::support::{Folder, LINE};
+
+fn assert_refused(folder: &Folder, arguments: &str, message: &str) {
+    let outcome = folder.routemend(arguments);
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (2, ""), "{arguments}");
+    assert!(outcome.stderr.contains(message), "{arguments}: {}", outcome.stderr);
+}
+
+#[test]
+fn arguments() {
+    let cases = [
+        ("run pmr", "pmr is no file and no built-in scenario; those are prm"),
+        ("run prm --protocol adov", "unknown protocol 'adov'; the nearest are aodv"),
+        ("run prm --protocol ns3-oslr", "the nearest are ns3-olsr"),
+        ("run prm --protocol aodv+pmr", "the nearest valid specs are aodv+prm"),
+        ("protocols aodv+prm+prm", "named twice"),
+        ("run prm --set node=3", "unknown key 'node'; the nearest are nodes"),
+        ("run prm --set prm.window=3", "prm.active_window"),
+        ("run prm --set nodes", "'nodes' is not KEY=VALUE"),
+        ("run prm --set nodes=10001", "nodes must be a whole number from 2 to 10000, not 10001"),
+        ("run prm --set duration=nan", "duration must be from 0.001 to 1000000"),
+        ("run prm --set aodv.ttl_start=0", "aodv.ttl_start must be a whole number from 1 to 254, not 0"),
+        ("run prm --set mobility.min_speed=11", "must not exceed mobility.max_speed (10)"),
+        ("run prm --set radio.fading=0.2", "radio.fading must be 0, or from 0.5 to 1000"),
+        ("run prm -p aodv --trace missing/run.tr", "cannot write missing/run.tr"),
+        ("run prm -p aodv --flowmon .", "cannot write ."),
+        ("run prm -p aodv --pcap /dev/null/captures", "cannot write /dev/null/captures"),
+    ];
+    for (arguments, message) in cases {
+        assert_refused(&Folder::new(), arguments, message);
+    }
+}
+
+#[test]
+fn scenario_files() {
+    let cases: [(&[u8], &str); 7] = [
+        (b"nodes = 5\n\n[traffic]\nflow = 3\n", "s.toml, line 4: unknown key 'traffic.flow'; the nearest are traffic.flows"),
+        (b"nodes = 5\narea = [1, \n", "s.toml, line 2"),
+        (b"nodes = 5\nNodes = 6\n", "line 2: nodes is set twice"),
+        (b"later_key = 1\nformat = 2\n", "reads formats up to 1"),
+        (b"nodes = 3\nmobility.positions = [[0, 0], [1, 1]]\n", "nodes is 3, but mobility.positions places 2"),
+        (b"protocols = ['aodv', 'orcale']\n", "the nearest are oracle"),
+        (b"PK\x03\x04\0\0", "not a text file"),
+    ];
+    for (content, message) in cases {
+        assert_refused(Folder::new().write("s.toml", content), "run s.toml", message);
+    }
+}
+
+#[test]
+fn a_refused_run_spoils_no_file() {
+    let folder = Folder::new();
+    folder.write("s.toml", LINE).write("old.tr", "kept");
+    assert_refused(&folder, "run s.toml -p aodv --trace s.toml", "already uses that file");
+    assert_refused(&folder, "run s.toml -p aodv --trace old.tr --flowmon no/f.xml", "cannot write no/f.xml");
+    assert_eq!((folder.read("s.toml"), folder.read("old.tr")), (LINE.into(), "kept".into()));
+}
+
+#[test]
+fn a_file_as_people_save_it_gives_the_clean_result() {
+    let folder = Folder::new();
+    let result = |content: &[u8]| folder.write("s.toml", content).result("run s.toml -p aodv");
+    let clean = result(LINE.as_bytes());
+    let utf16 = |to_bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{LINE}").encode_utf16().flat_map(to_bytes).collect();
+    let variants: [Vec<u8>; 6] = [
+        format!("\u{feff}{LINE}").into(),
+        LINE.replace('\n', "\r\n\r\n").into(),
+        LINE.to_uppercase().into(),
+        [b"# caf\xe9\n", LINE.as_bytes()].concat(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ];
+    for variant in variants {
+        assert_eq!(result(&variant), clean);
+    }
+}

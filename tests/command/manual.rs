@@ -1,0 +1,40 @@
+//! The reference in docs/ comes from the parameter table.
+
+use std::fmt::Write;
+use std::fs;
+
+use routemend_core::router::parameters;
+
+use crate::support::{Folder, in_checkout};
+
+const INTRODUCTION: &str = "# Parameters
+
+Set a parameter by its key in a scenario's `[parameters]` or with `--set`, and by its key or attribute with
+`RoutemendHelper::Set`. This page is generated: `ROUTEMEND_WRITE_DOCS=1 cargo test --release manual`.
+
+| key | attribute | default | range | meaning |
+| --- | --- | --- | --- | --- |
+";
+
+#[test]
+fn the_page_of_parameters_is_current() {
+    let mut page = INTRODUCTION.to_owned();
+    for parameter in parameters::all() {
+        let (key, attribute, default) = (parameter.key, parameter.attribute(), parameter.format(parameter.default));
+        writeln!(page, "| `{key}` | `{attribute}` | {default} | {} | {} |", parameter.range(), parameter.help).unwrap();
+    }
+    let path = in_checkout("docs/parameters.md");
+    if std::env::var_os("ROUTEMEND_WRITE_DOCS").is_some() {
+        fs::write(&path, &page).unwrap();
+    }
+    assert!(fs::read_to_string(path).unwrap() == page, "run with ROUTEMEND_WRITE_DOCS=1");
+}
+
+#[test]
+fn protocols_lists_specs_and_parameters() {
+    let folder = Folder::new();
+    let overview = folder.routemend("protocols").stdout;
+    assert!(overview.contains("  aodv+prm\n") && overview.contains("oracle"));
+    assert!(folder.routemend("protocols AODV+PRM").stdout.contains("prm.active_window = 1 s"));
+    assert!(!folder.routemend("protocols aodv").stdout.contains("prm."));
+}

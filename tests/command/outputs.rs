@@ -1,0 +1,49 @@
+//! The files that a run writes.
+
+use std::collections::BTreeSet;
+
+use crate::support::{Folder, LINE, SMALL, count, sum};
+
+#[test]
+fn tshark_reads_every_aodv_message() {
+    let folder = Folder::new();
+    let options = "--set aodv.reply_ack=true --set aodv.enable_hello=true --set aodv.local_repair=true";
+    folder.result(&format!("{SMALL} -p aodv+prm --pcap captures {options}"));
+    let captures: Vec<String> = (0..15).map(|node| format!("captures/node-{node}-0.pcap")).collect();
+    assert_eq!(folder.execute("mergecap", &format!("-w all.pcap {}", captures.join(" "))).status, 0);
+    let read = |query: &str| folder.execute("tshark", &format!("-r all.pcap {query}")).stdout;
+    let types = read("-Y aodv -T fields -e aodv.type");
+    assert_eq!(types.lines().collect::<BTreeSet<_>>(), BTreeSet::from(["1", "2", "3", "4"]));
+    assert_eq!(read("-Y _ws.malformed"), "");
+}
+
+#[test]
+fn the_trace_agrees_with_the_result() {
+    let folder = Folder::new();
+    let result = folder.result(&format!("{SMALL} -p aodv --trace run.tr"));
+    let trace = folder.read("run.tr");
+    let events = |name| trace.lines().filter(|line| line.split(' ').nth(2) == Some(name)).count() as u64;
+    for (event, key) in [("send", "sent"), ("deliver", "delivered"), ("control", "control_packets"), ("discovery", "discoveries")] {
+        assert_eq!(events(event), count(&result, key), "{event}");
+    }
+    assert_eq!(events("lost"), sum(&result, "drops"));
+    assert!(trace.lines().all(|line| line.split(' ').skip(3).all(|field| field.contains('='))));
+}
+
+#[test]
+fn with_several_protocols_each_name_gets_the_spec() {
+    let folder = Folder::new();
+    folder.write("s.toml", LINE).results("run s.toml --trace run.tr --flowmon flows.xml --pcap captures");
+    for spec in ["aodv", "aodv+prm"] {
+        assert!(folder.read(&format!("run-{spec}.tr")).contains(" deliver "));
+        assert!(folder.read(&format!("flows-{spec}.xml")).contains("txPackets=\"3\" rxPackets=\"3\""));
+        assert!(folder.path(&format!("captures-{spec}/node-3-0.pcap")).metadata().unwrap().len() > 100);
+    }
+}
+
+#[test]
+fn a_full_disk_fails_the_run() {
+    let outcome = Folder::new().write("s.toml", LINE).routemend("run s.toml -p aodv --trace /dev/full");
+    assert_eq!(outcome.status, 1);
+    assert!(outcome.stderr.contains("cannot write /dev/full"));
+}

@@ -1,0 +1,95 @@
+//! What a run measures.
+
+use crate::support::{Folder, LINE, SMALL, count, has_snapshots, in_checkout, sample_specs, sum};
+
+fn all_protocols() -> String {
+    sample_specs().join(",") + ",ns3-aodv,ns3-olsr,ns3-dsdv,ns3-dsr,oracle"
+}
+
+#[test]
+fn every_packet_is_accounted_for() {
+    let stresses = [
+        "",
+        "--set radio.rts=true --set radio.fading=1",
+        "--set area=1800,300",
+        "--set traffic.rate=300 --set duration=12",
+        "--set traffic.bytes=5000 --set duration=20",
+    ];
+    for stress in stresses {
+        let results = Folder::new().results(&format!("{SMALL} -p {} {stress}", all_protocols()));
+        for result in &results {
+            let fates = count(result, "delivered") + sum(result, "drops") + count(result, "in_flight");
+            assert_eq!(count(result, "sent"), fates, "{} {stress}", result["protocol"]);
+            assert_eq!(count(result, "control_packets"), sum(result, "control"));
+            assert_eq!(result["sent"], results[0]["sent"]);
+        }
+        assert!(results.iter().any(|result| sum(result, "drops") > 0), "{stress}");
+    }
+}
+
+#[test]
+fn every_protocol_takes_the_same_hops_on_a_line() {
+    let folder = Folder::new();
+    let settled = "--set traffic.start=40 --set duration=45";
+    for result in folder.write("s.toml", LINE).results(&format!("run s.toml {settled} -p {}", all_protocols())) {
+        let flow = &result["flows"][0];
+        let hops = count(flow, "source").abs_diff(count(flow, "destination"));
+        assert!(hops > 1);
+        assert_eq!((count(&result, "delivered"), &result["hops_mean"]), (10, &(hops as f64).into()), "{result}");
+    }
+}
+
+#[test]
+fn a_seed_decides_the_trace() {
+    for spec in sample_specs() {
+        let folder = Folder::new();
+        let trace = |seed| {
+            folder.result(&format!("{SMALL} -p {spec} --seed {seed} --trace run.tr"));
+            folder.read("run.tr")
+        };
+        assert!(trace(4) == trace(4) && trace(4) != trace(5), "{spec}");
+    }
+}
+
+#[test]
+fn a_result_holds_enough_to_run_it_again() {
+    let folder = Folder::new();
+    let first = folder.result(&format!("{SMALL} -p aodv+prm --seed 3 --set prm.active_window=0.5"));
+    assert_eq!(first["scenario"]["parameters"]["aodv"]["ttl_start"], 1);
+    folder.write("again.toml", toml::to_string(&first["scenario"]).unwrap());
+    assert_eq!(folder.result(&format!("run again.toml --seed {}", first["seed"])), first);
+}
+
+#[test]
+fn a_run_that_delivers_nothing_says_why() {
+    let folder = Folder::new();
+    let message = |setting| folder.routemend(&format!("run prm -p aodv --set nodes=2 --set {setting}")).stderr;
+    assert!(message("duration=5").contains("no flow started before the end"));
+    assert!(message("traffic.flows=0").contains("no flows"));
+    assert!(message("mobility.positions=[[0,0],[900,0]]").contains("No route was found"));
+    assert!(folder.result("run prm -p aodv --set duration=5")["delay_mean_ms"].is_null());
+}
+
+#[test]
+fn each_example_gives_its_scenarios_result() {
+    for (scenario, spec, duration) in [("prm", "aodv+prm", 25)] {
+        let folder = Folder::new();
+        let result = folder.result(&format!("run {scenario} -p {spec} --seed 2 --set duration={duration}"));
+        let [sent, delivered, control] = ["sent", "delivered", "control_packets"].map(|key| count(&result, key));
+        let example = in_checkout(&format!("build/routemend-{scenario}"));
+        let printed = folder.execute(example, &format!("--RngRun=2 --duration={duration}")).stdout;
+        assert_eq!(printed, format!("sent {sent}, delivered {delivered}, control packets {control}\n"));
+    }
+}
+
+#[test]
+fn snapshots() {
+    let folder = Folder::new();
+    folder.write("s.toml", LINE).result("run s.toml -p aodv+prm --trace run.tr");
+    let table = folder.routemend(&format!("{SMALL} -p aodv,aodv+prm,oracle")).stdout;
+    assert!(table.contains("delivery ratio (%)") && folder.read("run.tr").contains(" deliver "));
+    if has_snapshots() {
+        insta::assert_snapshot!("trace_of_a_line", folder.read("run.tr"));
+        insta::assert_snapshot!("table", table);
+    }
+}

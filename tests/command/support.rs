@@ -1,0 +1,89 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use routemend_core::router::Spec;
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A run of a second or so, with breaks in it.
+pub const SMALL: &str = "run prm --set nodes=15 --set area=800,300 --set duration=30 --set traffic.flows=4 \
+                         --set traffic.start=8,10 --set mobility.min_speed=10 --set mobility.max_speed=20";
+
+pub const LINE: &str = "duration = 1.5\n[mobility]\npositions = [[0, 0], [200, 0], [400, 0], [600, 0]]\n\
+                        [traffic]\nflows = 1\nrate = 2\nstart = [0.25, 0.25]\n";
+
+pub struct Outcome {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// An empty folder to run the command in.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn execute(&self, program: impl AsRef<Path>, arguments: &str) -> Outcome {
+        let mut command = Command::new(program.as_ref());
+        let output = command.args(arguments.split_whitespace()).current_dir(&self.0).output();
+        let output = output.unwrap_or_else(|error| panic!("{command:?}: {error}; use scripts/test"));
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    pub fn routemend(&self, arguments: &str) -> Outcome {
+        self.execute(env!("CARGO_BIN_EXE_routemend"), arguments)
+    }
+
+    pub fn results(&self, arguments: &str) -> Vec<Value> {
+        let outcome = self.routemend(&format!("{arguments} --json"));
+        assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+        outcome.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    pub fn result(&self, arguments: &str) -> Value {
+        let [result] = self.results(arguments).try_into().unwrap();
+        result
+    }
+}
+
+pub fn in_checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn count(result: &Value, key: &str) -> u64 {
+    result[key].as_u64().unwrap()
+}
+
+pub fn sum(result: &Value, key: &str) -> u64 {
+    result[key].as_object().unwrap().values().map(|count| count.as_u64().unwrap()).sum()
+}
+
+/// Each base alone and with all its schemes; every spec under `scripts/test --all`.
+pub fn sample_specs() -> Vec<String> {
+    let is_sampled = |spec: &Spec| spec.schemes.is_empty() || spec.schemes.len() == spec.base.schemes.len();
+    let wants_all = std::env::var_os("ROUTEMEND_ALL_SPECS").is_some();
+    Spec::all().iter().filter(|spec| wants_all || is_sampled(spec)).map(Spec::to_string).collect()
+}
+
+/// ns-3's own timing differs between its versions, so snapshots hold for one.
+pub fn has_snapshots() -> bool {
+    env!("NS3_VERSION") == "3.37"
+}
