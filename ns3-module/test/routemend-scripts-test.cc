@@ -72,6 +72,7 @@ ROUTEMEND_CASE(PingIsAnswered, SampleSpecs())
     On<Time>(ping.Get(0), "Rtt", [&](auto... /*reply*/) { ++replies; });
 #endif
     ping.Start(Seconds(START));
+    ping.Stop(Seconds(START + 10));
     RunUntil(START + 4.9);
     EXPECT_EQ(replies, 5U);
 }

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 pub const SMALL: &str = "run prm --set nodes=15 --set area=800,300 --set duration=30 --set traffic.flows=4 \
                          --set traffic.start=8,10 --set mobility.min_speed=10 --set mobility.max_speed=20";
 
-pub const LINE: &str = "duration = 1.5\n[mobility]\npositions = [[0, 0], [200, 0], [400, 0], [600, 0]]\n\
+pub const LINE: &str = "duration = 1.5\n[mobility]\npositions = [[200, 0], [400, 0], [0, 0], [600, 0]]\n\
                         [traffic]\nflows = 1\nrate = 2\nstart = [0.25, 0.25]\n";
 
 pub struct Outcome {
