@@ -1,12 +1,10 @@
 //! Runs programs, with their CPU time and memory, and sums up over seeds.
 
 use std::io::read_to_string;
-use std::num::NonZero;
 use std::ops::RangeInclusive;
 use std::process::{Command, Stdio};
-use std::sync::Mutex;
-use std::thread;
 
+use routemend::parallel::on_all_cores;
 use serde_json::Value;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
@@ -32,25 +30,6 @@ pub fn execute(command: &mut Command) -> Usage {
     assert_eq!(status, 0, "{command:?} failed");
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
     Usage { stdout, cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime), peak_megabytes: usage.ru_maxrss as f64 / 1024.0 }
-}
-
-pub fn on_all_cores<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    let queue = Mutex::new(items.iter().enumerate());
-    let done = Mutex::new(Vec::new());
-    let next = || queue.lock().expect("no worker panics").next();
-    thread::scope(|scope| {
-        for _ in 0..thread::available_parallelism().map_or(1, NonZero::get) {
-            scope.spawn(|| {
-                while let Some((position, item)) = next() {
-                    let outcome = work(item);
-                    done.lock().expect("no worker panics").push((position, outcome));
-                }
-            });
-        }
-    });
-    let mut done = done.into_inner().expect("no worker panics");
-    done.sort_by_key(|&(position, _)| position);
-    done.into_iter().map(|(_, outcome)| outcome).collect()
 }
 
 /// One result for each seed, with the added keys `cpu_seconds` and `peak_megabytes`.

@@ -6,15 +6,13 @@ mod oracle;
 mod summary;
 
 use std::io::{self, BufRead, BufReader, Write};
-use std::num::NonZero;
 use std::process::{Command, Stdio};
-use std::sync::Mutex;
-use std::thread;
 
 pub use child::serve;
 use serde::{Deserialize, Serialize};
 
 use crate::outputs::Outputs;
+use crate::parallel::on_all_cores;
 use crate::protocol::Protocol;
 use crate::result::RunResult;
 use crate::scenario::Scenario;
@@ -37,19 +35,7 @@ enum Report {
 
 /// Runs the jobs on all cores. The outcomes are in the jobs' order.
 pub fn run_all(jobs: &[Job], progress: &(dyn Fn(f64) + Sync)) -> Vec<Result<RunResult, String>> {
-    let queue = Mutex::new(jobs.iter().enumerate());
-    let work = || {
-        let next = || queue.lock().expect("no worker panics").next();
-        let run = |(position, job)| (position, run_one(job, progress).map_err(|error| error.to_string()));
-        std::iter::from_fn(next).map(run).collect::<Vec<_>>()
-    };
-    let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    let mut outcomes: Vec<_> = thread::scope(|scope| {
-        let workers: Vec<_> = (0..cores.min(jobs.len())).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().flat_map(|worker| worker.join().expect("no worker panics")).collect()
-    });
-    outcomes.sort_by_key(|&(position, _)| position);
-    outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+    on_all_cores(jobs, |job| run_one(job, progress).map_err(|error| error.to_string()))
 }
 
 fn run_one(job: &Job, progress: &dyn Fn(f64)) -> io::Result<RunResult> {

@@ -1,0 +1,68 @@
+//! The `routemend` command. It is a library only so that tests and benchmarks need not link ns-3.
+
+mod catalogue;
+mod error;
+mod outputs;
+pub mod parallel;
+mod protocol;
+mod result;
+mod run;
+mod scenario;
+mod simulation;
+mod table;
+mod text_file;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use error::Error;
+
+/// Runs and compares MANET routing protocols in ns-3.
+#[derive(Parser)]
+#[command(version = concat!(env!("CARGO_PKG_VERSION"), " (ns-", env!("NS3_VERSION"), ")"))]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulates a scenario once for each protocol, and prints the results side by side
+    Run(Box<run::Arguments>),
+    /// Lists the protocols, or the parameters of one
+    Protocols {
+        /// A protocol, such as aodv+prm
+        spec: Option<String>,
+    },
+    /// Runs the one simulation that standard input describes
+    #[command(hide = true)]
+    Simulate,
+}
+
+/// Writes results to standard output. A reader that has had enough, such as `head`, is no error.
+fn print(text: &str) -> Result<(), Error> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Failed(format!("cannot write the results: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Protocols { spec } => catalogue::describe(spec.as_deref()).and_then(|text| print(&text)),
+        Command::Simulate => simulation::serve(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("routemend: {error}");
+            error.exit_code()
+        }
+    }
+}
