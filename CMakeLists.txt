@@ -17,9 +17,12 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${ROUTEMEND_WERROR}>:-Werror>)
 
 set(public_headers
     ns3-module/routemend-module.h
+    ns3-module/helper/routemend-fast-radio-helper.h
     ns3-module/helper/routemend-helper.h
     ns3-module/helper/routemend-wifi-helper.h
     ns3-module/model/routemend-compat.h
+    ns3-module/model/routemend-fast-channel.h
+    ns3-module/model/routemend-fast-net-device.h
     ns3-module/model/routemend-protocols.h
     ns3-module/model/routemend-routing-protocol.h)
 # Scripts include them from ns3/, as they do ns-3's own.

@@ -38,6 +38,7 @@ pub struct RunResult {
     pub discovery_packets: u64,
     pub maintenance_packets: u64,
     pub malformed: u64,
+    pub frames: u64,
     pub flows: Vec<FlowResult>,
 }
 

@@ -15,7 +15,7 @@ const PROGRESS_STEPS: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A TOML file, or a built-in name: prm
+    /// A TOML file, or a built-in name: prm, lrcn, ira
     scenario: PathBuf,
     /// A protocol to run, such as aodv+prm; repeat it to compare several [default: the scenario's]
     #[arg(long = "protocol", short, value_name = "SPEC", value_delimiter = ',')]

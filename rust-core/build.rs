@@ -1,6 +1,6 @@
 //! Compiles the C++ half of the bridges into the library, and exports their headers.
 
-const BRIDGES: [&str; 1] = ["src/bridge/router.rs"];
+const BRIDGES: [&str; 2] = ["src/bridge/radio.rs", "src/bridge/router.rs"];
 
 fn main() {
     cxx_build::bridges(BRIDGES).std("c++17").compile("routemend-core-bridge");

@@ -3,7 +3,9 @@
 use crate::measure::{Runs, print_heading, print_row};
 
 pub fn print() {
-    print_heading("protocol | delivery (%) | mean delay (ms) | discovery packets | maintenance packets | CPU (s) | peak memory (MB)");
+    print_heading(
+        "protocol | delivery (%) | mean delay (ms) | discovery packets | maintenance packets | CPU (s) | peak memory (MB)",
+    );
     for protocol in ["aodv", "aodv+prm", "oracle", "ns3-aodv"] {
         let runs = Runs::of(&format!("prm -p {protocol}"), 1..=5);
         print_row(&[

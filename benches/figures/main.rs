@@ -2,10 +2,18 @@
 
 mod aodv;
 mod measure;
+mod ns2;
+mod radio;
 
 use std::process::ExitCode;
 
-const SECTIONS: &[(&str, fn())] = &[("aodv", aodv::print)];
+const SECTIONS: &[(&str, fn())] = &[
+    ("aodv", aodv::print),
+    ("radio-saturation", radio::print_saturation),
+    ("radio-agreement", radio::print_agreement),
+    ("radio-ns2", radio::print_ns2),
+    ("radio-scale", radio::print_scale),
+];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();

@@ -29,7 +29,11 @@ pub fn execute(command: &mut Command) -> Usage {
     };
     assert_eq!(status, 0, "{command:?} failed");
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-    Usage { stdout, cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime), peak_megabytes: usage.ru_maxrss as f64 / 1024.0 }
+    Usage {
+        stdout,
+        cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime),
+        peak_megabytes: usage.ru_maxrss as f64 / 1024.0,
+    }
 }
 
 /// One result for each seed, with the added keys `cpu_seconds` and `peak_megabytes`.
@@ -43,7 +47,8 @@ impl Runs {
             let usage = execute(Command::new(env!("CARGO_BIN_EXE_routemend")).args(line.split_whitespace()));
             let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
             let drops = result["drops"].as_object().into_iter().flat_map(|drops| drops.values());
-            let fates: u64 = drops.chain([&result["delivered"], &result["in_flight"]]).filter_map(Value::as_u64).sum();
+            let fates: u64 =
+                drops.chain([&result["delivered"], &result["in_flight"]]).filter_map(Value::as_u64).sum();
             assert_eq!(result["sent"], fates, "{line} loses count of its packets");
             result["delivery_percent"] = result["delivery_ratio"].as_f64().map(|ratio| 100.0 * ratio).into();
             result["cpu_seconds"] = usage.cpu_seconds.into();
@@ -69,7 +74,11 @@ impl Runs {
         let values = self.values(key);
         let count = values.len() as f64;
         match StudentsT::new(0.0, 1.0, count - 1.0) {
-            Ok(t) => format!("{:.decimals$} ± {:.decimals$}", self.mean(key), t.inverse_cdf(0.975) * values.std_dev() / count.sqrt()),
+            Ok(t) => format!(
+                "{:.decimals$} ± {:.decimals$}",
+                self.mean(key),
+                t.inverse_cdf(0.975) * values.std_dev() / count.sqrt()
+            ),
             Err(_) => values.first().map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}")),
         }
     }

@@ -11,7 +11,11 @@ use super::{Scenario, keys};
 use crate::error::Error;
 use crate::text_file;
 
-const BUILT_IN: &[(&str, &str)] = &[("prm", include_str!("../../examples/scenarios/prm.toml"))];
+const BUILT_IN: &[(&str, &str)] = &[
+    ("prm", include_str!("../../examples/scenarios/prm.toml")),
+    ("lrcn", include_str!("../../examples/scenarios/lrcn.toml")),
+    ("ira", include_str!("../../examples/scenarios/ira.toml")),
+];
 const MAX_FILE_BYTES: u64 = 4 << 20;
 
 #[derive(Default)]

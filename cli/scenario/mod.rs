@@ -60,6 +60,8 @@ pub struct Radio {
 pub enum RadioModel {
     /// ns-3's WifiPhy
     Wifi,
+    /// The same 802.11b radio, simulated many times faster
+    Fast,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

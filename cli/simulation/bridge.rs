@@ -34,6 +34,7 @@ pub mod ffi {
         earliest_start: f64,
         latest_start: f64,
         reactive_share: f64,
+        fast_radio: bool,
         rts: bool,
         fading: f64,
         trace: bool,
@@ -73,6 +74,7 @@ pub mod ffi {
         discoveries: u64,
         repairs: u64,
         malformed: u64,
+        frames: u64,
     }
 
     extern "Rust" {

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::bridge::ffi::{self, Plan, Point, Setting};
 use super::{Job, Report, summary};
 use crate::error::Error;
+use crate::scenario::RadioModel;
 
 const NANOSECONDS: i64 = 1_000_000_000;
 
@@ -100,6 +101,7 @@ fn plan(job: &Job) -> Plan {
         earliest_start: scenario.traffic.start[0],
         latest_start: scenario.traffic.start[1],
         reactive_share: scenario.traffic.reactive_share,
+        fast_radio: scenario.radio.model == RadioModel::Fast,
         rts: scenario.radio.rts,
         fading: scenario.radio.fading,
         trace: job.outputs.trace.is_some(),

@@ -64,6 +64,7 @@ pub fn summarize(job: Job, mut totals: Totals) -> RunResult {
         discovery_packets: totals.discovery_packets,
         maintenance_packets: control_packets - totals.discovery_packets,
         malformed: totals.malformed,
+        frames: totals.frames,
         flows: flows.collect(),
         protocol: job.protocol,
     }

@@ -46,7 +46,7 @@ Attachment::GetInterface() const
     return m_interface;
 }
 
-const LinkMonitor*
+LinkMonitor*
 Attachment::GetMonitor() const
 {
     return m_monitor.get();

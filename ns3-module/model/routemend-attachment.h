@@ -27,7 +27,7 @@ class Attachment : public LinkMonitor::Listener
 
     const Ptr<Ipv4Interface>& GetInterface() const;
     /// Null if the device gives no feedback.
-    const LinkMonitor* GetMonitor() const;
+    LinkMonitor* GetMonitor() const;
     /// The frame that is being received now.
     core::FrameInfo GetFrame() const;
     /// Notes who sent the packet that the device has just passed up.

@@ -32,10 +32,7 @@ Host::Act()
     {
         m_wake.Cancel();
         m_wakeAt = deadline;
-        m_wake =
-            Simulator::Schedule(NanoSeconds(std::max<int64_t>(0, deadline - NowInNanoseconds())),
-                                &Host::OnDeadline,
-                                this);
+        m_wake = Simulator::Schedule(UntilNanoseconds(deadline), &Host::OnDeadline, this);
     }
 }
 

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace ns3::routemend
 {
@@ -25,8 +24,7 @@ MakeRouter(const std::string& spec,
     {
         settings.push_back({key, value});
     }
-    const auto seed =
-        static_cast<uint64_t>(std::ldexp(random.GetValue(), std::numeric_limits<double>::digits));
+    const uint64_t seed = DrawSeed(random);
     return OrAbort([&] {
         return core::new_router(spec, {settings.data(), settings.size()}, seed);
     });
@@ -134,6 +132,11 @@ Host::Attach(uint32_t index)
     const auto interface = m_ipv4->GetInterface(index);
     m_attachments.resize(std::max<size_t>(m_attachments.size(), index + 1));
     m_attachments[index] = std::make_unique<Attachment>(*this, index, interface);
+    if (LinkMonitor* monitor = m_attachments[index]->GetMonitor();
+        monitor != nullptr && m_needs.signal)
+    {
+        monitor->ReportEveryFrame();
+    }
     // Registered after IP's own handler, so it runs when IP is done with the packet.
     m_node->RegisterProtocolHandler(MakeCallback(&Host::OnReceived, this),
                                     Ipv4L3Protocol::PROT_NUMBER,

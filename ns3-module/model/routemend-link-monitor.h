@@ -35,11 +35,30 @@ class LinkMonitor
     /// Null for a device that gives no feedback.
     static std::unique_ptr<LinkMonitor> Attach(const Ptr<NetDevice>& device, Listener& listener);
 
-    virtual ~LinkMonitor() = default;
+    LinkMonitor() = default;
+    LinkMonitor(const LinkMonitor&) = delete;
+    LinkMonitor& operator=(const LinkMonitor&) = delete;
+    virtual ~LinkMonitor();
+
     /// The least power that the device can receive.
     virtual double GetThresholdDbm() const = 0;
     /// Removes the frames queued for a neighbour.
     virtual Packets TakeBack(Mac48Address neighbour) = 0;
+    /// Until this is called, OnFrame may leave out frames that are not passed up.
+    virtual void ReportEveryFrame() = 0;
+
+  protected:
+    /// Connects to a trace source for as long as the monitor lives.
+    void Watch(const Ptr<Object>& object, const std::string& source, const CallbackBase& callback);
+
+  private:
+    /// Each gives null for a device of another kind.
+    static std::unique_ptr<LinkMonitor> AttachToWifi(const Ptr<NetDevice>& device,
+                                                     Listener& listener);
+    static std::unique_ptr<LinkMonitor> AttachToFastRadio(const Ptr<NetDevice>& device,
+                                                          Listener& listener);
+
+    std::vector<std::tuple<Ptr<Object>, std::string, CallbackBase>> m_connections;
 };
 
 } // namespace ns3::routemend

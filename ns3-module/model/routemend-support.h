@@ -6,9 +6,14 @@
 #include "ns3/abort.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/net-device.h"
+#include "ns3/random-variable-stream.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
+#include <cmath>
 #include <exception>
+#include <limits>
+#include <utility>
 
 namespace ns3::routemend
 {
@@ -19,6 +24,14 @@ Connect(const Ptr<Object>& object, const std::string& source, const CallbackBase
 {
     NS_ABORT_MSG_UNLESS(object && object->TraceConnectWithoutContext(source, callback),
                         "routemend: cannot connect to the trace source " << source);
+}
+
+/// Connects a lambda to a trace source with these argument types.
+template <typename... Arguments, typename Function>
+void
+On(const Ptr<Object>& object, const std::string& source, const Function& function)
+{
+    Connect(object, source, Callback<void, Arguments...>(function));
 }
 
 /// Calls into the core, whose errors end the script as ns-3's own do.
@@ -40,6 +53,20 @@ inline int64_t
 NowInNanoseconds()
 {
     return Simulator::Now().GetNanoSeconds();
+}
+
+inline Time
+UntilNanoseconds(int64_t deadline)
+{
+    return NanoSeconds(std::max<int64_t>(0, deadline - NowInNanoseconds()));
+}
+
+/// For a generator in the core.
+inline uint64_t
+DrawSeed(UniformRandomVariable& random)
+{
+    return static_cast<uint64_t>(
+        std::ldexp(random.GetValue(), std::numeric_limits<double>::digits));
 }
 
 inline Ptr<Ipv4Route>

@@ -75,16 +75,14 @@ class WifiMonitor : public LinkMonitor
         Watch(stations, "MacTxFinalDataFailed", MakeCallback(&WifiMonitor::NoteFailure, this));
     }
 
-    WifiMonitor(const WifiMonitor&) = delete;
-    WifiMonitor& operator=(const WifiMonitor&) = delete;
-
     ~WifiMonitor() override
     {
         m_report.Cancel();
-        for (const auto& [object, source, callback] : m_connections)
-        {
-            object->TraceDisconnectWithoutContext(source, callback);
-        }
+    }
+
+    void ReportEveryFrame() override
+    {
+        // The PHY's sniffer does so anyway.
     }
 
     double GetThresholdDbm() const override
@@ -120,12 +118,6 @@ class WifiMonitor : public LinkMonitor
     }
 
   private:
-    void Watch(const Ptr<Object>& object, const std::string& source, const CallbackBase& callback)
-    {
-        Connect(object, source, callback);
-        m_connections.emplace_back(object, source, callback);
-    }
-
     void OnSniffed(Ptr<const Packet> frame,
                    uint16_t /*frequency*/,
                    WifiTxVector /*vector*/,
@@ -259,7 +251,6 @@ class WifiMonitor : public LinkMonitor
     Ptr<WifiMac> m_mac;
     Ptr<WifiPhy> m_phy;
     Listener& m_listener;
-    std::vector<std::tuple<Ptr<Object>, std::string, CallbackBase>> m_connections;
     double m_lastSignalDbm{0};
     std::map<Mac48Address, unsigned> m_unanswered;
     std::map<Mac48Address, Packets> m_failures;
@@ -272,7 +263,7 @@ class WifiMonitor : public LinkMonitor
 } // namespace
 
 std::unique_ptr<LinkMonitor>
-LinkMonitor::Attach(const Ptr<NetDevice>& device, Listener& listener)
+LinkMonitor::AttachToWifi(const Ptr<NetDevice>& device, Listener& listener)
 {
     if (const auto wifi = DynamicCast<WifiNetDevice>(device))
     {

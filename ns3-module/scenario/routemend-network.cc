@@ -2,6 +2,7 @@
 
 #include "routemend-helper.h"
 #include "routemend-oracle.h"
+#include "routemend-radios.h"
 #include "routemend-references.h"
 #include "routemend-wifi-helper.h"
 
@@ -65,21 +66,6 @@ InstallMobility(const run::Plan& plan, const NodeContainer& nodes)
         mobility.Install(nodes.Get(node));
     }
     mobility.AssignStreams(nodes, streams::MOBILITY);
-}
-
-NetDeviceContainer
-InstallRadio(const run::Plan& plan, const NodeContainer& nodes)
-{
-    RoutemendWifiHelper radio;
-    radio.SetRts(plan.rts);
-    radio.SetFading(plan.fading);
-    auto devices = radio.Install(nodes);
-    radio.AssignStreams(devices, streams::RADIO);
-    if (!plan.pcap_prefix.empty())
-    {
-        radio.EnablePcap(std::string(plan.pcap_prefix), devices);
-    }
-    return devices;
 }
 
 void

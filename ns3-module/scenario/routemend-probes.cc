@@ -1,6 +1,7 @@
 #include "routemend-probes.h"
 
 #include "routemend-oracle.h"
+#include "routemend-radios.h"
 #include "routemend-references.h"
 #include "routemend-routing-protocol.h"
 #include "routemend-support.h"
@@ -9,12 +10,9 @@
 #include "ns3/arp-l3-protocol.h"
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
+#include "ns3/mobility-model.h"
 #include "ns3/queue-disc.h"
 #include "ns3/traffic-control-layer.h"
-#include "ns3/txop.h"
-#include "ns3/wifi-mac-queue.h"
-#include "ns3/wifi-mac.h"
-#include "ns3/wifi-net-device.h"
 
 #include <array>
 
@@ -25,14 +23,6 @@ namespace
 {
 
 constexpr uint32_t RADIO_INTERFACE = 1;
-
-/// Connects a lambda to a trace source with these argument types.
-template <typename... Arguments, typename Function>
-void
-On(const Ptr<Object>& object, const std::string& source, const Function& function)
-{
-    Connect(object, source, Callback<void, Arguments...>(function));
-}
 
 /// The fields of an IP header that the ledger needs, read without parsing the rest.
 struct IpFields
@@ -67,20 +57,6 @@ NameOf(Ipv4L3Protocol::DropReason reason)
     }
 }
 
-const char*
-NameOf(WifiMacDropReason reason)
-{
-    switch (reason)
-    {
-    case WIFI_MAC_DROP_REACHED_RETRY_LIMIT:
-        return "mac_retry_limit";
-    case WIFI_MAC_DROP_FAILED_ENQUEUE:
-        return "mac_queue_full";
-    default:
-        return "mac_queue_expired";
-    }
-}
-
 Ptr<ArpCache>
 GetArpCache(const Ptr<Node>& node)
 {
@@ -109,8 +85,12 @@ Probes::Probes(const Network& network,
     for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
     {
         WatchIp(network.nodes.Get(node));
-        WatchRadio(network.devices.Get(node));
+        WatchQueues(network.devices.Get(node));
         WatchRouter(network.nodes.Get(node));
+        if (observer != nullptr)
+        {
+            WatchMovement(network.nodes.Get(node));
+        }
     }
 }
 
@@ -152,25 +132,33 @@ Probes::WatchIp(const Ptr<Node>& node)
 }
 
 void
-Probes::WatchRadio(const Ptr<NetDevice>& device)
+Probes::WatchQueues(const Ptr<NetDevice>& device)
 {
-    const uint32_t id = device->GetNode()->GetId();
     if (const auto queue = GetQueueDisc(device))
     {
         On<Ptr<const QueueDiscItem>>(queue, "Drop", [this](const auto& item) {
             m_ledger.Dropped(*item->GetPacket(), "queue_disc");
         });
     }
-    const auto mac = DynamicCast<WifiNetDevice>(device)->GetMac();
-    On<WifiMacDropReason, Ptr<const WifiMpdu>>(mac,
-                                               "DroppedMpdu",
-                                               [this](auto reason, const auto& mpdu) {
-                                                   m_ledger.Dropped(*mpdu->GetPacket(),
-                                                                    NameOf(reason));
-                                               });
-    On<Ptr<const WifiMpdu>>(mac, "AckedMpdu", [this, id](const auto& mpdu) {
-        m_ledger.Acknowledged(*mpdu->GetPacket(), id);
-    });
+    WatchRadio(device, m_ledger, m_totals);
+}
+
+void
+Probes::WatchMovement(const Ptr<Node>& node)
+{
+    On<Ptr<const MobilityModel>>(
+        node->GetObject<MobilityModel>(),
+        "CourseChange",
+        [this, id = node->GetId()](const auto& model) {
+            const Vector at = model->GetPosition();
+            const Vector velocity = model->GetVelocity();
+            using std::to_string;
+            m_observer->trace(NowInNanoseconds(),
+                              id,
+                              "move",
+                              "x=" + to_string(at.x) + " y=" + to_string(at.y) +
+                                  " vx=" + to_string(velocity.x) + " vy=" + to_string(velocity.y));
+        });
 }
 
 void
@@ -235,13 +223,7 @@ Probes::SearchQueues(uint32_t node)
     {
         m_ledger.Found(*item->GetPacket());
     }
-    const auto queue = DynamicCast<WifiNetDevice>(device)->GetMac()->GetTxop()->GetWifiMacQueue();
-    queue->WipeAllExpiredMpdus();
-    while (const auto mpdu = queue->Peek(0))
-    {
-        m_ledger.Found(*mpdu->GetPacket());
-        queue->Remove(mpdu);
-    }
+    FinishRadio(device, m_ledger, m_totals);
 }
 
 void

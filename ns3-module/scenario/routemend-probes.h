@@ -25,7 +25,8 @@ class Probes
 
   private:
     void WatchIp(const Ptr<Node>& node);
-    void WatchRadio(const Ptr<NetDevice>& device);
+    void WatchQueues(const Ptr<NetDevice>& device);
+    void WatchMovement(const Ptr<Node>& node);
     void WatchRouter(const Ptr<Node>& node);
     void CountStockOverhead(const Ptr<const Packet>& packet, uint32_t node);
     void SearchQueues(uint32_t node);

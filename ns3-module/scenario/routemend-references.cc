@@ -1,6 +1,8 @@
 #include "routemend-references.h"
 
 #include "routemend-datagram.h"
+#include "routemend-fast-net-device.h"
+#include "routemend-support.h"
 
 #include "ns3/aodv-helper.h"
 #include "ns3/aodv-routing-protocol.h"
@@ -10,6 +12,7 @@
 #include "ns3/dsr-main-helper.h"
 #include "ns3/dsr-routing.h"
 #include "ns3/olsr-helper.h"
+#include "ns3/wifi-mac-header.h"
 
 #include <algorithm>
 #include <array>
@@ -42,6 +45,7 @@ struct Expose
 // NOLINTEND(bugprone-macro-parentheses)
 
 ROUTEMEND_EXPOSE(AodvQueue, aodv::RoutingProtocol, m_queue, aodv::RequestQueue);
+ROUTEMEND_EXPOSE(AodvNeighbours, aodv::RoutingProtocol, m_nb, aodv::Neighbors);
 ROUTEMEND_EXPOSE(AodvEntries, aodv::RequestQueue, m_queue, std::vector<aodv::QueueEntry>);
 ROUTEMEND_EXPOSE(DsdvQueue, dsdv::RoutingProtocol, m_queue, dsdv::PacketQueue);
 ROUTEMEND_EXPOSE(DsdvEntries, dsdv::PacketQueue, m_queue, std::vector<dsdv::QueueEntry>);
@@ -107,6 +111,26 @@ ClassifyDsr(const Ptr<const Packet>& payload, uint32_t size)
     return {"ack", false, size};
 }
 
+/// ns-3's AODV looks for failed frames on a WifiNetDevice only, and would be weaker without them.
+void
+TellAodvOfDrops(const Ptr<Node>& node)
+{
+    if (const auto device = DynamicCast<FastNetDevice>(node->GetDevice(0)))
+    {
+        auto& neighbours = (*node->GetObject<aodv::RoutingProtocol>()).*MemberOf(AodvNeighbours());
+        On<const FastNetDevice::Outgoing&, const std::string&>(
+            device,
+            "Drop",
+            [&neighbours, id = node->GetId()](const auto& outgoing, const auto& /*reason*/) {
+                WifiMacHeader header;
+                header.SetAddr1(outgoing.to);
+                Simulator::ScheduleWithContext(id, Time(), [&neighbours, header] {
+                    neighbours.GetTxErrorCallback()(header);
+                });
+            });
+    }
+}
+
 template <typename Helper>
 Helper
 InstallWith(InternetStackHelper& stack, const NodeContainer& nodes)
@@ -134,6 +158,7 @@ InstallStockProtocol(const std::string& protocol,
     if (protocol == "ns3-aodv")
     {
         InstallWith<AodvHelper>(stack, nodes).AssignStreams(nodes, stream);
+        std::for_each(nodes.Begin(), nodes.End(), TellAodvOfDrops);
     }
     else if (protocol == "ns3-olsr")
     {

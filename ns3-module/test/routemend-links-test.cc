@@ -71,13 +71,13 @@ class Break : public Scene
     }
 };
 
-ROUTEMEND_CASE_OF(Break, QueuedFramesSurviveABreak, SampleSpecs())
+ROUTEMEND_CASE_OF(Break, QueuedFramesSurviveABreak, OnBothRadios())
 {
     PlaceDetour();
     ExpectRescue(InstallRadio(m_nodes));
 }
 
-ROUTEMEND_CASE_OF(Break, WithRtsCts, SampleSpecs())
+ROUTEMEND_CASE_OF(Break, WithRtsCts, OnBothRadios())
 {
     PlaceDetour();
     ExpectRescue(InstallRadio(m_nodes, true));
@@ -111,7 +111,7 @@ ROUTEMEND_CASE_OF(Break, OnSpectrumWifiPhy, SampleSpecs())
     ExpectRescue(InstallWifi(m_nodes, WIFI_STANDARD_80211a, "OfdmRate6Mbps", phy));
 }
 
-ROUTEMEND_CASE(TheRadioReaches250Metres, {"aodv"})
+ROUTEMEND_CASE(TheRadioReaches250Metres, OnBothRadios({"aodv"}))
 {
     Place({{0, 0, 0}, {249, 0, 0}, {-251, 0, 0}});
     Route(InstallRadio(m_nodes));
@@ -142,7 +142,7 @@ ROUTEMEND_CASE(TheThresholdComesFromThePhy, {"aodv"})
     NS_TEST_EXPECT_MSG_NE(table.str().find(" 11.5"), std::string::npos, table.str());
 }
 
-ROUTEMEND_CASE(CongestionIsNoBreak, {"aodv"})
+ROUTEMEND_CASE(CongestionIsNoBreak, OnBothRadios({"aodv"}))
 {
     BuildLine(2);
     unsigned breaks = 0;

@@ -31,9 +31,20 @@ SampleSpecs()
     return sample;
 }
 
+std::vector<std::string>
+OnBothRadios(std::vector<std::string> specs)
+{
+    for (const auto& spec : std::vector(specs))
+    {
+        specs.push_back(spec + FAST);
+    }
+    return specs;
+}
+
 Scene::Scene(const std::string& name, const std::string& spec)
     : TestCase(name + " with " + spec),
-      m_spec(spec)
+      m_spec(spec.substr(0, spec.find(FAST))),
+      m_isFast(m_spec != spec)
 {
 }
 
@@ -77,11 +88,13 @@ Scene::SwapRelays(double when)
 NetDeviceContainer
 Scene::InstallRadio(const NodeContainer& nodes, bool rts)
 {
-    RoutemendWifiHelper radio;
-    radio.SetRts(rts);
-    auto devices = radio.Install(nodes);
-    radio.AssignStreams(devices, 1000);
-    return devices;
+    auto install = [&](auto radio) {
+        radio.SetRts(rts);
+        auto devices = radio.Install(nodes);
+        radio.AssignStreams(devices, 1000);
+        return devices;
+    };
+    return m_isFast ? install(RoutemendFastRadioHelper()) : install(RoutemendWifiHelper());
 }
 
 void

@@ -3,6 +3,8 @@
 #ifndef ROUTEMEND_SCENE_H
 #define ROUTEMEND_SCENE_H
 
+#include "routemend-support.h"
+
 #include "ns3/ipv4-interface-container.h"
 #include "ns3/ipv4-routing-helper.h"
 #include "ns3/net-device-container.h"
@@ -20,6 +22,9 @@ namespace ns3::routemend::test
 
 /// Traffic starts here, when protocols with beacons have settled.
 constexpr double START = 10;
+
+/// After a spec, it makes InstallRadio use the fast radio.
+inline const std::string FAST = " on the fast radio";
 
 struct Load
 {
@@ -72,20 +77,13 @@ class Scene : public TestCase
 
   private:
     std::list<Flow> m_flows;
+    bool m_isFast;
     uint32_t m_subnets{0};
 };
 
-/// Connects a lambda to a trace source with these argument types.
-template <typename... Arguments, typename Function>
-void
-On(const Ptr<Object>& object, const std::string& source, const Function& function)
-{
-    NS_ABORT_UNLESS(
-        object->TraceConnectWithoutContext(source, Callback<void, Arguments...>(function)));
-}
-
 /// Each base alone and with all its schemes; every spec if ROUTEMEND_ALL_SPECS is set.
 std::vector<std::string> SampleSpecs();
+std::vector<std::string> OnBothRadios(std::vector<std::string> specs = SampleSpecs());
 
 class Suite : public TestSuite
 {
@@ -123,7 +121,5 @@ class Suite : public TestSuite
 
 #define EXPECT_EQ(actual, wanted) NS_TEST_EXPECT_MSG_EQ(actual, wanted, "")
 #define EXPECT_GE(actual, least) NS_TEST_EXPECT_MSG_GT_OR_EQ(actual, least, "")
-#define EXPECT_NEAR(actual, wanted, tolerance)                                                     \
-    NS_TEST_EXPECT_MSG_EQ_TOL(actual, wanted, tolerance, "")
 
 #endif

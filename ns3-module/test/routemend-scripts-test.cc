@@ -24,7 +24,7 @@ namespace
 
 Suite g_suite("routemend-scripts");
 
-ROUTEMEND_CASE(UdpArrivesOnceWithoutArp, SampleSpecs())
+ROUTEMEND_CASE(UdpArrivesOnceWithoutArp, OnBothRadios())
 {
     BuildLine(5);
     unsigned arpFrames = 0;
@@ -45,7 +45,7 @@ ROUTEMEND_CASE(UdpArrivesOnceWithoutArp, SampleSpecs())
     EXPECT_EQ(arpFrames, 0U);
 }
 
-ROUTEMEND_CASE(Tcp, SampleSpecs())
+ROUTEMEND_CASE(Tcp, OnBothRadios())
 {
     constexpr uint64_t BYTES = 100'000;
     BuildLine(4);
@@ -58,7 +58,7 @@ ROUTEMEND_CASE(Tcp, SampleSpecs())
     EXPECT_EQ(DynamicCast<PacketSink>(sink.Get(0))->GetTotalRx(), BYTES);
 }
 
-ROUTEMEND_CASE(PingIsAnswered, SampleSpecs())
+ROUTEMEND_CASE(PingIsAnswered, OnBothRadios())
 {
     BuildLine(4);
     unsigned replies = 0;
@@ -77,7 +77,7 @@ ROUTEMEND_CASE(PingIsAnswered, SampleSpecs())
     EXPECT_EQ(replies, 5U);
 }
 
-ROUTEMEND_CASE(BroadcastsGoOneHop, SampleSpecs())
+ROUTEMEND_CASE(BroadcastsGoOneHop, OnBothRadios())
 {
     BuildLine(3);
     const Flow& limited = SendTo(0, 1, Ipv4Address::GetBroadcast());
@@ -90,7 +90,7 @@ ROUTEMEND_CASE(BroadcastsGoOneHop, SampleSpecs())
     EXPECT_EQ(beyond.received + limited.duplicates + subnet.duplicates, 0U);
 }
 
-ROUTEMEND_CASE(PacketsToSelf, SampleSpecs())
+ROUTEMEND_CASE(PacketsToSelf, OnBothRadios())
 {
     BuildLine(2);
     const Flow& own = Send(0, 0);
@@ -101,7 +101,7 @@ ROUTEMEND_CASE(PacketsToSelf, SampleSpecs())
     EXPECT_EQ(Router(0)->GetStatistics().discoveries, 0U);
 }
 
-ROUTEMEND_CASE(EachRelayCostsOneTtl, SampleSpecs())
+ROUTEMEND_CASE(EachRelayCostsOneTtl, OnBothRadios())
 {
     BuildLine(4);
     const Flow& enough = Send(0, 3);
@@ -120,7 +120,7 @@ ROUTEMEND_CASE(EachRelayCostsOneTtl, SampleSpecs())
     EXPECT_EQ(timeExceeded, 10U);
 }
 
-ROUTEMEND_CASE(FullFramesAndFragments, SampleSpecs())
+ROUTEMEND_CASE(FullFramesAndFragments, OnBothRadios())
 {
     GlobalValue::Bind("ChecksumEnabled", BooleanValue(true));
     BuildLine(4);
@@ -132,7 +132,7 @@ ROUTEMEND_CASE(FullFramesAndFragments, SampleSpecs())
     EXPECT_EQ(fragmented.received, 5U);
 }
 
-ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, SampleSpecs())
+ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, OnBothRadios())
 {
     BuildLine(4);
     FlowMonitorHelper helper;
@@ -147,7 +147,7 @@ ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, SampleSpecs())
     EXPECT_EQ(flow.timesForwarded, 20U);
 }
 
-ROUTEMEND_CASE(InsideListRouting, SampleSpecs())
+ROUTEMEND_CASE(InsideListRouting, OnBothRadios())
 {
     PlaceInLine(4);
     Ipv4ListRoutingHelper list;
@@ -164,7 +164,7 @@ ROUTEMEND_CASE(InsideListRouting, SampleSpecs())
     EXPECT_EQ(small.duplicates + fragmented.duplicates, 0U);
 }
 
-ROUTEMEND_CASE(InterfacesGoDownAndUp, SampleSpecs())
+ROUTEMEND_CASE(InterfacesGoDownAndUp, OnBothRadios())
 {
     BuildLine(3);
     // First the relay's, then the source's.
@@ -186,7 +186,7 @@ ROUTEMEND_CASE(InterfacesGoDownAndUp, SampleSpecs())
     EXPECT_EQ(after.received, 10U);
 }
 
-ROUTEMEND_CASE(SeveralInterfacesWiredAndWireless, SampleSpecs())
+ROUTEMEND_CASE(SeveralInterfacesWiredAndWireless, OnBothRadios())
 {
     PlaceInLine(5);
     auto pair = [&](uint32_t first) {
@@ -235,7 +235,7 @@ ROUTEMEND_CASE(ASilentWiredRelayIsReplaced, SampleSpecs())
     EXPECT_EQ(after.received, 10U);
 }
 
-ROUTEMEND_CASE(TwoSimulationsInOneProcessAgree, SampleSpecs())
+ROUTEMEND_CASE(TwoSimulationsInOneProcessAgree, OnBothRadios())
 {
     auto simulate = [&] {
         BuildLine(4);

@@ -8,6 +8,7 @@ mod bridge;
 pub mod maintenance;
 pub mod parts;
 pub mod protocols;
+pub mod radio;
 pub mod router;
 pub mod suggest;
 

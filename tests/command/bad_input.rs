@@ -36,11 +36,17 @@ fn arguments() {
 #[test]
 fn scenario_files() {
     let cases: [(&[u8], &str); 7] = [
-        (b"nodes = 5\n\n[traffic]\nflow = 3\n", "s.toml, line 4: unknown key 'traffic.flow'; the nearest are traffic.flows"),
+        (
+            b"nodes = 5\n\n[traffic]\nflow = 3\n",
+            "s.toml, line 4: unknown key 'traffic.flow'; the nearest are traffic.flows",
+        ),
         (b"nodes = 5\narea = [1, \n", "s.toml, line 2"),
         (b"nodes = 5\nNodes = 6\n", "line 2: nodes is set twice"),
         (b"later_key = 1\nformat = 2\n", "reads formats up to 1"),
-        (b"nodes = 3\nmobility.positions = [[0, 0], [1, 1]]\n", "nodes is 3, but mobility.positions places 2"),
+        (
+            b"nodes = 3\nmobility.positions = [[0, 0], [1, 1]]\n",
+            "nodes is 3, but mobility.positions places 2",
+        ),
         (b"protocols = ['aodv', 'orcale']\n", "the nearest are oracle"),
         (b"PK\x03\x04\0\0", "not a text file"),
     ];
@@ -63,7 +69,8 @@ fn a_file_as_people_save_it_gives_the_clean_result() {
     let folder = Folder::new();
     let result = |content: &[u8]| folder.write("s.toml", content).result("run s.toml -p aodv");
     let clean = result(LINE.as_bytes());
-    let utf16 = |to_bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{LINE}").encode_utf16().flat_map(to_bytes).collect();
+    let utf16 =
+        |to_bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{LINE}").encode_utf16().flat_map(to_bytes).collect();
     let variants: [Vec<u8>; 6] = [
         format!("\u{feff}{LINE}").into(),
         LINE.replace('\n', "\r\n\r\n").into(),

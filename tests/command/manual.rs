@@ -20,8 +20,15 @@ Set a parameter by its key in a scenario's `[parameters]` or with `--set`, and b
 fn the_page_of_parameters_is_current() {
     let mut page = INTRODUCTION.to_owned();
     for parameter in parameters::all() {
-        let (key, attribute, default) = (parameter.key, parameter.attribute(), parameter.format(parameter.default));
-        writeln!(page, "| `{key}` | `{attribute}` | {default} | {} | {} |", parameter.range(), parameter.help).unwrap();
+        let (key, attribute, default) =
+            (parameter.key, parameter.attribute(), parameter.format(parameter.default));
+        writeln!(
+            page,
+            "| `{key}` | `{attribute}` | {default} | {} | {} |",
+            parameter.range(),
+            parameter.help
+        )
+        .unwrap();
     }
     let path = in_checkout("docs/parameters.md");
     if std::env::var_os("ROUTEMEND_WRITE_DOCS").is_some() {

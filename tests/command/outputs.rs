@@ -6,9 +6,14 @@ use crate::support::{Folder, LINE, SMALL, count, sum};
 
 #[test]
 fn tshark_reads_every_aodv_message() {
+    assert_readable_captures("--radio wifi");
+    assert_readable_captures("--radio fast --set radio.rts=true");
+}
+
+fn assert_readable_captures(radio: &str) {
     let folder = Folder::new();
     let options = "--set aodv.reply_ack=true --set aodv.enable_hello=true --set aodv.local_repair=true";
-    folder.result(&format!("{SMALL} -p aodv+prm --pcap captures {options}"));
+    folder.result(&format!("{SMALL} -p aodv+prm --pcap captures {options} {radio}"));
     let captures: Vec<String> = (0..15).map(|node| format!("captures/node-{node}-0.pcap")).collect();
     assert_eq!(folder.execute("mergecap", &format!("-w all.pcap {}", captures.join(" "))).status, 0);
     let read = |query: &str| folder.execute("tshark", &format!("-r all.pcap {query}")).stdout;
@@ -23,7 +28,12 @@ fn the_trace_agrees_with_the_result() {
     let result = folder.result(&format!("{SMALL} -p aodv --trace run.tr"));
     let trace = folder.read("run.tr");
     let events = |name| trace.lines().filter(|line| line.split(' ').nth(2) == Some(name)).count() as u64;
-    for (event, key) in [("send", "sent"), ("deliver", "delivered"), ("control", "control_packets"), ("discovery", "discoveries")] {
+    for (event, key) in [
+        ("send", "sent"),
+        ("deliver", "delivered"),
+        ("control", "control_packets"),
+        ("discovery", "discoveries"),
+    ] {
         assert_eq!(events(event), count(&result, key), "{event}");
     }
     assert_eq!(events("lost"), sum(&result, "drops"));

@@ -2,6 +2,8 @@
 
 use crate::support::{Folder, LINE, SMALL, count, has_snapshots, in_checkout, sample_specs, sum};
 
+const RADIOS: [&str; 2] = ["wifi", "fast"];
+
 fn all_protocols() -> String {
     sample_specs().join(",") + ",ns3-aodv,ns3-olsr,ns3-dsdv,ns3-dsr,oracle"
 }
@@ -15,7 +17,7 @@ fn every_packet_is_accounted_for() {
         "--set traffic.rate=300 --set duration=12",
         "--set traffic.bytes=5000 --set duration=20",
     ];
-    for stress in stresses {
+    for stress in stresses.iter().flat_map(|stress| RADIOS.map(|radio| format!("{stress} --radio {radio}"))) {
         let results = Folder::new().results(&format!("{SMALL} -p {} {stress}", all_protocols()));
         for result in &results {
             let fates = count(result, "delivered") + sum(result, "drops") + count(result, "in_flight");
@@ -31,7 +33,9 @@ fn every_packet_is_accounted_for() {
 fn every_protocol_takes_the_same_hops_on_a_line() {
     let folder = Folder::new();
     let settled = "--set traffic.start=40 --set duration=45";
-    for result in folder.write("s.toml", LINE).results(&format!("run s.toml {settled} -p {}", all_protocols())) {
+    for result in
+        folder.write("s.toml", LINE).results(&format!("run s.toml {settled} -p {}", all_protocols()))
+    {
         let flow = &result["flows"][0];
         assert_eq!((count(flow, "source"), count(flow, "destination")), (3, 2));
         assert_eq!((count(&result, "delivered"), &result["hops_mean"]), (10, &3.0.into()), "{result}");
@@ -40,10 +44,10 @@ fn every_protocol_takes_the_same_hops_on_a_line() {
 
 #[test]
 fn a_seed_decides_the_trace() {
-    for spec in sample_specs() {
+    for (spec, radio) in sample_specs().iter().flat_map(|spec| RADIOS.map(|radio| (spec, radio))) {
         let folder = Folder::new();
         let trace = |seed| {
-            folder.result(&format!("{SMALL} -p {spec} --seed {seed} --trace run.tr"));
+            folder.result(&format!("{SMALL} -p {spec} --radio {radio} --seed {seed} --trace run.tr"));
             folder.read("run.tr")
         };
         assert!(trace(4) == trace(4) && trace(4) != trace(5), "{spec}");
@@ -62,7 +66,8 @@ fn a_result_holds_enough_to_run_it_again() {
 #[test]
 fn a_run_that_delivers_nothing_says_why() {
     let folder = Folder::new();
-    let message = |setting| folder.routemend(&format!("run prm -p aodv --set nodes=2 --set {setting}")).stderr;
+    let message =
+        |setting| folder.routemend(&format!("run prm -p aodv --set nodes=2 --set {setting}")).stderr;
     assert!(message("duration=5").contains("no flow started before the end"));
     assert!(message("traffic.flows=0").contains("no flows"));
     assert!(message("mobility.positions=[[0,0],[900,0]]").contains("No route was found"));
@@ -74,10 +79,24 @@ fn each_example_gives_its_scenarios_result() {
     for (scenario, spec, duration) in [("prm", "aodv+prm", 25)] {
         let folder = Folder::new();
         let result = folder.result(&format!("run {scenario} -p {spec} --seed 2 --set duration={duration}"));
-        let [sent, delivered, control] = ["sent", "delivered", "control_packets"].map(|key| count(&result, key));
+        let [sent, delivered, control] =
+            ["sent", "delivered", "control_packets"].map(|key| count(&result, key));
         let example = in_checkout(&format!("build/routemend-{scenario}"));
         let printed = folder.execute(example, &format!("--RngRun=2 --duration={duration}")).stdout;
         assert_eq!(printed, format!("sent {sent}, delivered {delivered}, control packets {control}\n"));
+    }
+}
+
+#[test]
+fn both_radios_get_the_same_movement_and_nearly_the_same_result() {
+    let folder = Folder::new();
+    let [wifi, fast] =
+        RADIOS.map(|radio| folder.result(&format!("{SMALL} -p oracle --radio {radio} --trace {radio}.tr")));
+    let turns = |radio| folder.read(&format!("{radio}.tr")).matches(" move ").count();
+    assert!(turns("wifi") > 30 && turns("wifi") == turns("fast"));
+    for key in ["delivered", "hops_mean", "delay_p50_ms", "frames"] {
+        let ratio = fast[key].as_f64().unwrap() / wifi[key].as_f64().unwrap();
+        assert!((ratio - 1.0).abs() < 0.02, "{key}: {ratio}");
     }
 }
 

@@ -45,7 +45,11 @@ impl Folder {
         let output = command.args(arguments.split_whitespace()).current_dir(&self.0).output();
         let output = output.unwrap_or_else(|error| panic!("{command:?}: {error}; use scripts/test"));
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Outcome {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     pub fn routemend(&self, arguments: &str) -> Outcome {

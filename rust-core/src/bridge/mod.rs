@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod hosted;
+mod radio;
 mod router;
 
 use crate::Time;

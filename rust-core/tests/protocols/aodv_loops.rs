@@ -164,5 +164,10 @@ fn a_reply_that_improves_nothing_goes_on_even_to_the_next_hop() {
     network.inject('b', 'x', &reply('s', 1, 1, 'x'));
     network.trace.clear();
     network.inject('y', 'x', &reply('d', 0, 4, 's'));
-    assert_eq!(network.count("x control type=rrep to=b ttl=35 bytes=20 dst=d label=0/2"), 1, "{}", network.text());
+    assert_eq!(
+        network.count("x control type=rrep to=b ttl=35 bytes=20 dst=d label=0/2"),
+        1,
+        "{}",
+        network.text()
+    );
 }

@@ -30,7 +30,8 @@ impl Aodv {
             };
             let held = hop.label.map(|label| label.number);
             // Next to the wrap, zero may be meant as a number.
-            let is_unknown = number == NO_NUMBER && held.is_none_or(|held| held != number && held.next() != number);
+            let is_unknown =
+                number == NO_NUMBER && held.is_none_or(|held| held != number && held.next() != number);
             if error.no_delete {
                 repaired.push(destination);
             } else if !is_unknown && held.is_some_and(|held| number.is_newer_than(held)) {

@@ -87,7 +87,8 @@ impl NextHopProtocol {
         if self.agents.are_searching(destination) {
             self.buffer.push(cx, packet);
             // Unlike a repair, this node's own search may take too long for the sender to wait on it.
-            let is_discovery = |search: &Pending| search.destination == destination && search.repairer.is_none();
+            let is_discovery =
+                |search: &Pending| search.destination == destination && search.repairer.is_none();
             if matches!(arrival, Arrival::Received(_)) && self.pending.iter().any(is_discovery) {
                 self.agents.base.report_no_route(cx, &mut self.routes, destination, from);
             }

@@ -1,0 +1,86 @@
+//! The fast radio beside WifiPhy and ns-2.
+
+use std::process::Command;
+
+use crate::measure::{Runs, execute, print_heading, print_row};
+use crate::ns2;
+
+/// `scripts/bench` has built the program.
+pub fn print_saturation() {
+    print!("{}", execute(&mut Command::new("build/routemend-saturation")).stdout);
+}
+
+pub fn print_agreement() {
+    let cases = [
+        ("`prm`", "aodv", "prm"),
+        ("`prm`", "aodv+prm", "prm"),
+        ("`prm`", "ns3-olsr", "prm"),
+        ("`prm`", "oracle", "prm"),
+        ("`prm`, fading m = 3", "aodv", "prm --set radio.fading=3"),
+        ("`prm`, RTS/CTS, 100 s", "aodv", "prm --set radio.rts=true --set duration=100"),
+        (
+            "`prm` on 1500 x 300 m, 20 m/s, 100 s",
+            "aodv",
+            "prm --set area=1500,300 --set mobility.max_speed=20 --set duration=100",
+        ),
+        (
+            "`prm`, 20 flows of 64 B, 60 s",
+            "aodv",
+            "prm --set traffic.flows=20 --set traffic.bytes=64 --set duration=60",
+        ),
+        ("`lrcn`, 60 s", "aodv", "lrcn --set duration=60"),
+    ];
+    print_heading(
+        "scenario | protocol | delivery (%), WifiPhy | fast | median delay (ms), WifiPhy | fast | CPU (s), WifiPhy | fast | times faster",
+    );
+    for (title, protocol, scenario) in cases {
+        let [wifi, fast] = ["wifi", "fast"]
+            .map(|radio| Runs::of(&format!("{scenario} -p {protocol} --radio {radio}"), 1..=5));
+        let mut cells = vec![title.to_owned(), format!("`{protocol}`")];
+        cells.extend(
+            ["delivery_percent", "delay_p50_ms"]
+                .iter()
+                .flat_map(|key| [wifi.cell(key, 2), fast.cell(key, 2)]),
+        );
+        let [slow, quick] = [wifi.mean("cpu_seconds"), fast.mean("cpu_seconds")];
+        cells.extend([format!("{slow:.1}"), format!("{quick:.2}"), format!("{:.0}", slow / quick)]);
+        print_row(&cells);
+    }
+}
+
+pub fn print_ns2() {
+    if !ns2::is_installed() {
+        return println!("ns-2 is not installed; Debian's package is ns2.");
+    }
+    // ns-2 uses RTS/CTS by default.
+    let scenario = "prm -p aodv --radio fast --set radio.rts=true";
+    print_heading("simulator | delivery (%) | CPU (s)");
+    for (name, runs) in [
+        ("ns-2's AODV", ns2::replay(scenario, 1..=5)),
+        ("`aodv` on the fast radio", Runs::of(scenario, 1..=5)),
+    ] {
+        print_row(&[name.to_owned(), runs.cell("delivery_percent", 2), runs.cell("cpu_seconds", 2)]);
+    }
+}
+
+pub fn print_scale() {
+    print_heading("protocol | nodes | flows | frames | CPU (s) | CPU a frame (µs) | peak memory (MB)");
+    for protocol in ["aodv", "aodv+prm"] {
+        for (nodes, area, flows) in [(100, "2400,800", 20), (1000, "7590,2530", 20), (1000, "7590,2530", 200)]
+        {
+            let size = format!("--set nodes={nodes} --set area={area} --set traffic.flows={flows}");
+            let runs = Runs::of(
+                &format!(
+                    "ira -p {protocol} --radio fast {size} --set traffic.start=10,20 --set duration=100"
+                ),
+                1..=2,
+            );
+            let (frames, seconds) = (runs.mean("frames"), runs.mean("cpu_seconds"));
+            let figures =
+                [(frames, 0), (seconds, 1), (1e6 * seconds / frames, 1), (runs.max("peak_megabytes"), 0)];
+            let mut cells = vec![format!("`{protocol}`"), nodes.to_string(), flows.to_string()];
+            cells.extend(figures.map(|(figure, decimals)| format!("{figure:.decimals$}")));
+            print_row(&cells);
+        }
+    }
+}

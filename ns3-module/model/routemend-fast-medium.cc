@@ -1,0 +1,247 @@
+#include "routemend-fast-medium.h"
+
+#include "routemend-support.h"
+
+#include "ns3/llc-snap-header.h"
+#include "ns3/wifi-mac-header.h"
+
+#include <cmath>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+using Kind = core::ReportKind;
+
+constexpr uint32_t EVERYONE = UINT32_MAX;
+constexpr uint32_t NOBODY = UINT32_MAX - 1;
+
+} // namespace
+
+FastMedium::FastMedium(const core::RadioSettings& settings, uint64_t seed)
+    : m_medium(core::new_medium(settings, seed))
+{
+}
+
+FastMedium::~FastMedium()
+{
+    m_wake.Cancel();
+}
+
+void
+FastMedium::Refresh(FastNetDevice& device)
+{
+    if (device.m_station == m_devices.size())
+    {
+        m_devices.push_back(&device);
+        m_medium->add_station();
+        m_courses.Add(device.m_node);
+    }
+    m_stationOf[device.m_address] = device.m_station;
+    if (device.m_isMonitor)
+    {
+        m_medium->make_monitor(device.m_station);
+    }
+}
+
+uint64_t
+FastMedium::GetFrameCount() const
+{
+    return m_medium->frames();
+}
+
+uint32_t
+FastMedium::FindStation(Mac48Address address) const
+{
+    if (address.IsGroup())
+    {
+        return EVERYONE;
+    }
+    const auto found = m_stationOf.find(address);
+    return found != m_stationOf.end() && m_devices[found->second]->m_address == address
+               ? found->second
+               : NOBODY;
+}
+
+void
+FastMedium::Send(uint32_t station, Outgoing outgoing)
+{
+    if (m_freeHandles.empty())
+    {
+        m_freeHandles.push_back(m_held.size());
+        m_held.emplace_back();
+    }
+    const uint64_t handle = m_freeHandles.back();
+    m_freeHandles.pop_back();
+    m_medium->send(NowInNanoseconds(),
+                   station,
+                   FindStation(outgoing.to),
+                   outgoing.packet->GetSize(),
+                   handle);
+    m_held[handle] = {std::move(outgoing), station};
+    Act();
+}
+
+FastMedium::Outgoing
+FastMedium::Release(uint64_t handle)
+{
+    m_freeHandles.push_back(handle);
+    return std::exchange(m_held[handle].outgoing, {});
+}
+
+std::vector<FastMedium::Outgoing>
+FastMedium::TakeBack(uint32_t station, Mac48Address neighbour)
+{
+    std::vector<Outgoing> taken;
+    for (const uint64_t handle : m_medium->take_back(station, FindStation(neighbour)))
+    {
+        taken.push_back(Release(handle));
+    }
+    return taken;
+}
+
+std::vector<FastMedium::Outgoing>
+FastMedium::GetQueued(uint32_t station) const
+{
+    std::vector<Outgoing> queued;
+    for (const Held& held : m_held)
+    {
+        if (held.outgoing.packet && held.station == station)
+        {
+            queued.push_back(held.outgoing);
+        }
+    }
+    return queued;
+}
+
+void
+FastMedium::OnDeadline()
+{
+    // A time resolution coarser than the medium's may have rounded the deadline down.
+    const int64_t now = std::max(NowInNanoseconds(), std::exchange(m_wakeAt, INT64_MAX));
+    m_courses.Update([&](uint32_t station, const Vector& at, const Vector& velocity) {
+        m_medium->set_course(now,
+                             station,
+                             {at.x, at.y, at.z},
+                             {velocity.x, velocity.y, velocity.z});
+    });
+    m_medium->advance(now);
+    Act();
+}
+
+void
+FastMedium::Act()
+{
+    // A trace sink may send. The outer loop then takes those reports too.
+    if (std::exchange(m_isActing, true))
+    {
+        return;
+    }
+    for (auto report = m_medium->poll(); report.kind != Kind::Idle; report = m_medium->poll())
+    {
+        const bool isFrame = report.kind == Kind::Received || report.kind == Kind::Heard ||
+                             report.kind == Kind::Transmitted;
+        isFrame ? OnFrame(report) : OnFate(report);
+    }
+    m_isActing = false;
+    if (const int64_t deadline = m_medium->deadline(); deadline >= 0 && deadline < m_wakeAt)
+    {
+        m_wake.Cancel();
+        m_wakeAt = deadline;
+        m_wake = Simulator::Schedule(UntilNanoseconds(deadline), &FastMedium::OnDeadline, this);
+    }
+}
+
+void
+FastMedium::OnFrame(const core::RadioReport& report)
+{
+    FastNetDevice* device = m_devices[report.station];
+    if (!device->m_snifferTrace.IsEmpty())
+    {
+        device->m_snifferTrace(BuildFrame(report));
+    }
+    if (report.kind == Kind::Transmitted)
+    {
+        return;
+    }
+    const core::AirFrame& frame = report.frame;
+    const Mac48Address from = m_devices[frame.from]->m_address;
+    const bool isForIt = frame.to == report.station || frame.to == EVERYONE;
+    // An ACK or a CTS names no transmitter, so only the station that awaits it knows who that is.
+    if (isForIt || frame.kind == core::FrameType::Data || frame.kind == core::FrameType::Rts)
+    {
+        device->m_signalTrace(from, 10 * std::log10(report.watts) + 30);
+    }
+    if (report.kind == Kind::Received && (isForIt || !device->m_promiscReceive.IsNull()))
+    {
+        // An event of its own gives the node's stack its context.
+        Simulator::ScheduleWithContext(device->m_node->GetId(),
+                                       Time(),
+                                       &FastNetDevice::PassUp,
+                                       device,
+                                       m_held[report.handle].outgoing,
+                                       from);
+    }
+}
+
+void
+FastMedium::OnFate(const core::RadioReport& report)
+{
+    FastNetDevice* device = m_devices[report.station];
+    const Outgoing outgoing = Release(report.handle);
+    if (report.kind == Kind::Acknowledged)
+    {
+        device->m_ackedTrace(outgoing);
+    }
+    else if (report.kind == Kind::RetryLimit)
+    {
+        device->m_dropTrace(outgoing, FastNetDevice::RETRY_LIMIT);
+    }
+    else if (report.kind != Kind::Broadcast)
+    {
+        device->m_dropTrace(outgoing,
+                            report.kind == Kind::Expired ? "mac_queue_expired" : "mac_queue_full");
+    }
+}
+
+Ptr<Packet>
+FastMedium::BuildFrame(const core::RadioReport& report) const
+{
+    const core::AirFrame& frame = report.frame;
+    WifiMacHeader header;
+    header.SetDsNotFrom();
+    header.SetDsNotTo();
+    header.SetNoMoreFragments();
+    header.SetNoOrder();
+    frame.is_retry ? header.SetRetry() : header.SetNoRetry();
+    header.SetDuration(NanoSeconds(frame.reserves));
+    header.SetAddr2(m_devices[frame.from]->m_address);
+    auto packet = Create<Packet>();
+    if (frame.kind == core::FrameType::Ack || frame.kind == core::FrameType::Cts)
+    {
+        header.SetType(frame.kind == core::FrameType::Ack ? WIFI_MAC_CTL_ACK : WIFI_MAC_CTL_CTS);
+        header.SetAddr1(m_devices[frame.to]->m_address);
+    }
+    else
+    {
+        header.SetType(frame.kind == core::FrameType::Rts ? WIFI_MAC_CTL_RTS : WIFI_MAC_DATA);
+        header.SetAddr1(m_held[report.handle].outgoing.to);
+    }
+    if (frame.kind == core::FrameType::Data)
+    {
+        const Outgoing& data = m_held[report.handle].outgoing;
+        LlcSnapHeader llc;
+        llc.SetType(data.protocol);
+        packet = data.packet->Copy();
+        packet->AddHeader(llc);
+        header.SetAddr3(header.GetAddr2());
+        header.SetSequenceNumber(frame.sequence);
+        header.SetFragmentNumber(0);
+    }
+    packet->AddHeader(header);
+    return packet;
+}
+
+} // namespace ns3::routemend

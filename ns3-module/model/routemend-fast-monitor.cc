@@ -1,0 +1,89 @@
+// The LinkMonitor for the fast radio.
+
+#include "routemend-fast-net-device.h"
+#include "routemend-link-monitor.h"
+#include "routemend-support.h"
+
+#include "ns3/double.h"
+#include "ns3/ipv4-l3-protocol.h"
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+class FastMonitor : public LinkMonitor
+{
+  public:
+    FastMonitor(const Ptr<FastNetDevice>& device, Listener& listener)
+        : m_device(device),
+          m_listener(listener)
+    {
+        Watch(device, "Signal", MakeCallback(&Listener::OnFrame, &listener));
+        Watch(device, "Drop", MakeCallback(&FastMonitor::OnDropped, this));
+    }
+
+    double GetThresholdDbm() const override
+    {
+        DoubleValue threshold;
+        m_device->GetChannel()->GetAttribute("RxThreshold", threshold);
+        return threshold.Get();
+    }
+
+    void ReportEveryFrame() override
+    {
+        m_device->EnableMonitoring();
+    }
+
+    Packets TakeBack(Mac48Address neighbour) override
+    {
+        return GetIpPackets(m_device->TakeBack(neighbour));
+    }
+
+  private:
+    static Packets GetIpPackets(const std::vector<FastNetDevice::Outgoing>& frames)
+    {
+        Packets packets;
+        for (const auto& outgoing : frames)
+        {
+            if (outgoing.protocol == Ipv4L3Protocol::PROT_NUMBER)
+            {
+                packets.push_back(outgoing.packet->Copy());
+            }
+        }
+        return packets;
+    }
+
+    void OnDropped(const FastNetDevice::Outgoing& outgoing, const std::string& reason)
+    {
+        const Packets packets = GetIpPackets({outgoing});
+        if (reason == FastNetDevice::RETRY_LIMIT)
+        {
+            Simulator::ScheduleWithContext(m_device->GetNode()->GetId(),
+                                           Time(),
+                                           &Listener::OnUnicastFailed,
+                                           &m_listener,
+                                           outgoing.to,
+                                           packets);
+        }
+        else if (!packets.empty())
+        {
+            m_listener.OnQueueDrop(packets.front(), reason);
+        }
+    }
+
+    Ptr<FastNetDevice> m_device;
+    Listener& m_listener;
+};
+
+} // namespace
+
+std::unique_ptr<LinkMonitor>
+LinkMonitor::AttachToFastRadio(const Ptr<NetDevice>& device, Listener& listener)
+{
+    const auto fast = DynamicCast<FastNetDevice>(device);
+    return fast ? std::make_unique<FastMonitor>(fast, listener) : nullptr;
+}
+
+} // namespace ns3::routemend

@@ -1,0 +1,266 @@
+#include "routemend-fast-net-device.h"
+
+#include "routemend-fast-medium.h"
+
+namespace ns3::routemend
+{
+
+NS_OBJECT_ENSURE_REGISTERED(FastNetDevice);
+
+TypeId
+FastNetDevice::GetTypeId()
+{
+    static const TypeId type =
+        TypeId("ns3::routemend::FastNetDevice")
+            .SetParent<NetDevice>()
+            .SetGroupName("Routemend")
+            .AddConstructor<FastNetDevice>()
+            .AddTraceSource("Signal",
+                            "A frame was decoded, with this power.",
+                            MakeTraceSourceAccessor(&FastNetDevice::m_signalTrace),
+                            "ns3::routemend::FastNetDevice::SignalCallback")
+            .AddTraceSource("Sniffer",
+                            "A frame sent or decoded, with its 802.11 header.",
+                            MakeTraceSourceAccessor(&FastNetDevice::m_snifferTrace),
+                            "ns3::Packet::TracedCallback")
+            .AddTraceSource("Acked",
+                            "A unicast was acknowledged.",
+                            MakeTraceSourceAccessor(&FastNetDevice::m_ackedTrace),
+                            "ns3::routemend::FastNetDevice::AckedCallback")
+            .AddTraceSource(
+                "Drop",
+                "A packet met the retry limit, a full queue or the end of its lifetime.",
+                MakeTraceSourceAccessor(&FastNetDevice::m_dropTrace),
+                "ns3::routemend::FastNetDevice::DropCallback");
+    return type;
+}
+
+void
+FastNetDevice::Attach(const Ptr<FastChannel>& channel)
+{
+    NS_ABORT_MSG_IF(m_channel || !m_node,
+                    "routemend: a FastNetDevice joins one channel, after its node");
+    m_channel = channel;
+    m_station = channel->m_devices.size();
+    channel->m_devices.emplace_back(this);
+    TellMedium();
+}
+
+void
+FastNetDevice::DoDispose()
+{
+    m_node = nullptr;
+    m_channel = nullptr;
+    m_receive.Nullify();
+    m_promiscReceive.Nullify();
+    NetDevice::DoDispose();
+}
+
+void
+FastNetDevice::TellMedium()
+{
+    if (m_channel && m_channel->m_medium)
+    {
+        m_channel->m_medium->Refresh(*this);
+    }
+}
+
+void
+FastNetDevice::EnableMonitoring()
+{
+    m_isMonitor = true;
+    TellMedium();
+}
+
+std::vector<FastNetDevice::Outgoing>
+FastNetDevice::TakeBack(Mac48Address neighbour)
+{
+    return m_channel->GetMedium().TakeBack(m_station, neighbour);
+}
+
+std::vector<FastNetDevice::Outgoing>
+FastNetDevice::GetQueued() const
+{
+    return m_channel->m_medium ? m_channel->m_medium->GetQueued(m_station)
+                               : std::vector<Outgoing>();
+}
+
+bool
+FastNetDevice::Send(Ptr<Packet> packet, const Address& to, uint16_t protocol)
+{
+    if (!m_channel || packet->GetSize() > m_mtu)
+    {
+        return false;
+    }
+    m_channel->GetMedium().Send(m_station, {packet, Mac48Address::ConvertFrom(to), protocol});
+    return true;
+}
+
+bool
+FastNetDevice::SendFrom(Ptr<Packet> /*packet*/,
+                        const Address& /*from*/,
+                        const Address& /*to*/,
+                        uint16_t /*protocol*/)
+{
+    NS_FATAL_ERROR("routemend: the fast radio cannot honour SendFrom");
+}
+
+void
+FastNetDevice::PassUp(const Outgoing& data, Mac48Address from)
+{
+    const bool isForUs = data.to == m_address || data.to.IsGroup();
+    if (isForUs && !m_receive.IsNull())
+    {
+        m_receive(this, data.packet, data.protocol, from);
+    }
+    if (!m_promiscReceive.IsNull())
+    {
+        const PacketType ifGroup =
+            isForUs && data.to.IsBroadcast() ? PACKET_BROADCAST : PACKET_MULTICAST;
+        const PacketType ifSingle = isForUs ? PACKET_HOST : PACKET_OTHERHOST;
+        m_promiscReceive(this,
+                         data.packet,
+                         data.protocol,
+                         from,
+                         data.to,
+                         data.to.IsGroup() ? ifGroup : ifSingle);
+    }
+}
+
+bool
+FastNetDevice::SupportsSendFrom() const
+{
+    return false;
+}
+
+void
+FastNetDevice::SetReceiveCallback(ReceiveCallback callback)
+{
+    m_receive = callback;
+}
+
+void
+FastNetDevice::SetPromiscReceiveCallback(PromiscReceiveCallback callback)
+{
+    m_promiscReceive = callback;
+    EnableMonitoring();
+}
+
+void
+FastNetDevice::SetIfIndex(uint32_t index)
+{
+    m_ifIndex = index;
+}
+
+uint32_t
+FastNetDevice::GetIfIndex() const
+{
+    return m_ifIndex;
+}
+
+Ptr<Channel>
+FastNetDevice::GetChannel() const
+{
+    return m_channel;
+}
+
+void
+FastNetDevice::SetAddress(Address address)
+{
+    m_address = Mac48Address::ConvertFrom(address);
+    TellMedium();
+}
+
+Address
+FastNetDevice::GetAddress() const
+{
+    return m_address;
+}
+
+bool
+FastNetDevice::SetMtu(uint16_t mtu)
+{
+    m_mtu = mtu <= MAX_MTU ? mtu : m_mtu;
+    return m_mtu == mtu;
+}
+
+uint16_t
+FastNetDevice::GetMtu() const
+{
+    return m_mtu;
+}
+
+void
+FastNetDevice::SetNode(Ptr<Node> node)
+{
+    m_node = node;
+}
+
+Ptr<Node>
+FastNetDevice::GetNode() const
+{
+    return m_node;
+}
+
+bool
+FastNetDevice::IsLinkUp() const
+{
+    return true;
+}
+
+void
+FastNetDevice::AddLinkChangeCallback(Callback<void> /*callback*/)
+{
+    // An ad hoc link is always up.
+}
+
+bool
+FastNetDevice::IsBroadcast() const
+{
+    return true;
+}
+
+Address
+FastNetDevice::GetBroadcast() const
+{
+    static const Mac48Address everyone = Mac48Address::GetBroadcast();
+    return everyone;
+}
+
+bool
+FastNetDevice::IsMulticast() const
+{
+    return true;
+}
+
+Address
+FastNetDevice::GetMulticast(Ipv4Address group) const
+{
+    return Mac48Address::GetMulticast(group);
+}
+
+Address
+FastNetDevice::GetMulticast(Ipv6Address group) const
+{
+    return Mac48Address::GetMulticast(group);
+}
+
+bool
+FastNetDevice::IsBridge() const
+{
+    return false;
+}
+
+bool
+FastNetDevice::IsPointToPoint() const
+{
+    return false;
+}
+
+bool
+FastNetDevice::NeedsArp() const
+{
+    return true;
+}
+
+} // namespace ns3::routemend
