@@ -24,7 +24,7 @@ expect_refusal(range "aodv.ttl_start must be a whole number from 1 to 254")
 expect_refusal(radio-setting "cannot honour QosSupported")
 expect_refusal(radio-rate "cannot honour DataMode = DsssRate11Mbps")
 expect_refusal(wifi-default "cannot honour ns3::WifiMacQueue::MaxSize")
-expect_refusal(no-mobility "node 0 has a fast radio but no mobility model")
+expect_refusal(no-mobility "node 0 has no mobility model")
 
 add_executable(routemend-saturation EXCLUDE_FROM_ALL benches/saturation.cc ns3-module/test/routemend-saturation.cc)
 target_link_libraries(routemend-saturation PRIVATE routemend)

@@ -42,9 +42,11 @@ pub struct Runs(pub Vec<Value>);
 impl Runs {
     /// `arguments` follow `routemend run`, and name one protocol.
     pub fn of(arguments: &str, seeds: RangeInclusive<u32>) -> Self {
+        // Another build can be measured in place of this one.
+        let command = std::env::var_os("ROUTEMEND").unwrap_or_else(|| env!("CARGO_BIN_EXE_routemend").into());
         Self(on_all_cores(&seeds.collect::<Vec<_>>(), |seed| {
             let line = format!("run {arguments} --seed {seed} --json");
-            let usage = execute(Command::new(env!("CARGO_BIN_EXE_routemend")).args(line.split_whitespace()));
+            let usage = execute(Command::new(&command).args(line.split_whitespace()));
             let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
             let drops = result["drops"].as_object().into_iter().flat_map(|drops| drops.values());
             let fates: u64 =

@@ -65,14 +65,12 @@ pub fn print_ns2() {
 
 pub fn print_scale() {
     print_heading("protocol | nodes | flows | frames | CPU (s) | CPU a frame (µs) | peak memory (MB)");
-    for protocol in ["aodv", "aodv+prm"] {
+    for protocol in ["oracle", "aodv"] {
         for (nodes, area, flows) in [(100, "2400,800", 20), (1000, "7590,2530", 20), (1000, "7590,2530", 200)]
         {
             let size = format!("--set nodes={nodes} --set area={area} --set traffic.flows={flows}");
             let runs = Runs::of(
-                &format!(
-                    "ira -p {protocol} --radio fast {size} --set traffic.start=10,20 --set duration=100"
-                ),
+                &format!("ira -p {protocol} --radio fast {size} --set traffic.start=10,20 --set duration=60"),
                 1..=2,
             );
             let (frames, seconds) = (runs.mean("frames"), runs.mean("cpu_seconds"));

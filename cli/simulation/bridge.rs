@@ -84,10 +84,10 @@ pub mod ffi {
         fn flow_monitor(self: &mut Observer, xml: &str);
 
         type PathFinder;
-        fn new_path_finder(range: f64) -> Box<PathFinder>;
-        fn set_positions(self: &mut PathFinder, positions: &[Point]);
+        fn new_path_finder(nodes: u32, range: f64) -> Box<PathFinder>;
+        fn set_course(self: &mut PathFinder, now: u64, node: u32, at: Point, velocity: Point);
         /// `from` itself if there is no path.
-        fn next_hop(self: &mut PathFinder, from: u32, to: u32) -> u32;
+        fn next_hop(self: &mut PathFinder, now: u64, from: u32, to: u32) -> u32;
     }
 
     unsafe extern "C++" {

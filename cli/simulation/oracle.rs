@@ -1,58 +1,82 @@
 //! The oracle's routes: the fewest hops by true positions.
 
+use std::collections::VecDeque;
+
+use routemend_core::radio::{Course, Nanos, Space};
+
 use super::bridge::ffi::Point;
+
+/// How long a search serves, so that one packet does not need a new one at each hop.
+const SEARCH_LIFETIME: Nanos = 10_000_000;
+const UNREACHED: u32 = u32::MAX;
+
+/// Breadth first from a destination, and only as far as was needed so far.
+struct Search {
+    root: u32,
+    started: Nanos,
+    next_hops: Vec<u32>,
+    frontier: VecDeque<u32>,
+}
 
 pub struct PathFinder {
     range: f64,
-    positions: Vec<Point>,
-    /// The nodes from left to right, so that a node's neighbours are found among few others.
-    by_x: Vec<u32>,
-    /// For each destination asked about since the nodes last moved: each node's next hop.
-    trees: Vec<(u32, Vec<Option<u32>>)>,
+    space: Space,
+    /// For each node: an epoch of the space, and all who can come within range during it.
+    nearby: Vec<(u64, Vec<u32>)>,
+    searches: Vec<Search>,
 }
 
-pub fn new_path_finder(range: f64) -> Box<PathFinder> {
-    Box::new(PathFinder { range, positions: Vec::new(), by_x: Vec::new(), trees: Vec::new() })
+pub fn new_path_finder(nodes: u32, range: f64) -> Box<PathFinder> {
+    let mut space = Space::default();
+    (0..nodes).for_each(|_| space.add());
+    Box::new(PathFinder { range, space, nearby: vec![(0, Vec::new()); nodes as usize], searches: Vec::new() })
+}
+
+fn is_within(range: f64, [x, y, _]: [f64; 3], there: [f64; 3]) -> bool {
+    (x - there[0]).powi(2) + (y - there[1]).powi(2) <= range * range
 }
 
 impl PathFinder {
-    pub fn set_positions(&mut self, positions: &[Point]) {
-        self.positions = positions.to_vec();
-        self.by_x = (0..positions.len() as u32).collect();
-        self.by_x.sort_by(|&a, &b| positions[a as usize].x.total_cmp(&positions[b as usize].x));
-        self.trees.clear();
+    pub fn set_course(&mut self, now: Nanos, node: u32, at: Point, velocity: Point) {
+        self.space.set_course(
+            node,
+            Course { since: now, position: [at.x, at.y, 0.0], velocity: [velocity.x, velocity.y, 0.0] },
+        );
     }
 
-    pub fn next_hop(&mut self, from: u32, to: u32) -> u32 {
-        let index = self.trees.iter().position(|(root, _)| *root == to).unwrap_or_else(|| {
-            self.trees.push((to, self.search_from(to)));
-            self.trees.len() - 1
+    pub fn next_hop(&mut self, now: Nanos, from: u32, to: u32) -> u32 {
+        self.searches.retain(|search| now < search.started + SEARCH_LIFETIME);
+        let index = self.searches.iter().position(|search| search.root == to).unwrap_or_else(|| {
+            let mut next_hops = vec![UNREACHED; self.nearby.len()];
+            next_hops[to as usize] = to;
+            self.searches.push(Search { root: to, started: now, next_hops, frontier: [to].into() });
+            self.searches.len() - 1
         });
-        self.trees[index].1[from as usize].unwrap_or(from)
-    }
-
-    /// Breadth first.
-    fn search_from(&self, root: u32) -> Vec<Option<u32>> {
-        let mut parents = vec![None; self.positions.len()];
-        parents[root as usize] = Some(root);
-        let mut queue = std::collections::VecDeque::from([root]);
-        while let Some(node) = queue.pop_front() {
-            let here = self.positions[node as usize];
-            let first =
-                self.by_x.partition_point(|&other| self.positions[other as usize].x < here.x - self.range);
-            for &other in &self.by_x[first..] {
-                let there = self.positions[other as usize];
-                if there.x > here.x + self.range {
-                    break;
-                }
-                let squared = (there.x - here.x).powi(2) + (there.y - here.y).powi(2);
-                if parents[other as usize].is_none() && squared <= self.range.powi(2) {
-                    parents[other as usize] = Some(node);
-                    queue.push_back(other);
+        let (search, epoch) = (&mut self.searches[index], self.space.epoch(now));
+        while search.next_hops[from as usize] == UNREACHED {
+            let Some(node) = search.frontier.pop_front() else { return from };
+            let here = self.space.position(node, now);
+            let (listed_in, nearby) = &mut self.nearby[node as usize];
+            if std::mem::replace(listed_in, epoch) != epoch {
+                let reach = self.range + 2.0 * Space::DRIFT_METRES;
+                nearby.clear();
+                self.space.near(
+                    now,
+                    here,
+                    |_| reach,
+                    |other, there| nearby.extend(is_within(reach, here, there).then_some(other)),
+                );
+            }
+            for &other in nearby.iter() {
+                if search.next_hops[other as usize] == UNREACHED
+                    && is_within(self.range, here, self.space.position(other, now))
+                {
+                    search.next_hops[other as usize] = node;
+                    search.frontier.push_back(other);
                 }
             }
         }
-        parents
+        search.next_hops[from as usize]
     }
 }
 
@@ -61,10 +85,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_takes_the_fewest_hops_and_knows_when_there_is_no_path() {
-        let mut finder = new_path_finder(245.0);
-        finder.set_positions(&[0.0, 100.0, 240.0, 480.0, 726.0].map(|x| Point { x, y: 0.0 }));
-        assert_eq!(finder.next_hop(0, 3), 2);
-        assert_eq!(finder.next_hop(3, 4), 3);
+    fn it_takes_the_fewest_hops_and_sees_a_path_as_soon_as_there_is_one() {
+        let mut finder = new_path_finder(5, 245.0);
+        for (node, (x, speed)) in
+            (0..).zip([(0.0, 0.0), (100.0, 0.0), (240.0, 0.0), (480.0, 0.0), (1000.0, -10.0)])
+        {
+            finder.set_course(0, node, Point { x, y: 0.0 }, Point { x: speed, y: 0.0 });
+        }
+        assert_eq!(finder.next_hop(0, 0, 3), 2);
+        let first_in_range = (0..400).find(|tenths| finder.next_hop(tenths * 100_000_000 + 1, 4, 0) == 3);
+        assert_eq!(first_in_range, Some(275));
     }
 }

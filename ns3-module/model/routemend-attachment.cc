@@ -1,6 +1,7 @@
 #include "routemend-attachment.h"
 
 #include "routemend-host.h"
+#include "routemend-support.h"
 
 #include "ns3/arp-cache.h"
 #include "ns3/simulator.h"
@@ -52,21 +53,10 @@ Attachment::GetMonitor() const
     return m_monitor.get();
 }
 
-uint32_t
-Attachment::FindAddress(Mac48Address link) const
-{
-    const auto found = m_addressOf.find(link);
-    return found == m_addressOf.end() ? 0 : found->second.Get();
-}
-
 core::FrameInfo
 Attachment::GetFrame() const
 {
-    if (m_sniffedAt != Simulator::Now())
-    {
-        return {m_index, 0, NAN};
-    }
-    return {m_index, FindAddress(m_sniffed), static_cast<float>(m_signalDbm)};
+    return m_sniffedAt == NowInNanoseconds() ? m_frame : core::FrameInfo{m_index, 0, NAN};
 }
 
 void
@@ -78,40 +68,80 @@ Attachment::SetTransmitter(const Address& transmitter)
 void
 Attachment::Identify(Ipv4Address neighbour)
 {
-    if (m_transmitter.IsInvalid())
-    {
-        return;
-    }
+    const Address link = m_transmitter.value_or(m_sniffed);
+    const auto [entry, isNew] = m_linkOf.emplace(neighbour.Get(), link);
     if (m_monitor)
     {
-        const auto link = Mac48Address::ConvertFrom(m_transmitter);
-        m_addressOf[link] = neighbour;
-        m_linkOf[neighbour] = link;
+        if (!isNew)
+        {
+            m_addressOf.Set(Mac48Address::ConvertFrom(entry->second), 0);
+        }
+        m_addressOf.Set(Mac48Address::ConvertFrom(link), neighbour.Get());
     }
-    SetArpEntry(m_interface, neighbour, m_transmitter);
+    entry->second = link;
+}
+
+void
+Attachment::Resolve(Ipv4Address neighbour)
+{
+    if (const auto found = m_linkOf.find(neighbour.Get()); found != m_linkOf.end())
+    {
+        SetArpEntry(m_interface, neighbour, found->second);
+    }
+}
+
+uint32_t
+Attachment::GetEveryone() const
+{
+    return m_everyone;
+}
+
+void
+Attachment::SetEveryone(uint32_t address)
+{
+    m_everyone = address;
 }
 
 LinkMonitor::Packets
 Attachment::TakeBack(Ipv4Address neighbour)
 {
-    const auto found = m_linkOf.find(neighbour);
-    return found == m_linkOf.end() ? LinkMonitor::Packets() : m_monitor->TakeBack(found->second);
+    const auto found = m_linkOf.find(neighbour.Get());
+    return !m_monitor || found == m_linkOf.end()
+               ? LinkMonitor::Packets()
+               : m_monitor->TakeBack(Mac48Address::ConvertFrom(found->second));
 }
 
 void
 Attachment::OnFrame(Mac48Address transmitter, double signalDbm)
 {
-    m_transmitter = transmitter;
+    m_transmitter.reset();
     m_sniffed = transmitter;
-    m_sniffedAt = Simulator::Now();
-    m_signalDbm = signalDbm;
-    m_host.OnFrame(*this);
+    m_sniffedAt = NowInNanoseconds();
+    m_frame = {m_index, m_addressOf.Find(transmitter), static_cast<float>(signalDbm)};
+    m_host.OnFrame(m_sniffedAt, m_frame);
+}
+
+void
+Attachment::OnOverheard(const Packet& packet)
+{
+    if (m_everyone != 0)
+    {
+        m_host.OnOverheard(m_sniffedAt, m_frame, packet);
+    }
+}
+
+bool
+Attachment::TakeBroadcast(const Packet& packet)
+{
+    PacketView view(packet);
+    return m_everyone != 0 && view.GetDestination() == m_everyone &&
+           m_host.TakeControl(m_sniffedAt, m_frame, view);
 }
 
 void
 Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets)
 {
-    if (const uint32_t address = FindAddress(neighbour))
+    if (const uint32_t address = m_addressOf.Find(neighbour))
     {
         m_host.OnUnicastFailed({m_index, address, NAN}, packets);
     }

@@ -3,13 +3,15 @@
 #ifndef ROUTEMEND_ATTACHMENT_H
 #define ROUTEMEND_ATTACHMENT_H
 
+#include "routemend-address-book.h"
 #include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-link-monitor.h"
 
 #include "ns3/ipv4-interface.h"
 #include "ns3/nstime.h"
 
-#include <map>
+#include <optional>
+#include <unordered_map>
 
 namespace ns3::routemend
 {
@@ -32,26 +34,33 @@ class Attachment : public LinkMonitor::Listener
     core::FrameInfo GetFrame() const;
     /// Notes who sent the packet that the device has just passed up.
     void SetTransmitter(const Address& transmitter);
-    /// Binds that transmitter to its IP address, so that no packet has to wait for ARP.
+    /// Binds that transmitter to its IP address.
     void Identify(Ipv4Address neighbour);
+    /// Call it before a unicast, so that no packet has to wait for ARP.
+    void Resolve(Ipv4Address neighbour);
+    /// The address that control messages are broadcast to; 0 while the interface is down.
+    uint32_t GetEveryone() const;
+    void SetEveryone(uint32_t address);
     LinkMonitor::Packets TakeBack(Ipv4Address neighbour);
 
     void OnFrame(Mac48Address transmitter, double signalDbm) override;
+    void OnOverheard(const Packet& packet) override;
+    bool TakeBroadcast(const Packet& packet) override;
     void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets) override;
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) override;
 
   private:
-    uint32_t FindAddress(Mac48Address link) const;
-
     Host& m_host;
     uint32_t m_index;
     Ptr<Ipv4Interface> m_interface;
-    std::map<Mac48Address, Ipv4Address> m_addressOf;
-    std::map<Ipv4Address, Mac48Address> m_linkOf;
-    Address m_transmitter;
+    uint32_t m_everyone{0};
+    AddressBook m_addressOf;
+    std::unordered_map<uint32_t, Address> m_linkOf;
+    /// The sender of the packet at hand, where the monitor does not name it.
+    std::optional<Address> m_transmitter;
     Mac48Address m_sniffed;
-    Time m_sniffedAt{Time::Max()};
-    double m_signalDbm{0};
+    int64_t m_sniffedAt{-1};
+    core::FrameInfo m_frame{};
     std::unique_ptr<LinkMonitor> m_monitor;
 };
 

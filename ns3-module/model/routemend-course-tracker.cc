@@ -39,9 +39,7 @@ CourseTracker::Station::GetModel()
     if (!model)
     {
         model = node->GetObject<MobilityModel>();
-        NS_ABORT_MSG_UNLESS(model,
-                            "routemend: node " << node->GetId()
-                                               << " has a fast radio but no mobility model");
+        NS_ABORT_MSG_UNLESS(model, "routemend: node " << node->GetId() << " has no mobility model");
         isPredictable = predictable.count(model->GetInstanceTypeId().GetName()) != 0;
         if (isPredictable)
         {

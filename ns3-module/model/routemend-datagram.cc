@@ -19,7 +19,8 @@ namespace
 {
 
 constexpr uint32_t FRAME_BYTES = 4;
-constexpr uint32_t IP_HEADER_BYTES = 20;
+constexpr uint32_t IP_HEADER_BYTES = PacketView::IP_HEADER_BYTES;
+constexpr uint32_t UDP_HEADER_BYTES = 8;
 constexpr uint32_t FRAGMENT_UNIT = 8;
 constexpr uint8_t IP_IN_IP = 4;
 
@@ -66,6 +67,96 @@ Datagram::GetUdpPort() const
     const bool startsWithUdp =
         header.GetProtocol() == UdpL4Protocol::PROT_NUMBER && header.GetFragmentOffset() == 0;
     return startsWithUdp ? PeekSecondField(payload) : std::nullopt;
+}
+
+PacketView::PacketView(const Packet& packet)
+    : m_packet(packet)
+{
+    constexpr size_t HEADER_BYTES = IP_HEADER_BYTES + UDP_HEADER_BYTES;
+    std::fill_n(m_bytes.begin(), HEADER_BYTES, 0);
+    packet.CopyData(m_bytes.data(), HEADER_BYTES);
+}
+
+uint32_t
+PacketView::Field(size_t offset, size_t bytes) const
+{
+    uint32_t value = 0;
+    for (size_t at = offset; at < offset + bytes; ++at)
+    {
+        value = value << 8 | m_bytes[at];
+    }
+    return value;
+}
+
+uint8_t
+PacketView::GetTos() const
+{
+    return Field(1, 1);
+}
+
+uint16_t
+PacketView::GetId() const
+{
+    return Field(4, 2);
+}
+
+bool
+PacketView::IsFragment() const
+{
+    return (Field(6, 2) & 0x3fff) != 0;
+}
+
+uint8_t
+PacketView::GetTtl() const
+{
+    return Field(8, 1);
+}
+
+uint8_t
+PacketView::GetProtocol() const
+{
+    return Field(9, 1);
+}
+
+uint32_t
+PacketView::GetSource() const
+{
+    return Field(12, 4);
+}
+
+uint32_t
+PacketView::GetDestination() const
+{
+    return Field(16, 4);
+}
+
+std::optional<uint16_t>
+PacketView::GetUdpPort() const
+{
+    const bool startsWithUdp =
+        GetProtocol() == UdpL4Protocol::PROT_NUMBER && (Field(6, 2) & 0x1fff) == 0;
+    return startsWithUdp ? std::optional<uint16_t>(Field(IP_HEADER_BYTES + 2, 2)) : std::nullopt;
+}
+
+std::pair<const uint8_t*, size_t>
+PacketView::Read(size_t offset, size_t length)
+{
+    const size_t end = offset + length;
+    const bool isWhole = end <= m_bytes.size() && m_packet.CopyData(m_bytes.data(), end) == end;
+    return {&m_bytes[offset], isWhole ? length : 0};
+}
+
+std::pair<const uint8_t*, size_t>
+PacketView::ReadUdpPayload()
+{
+    return Read(IP_HEADER_BYTES + UDP_HEADER_BYTES,
+                std::max(Field(IP_HEADER_BYTES + 4, 2), UDP_HEADER_BYTES) - UDP_HEADER_BYTES);
+}
+
+std::pair<const uint8_t*, size_t>
+PacketView::ReadRoutingHeader()
+{
+    return Read(IP_HEADER_BYTES + FRAME_BYTES, Field(IP_HEADER_BYTES + 2, 2));
 }
 
 TypeId

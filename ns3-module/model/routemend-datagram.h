@@ -8,6 +8,7 @@
 #include "ns3/ipv4-header.h"
 #include "ns3/packet.h"
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -24,6 +25,37 @@ struct Datagram
     bool IsFragment() const;
     /// The destination port, if this is UDP and holds its header.
     std::optional<uint16_t> GetUdpPort() const;
+};
+
+/// Reads a packet that starts at its IP header, much faster than a copy that is parsed.
+class PacketView
+{
+  public:
+    static constexpr size_t IP_HEADER_BYTES = 20;
+
+    explicit PacketView(const Packet& packet);
+
+    uint8_t GetTos() const;
+    uint16_t GetId() const;
+    bool IsFragment() const;
+    uint8_t GetTtl() const;
+    uint8_t GetProtocol() const;
+    uint32_t GetSource() const;
+    uint32_t GetDestination() const;
+    /// The destination port, if this is UDP and holds its header.
+    std::optional<uint16_t> GetUdpPort() const;
+    /// These two give a pointer and a length, valid as long as the view. A length of 0 means
+    /// malformed.
+    std::pair<const uint8_t*, size_t> ReadUdpPayload();
+    std::pair<const uint8_t*, size_t> ReadRoutingHeader();
+
+  private:
+    uint32_t Field(size_t offset, size_t bytes) const;
+    std::pair<const uint8_t*, size_t> Read(size_t offset, size_t length);
+
+    const Packet& m_packet;
+    /// Room for any 802.11 frame. Only what is asked for is copied.
+    std::array<uint8_t, 2304> m_bytes;
 };
 
 /// Framed as DSR's options header (RFC 4728, 6.1): next protocol, a zero byte, the body's length.

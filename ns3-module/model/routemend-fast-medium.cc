@@ -75,12 +75,13 @@ FastMedium::Send(uint32_t station, Outgoing outgoing)
     }
     const uint64_t handle = m_freeHandles.back();
     m_freeHandles.pop_back();
-    m_medium->send(NowInNanoseconds(),
-                   station,
-                   FindStation(outgoing.to),
-                   outgoing.packet->GetSize(),
-                   handle);
-    m_held[handle] = {std::move(outgoing), station};
+    const uint32_t to = FindStation(outgoing.to);
+    const auto ifGroup = to == EVERYONE && outgoing.to.IsBroadcast() ? NetDevice::PACKET_BROADCAST
+                                                                     : NetDevice::PACKET_MULTICAST;
+    m_medium->send(NowInNanoseconds(), station, to, outgoing.packet->GetSize(), handle);
+    m_held[handle] = {std::move(outgoing),
+                      station,
+                      to == EVERYONE ? ifGroup : NetDevice::PACKET_HOST};
     Act();
 }
 
@@ -167,14 +168,24 @@ FastMedium::OnFrame(const core::RadioReport& report)
         return;
     }
     const core::AirFrame& frame = report.frame;
-    const Mac48Address from = m_devices[frame.from]->m_address;
     const bool isForIt = frame.to == report.station || frame.to == EVERYONE;
     // An ACK or a CTS names no transmitter, so only the station that awaits it knows who that is.
-    if (isForIt || frame.kind == core::FrameType::Data || frame.kind == core::FrameType::Rts)
+    if (!isForIt && (frame.kind == core::FrameType::Ack || frame.kind == core::FrameType::Cts))
     {
-        device->m_signalTrace(from, 10 * std::log10(report.watts) + 30);
+        return;
     }
-    if (report.kind == Kind::Received && (isForIt || !device->m_promiscReceive.IsNull()))
+    const Mac48Address from = m_devices[frame.from]->m_address;
+    const double dbm = 10 * std::log10(report.watts) + 30;
+    if (!device->m_signalTrace.IsEmpty())
+    {
+        device->m_signalTrace(from, dbm);
+    }
+    const Held* held = report.kind == Kind::Received ? &m_held[report.handle] : nullptr;
+    const auto type = held != nullptr && isForIt ? held->type : NetDevice::PACKET_OTHERHOST;
+    const bool isTaken =
+        device->m_tap != nullptr &&
+        device->m_tap->OnFrame(from, dbm, held != nullptr ? &held->outgoing : nullptr, type);
+    if (held != nullptr && ((isForIt && !isTaken) || !device->m_promiscReceive.IsNull()))
     {
         // An event of its own gives the node's stack its context.
         Simulator::ScheduleWithContext(device->m_node->GetId(),
@@ -182,7 +193,9 @@ FastMedium::OnFrame(const core::RadioReport& report)
                                        &FastNetDevice::PassUp,
                                        device,
                                        m_held[report.handle].outgoing,
-                                       from);
+                                       from,
+                                       type,
+                                       isTaken);
     }
 }
 

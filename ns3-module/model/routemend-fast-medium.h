@@ -36,6 +36,8 @@ class FastMedium
     {
         Outgoing outgoing;
         uint32_t station;
+        /// As those see it for whom it is meant.
+        NetDevice::PacketType type;
     };
 
     uint32_t FindStation(Mac48Address address) const;

@@ -13,15 +13,43 @@ namespace ns3::routemend
 namespace
 {
 
-class FastMonitor : public LinkMonitor
+class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
 {
   public:
     FastMonitor(const Ptr<FastNetDevice>& device, Listener& listener)
         : m_device(device),
           m_listener(listener)
     {
-        Watch(device, "Signal", MakeCallback(&Listener::OnFrame, &listener));
+        device->SetTap(this);
         Watch(device, "Drop", MakeCallback(&FastMonitor::OnDropped, this));
+    }
+
+    ~FastMonitor() override
+    {
+        m_device->SetTap(nullptr);
+    }
+
+    bool OnFrame(Mac48Address transmitter,
+                 double dbm,
+                 const FastNetDevice::Outgoing* data,
+                 NetDevice::PacketType type) override
+    {
+        m_listener.OnFrame(transmitter, dbm);
+        if (data == nullptr || data->protocol != Ipv4L3Protocol::PROT_NUMBER)
+        {
+            return false;
+        }
+        if (type == NetDevice::PACKET_OTHERHOST)
+        {
+            m_listener.OnOverheard(*data->packet);
+        }
+        // A flood reaches each node many times, and IP would be most of its cost.
+        return type == NetDevice::PACKET_BROADCAST && m_listener.TakeBroadcast(*data->packet);
+    }
+
+    void Overhear() override
+    {
+        m_device->EnableMonitoring();
     }
 
     double GetThresholdDbm() const override

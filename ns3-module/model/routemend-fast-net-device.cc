@@ -106,25 +106,22 @@ FastNetDevice::SendFrom(Ptr<Packet> /*packet*/,
 }
 
 void
-FastNetDevice::PassUp(const Outgoing& data, Mac48Address from)
+FastNetDevice::PassUp(const Outgoing& data, Mac48Address from, PacketType type, bool isTaken)
 {
-    const bool isForUs = data.to == m_address || data.to.IsGroup();
-    if (isForUs && !m_receive.IsNull())
+    if (type != PACKET_OTHERHOST && !isTaken && !m_receive.IsNull())
     {
         m_receive(this, data.packet, data.protocol, from);
     }
     if (!m_promiscReceive.IsNull())
     {
-        const PacketType ifGroup =
-            isForUs && data.to.IsBroadcast() ? PACKET_BROADCAST : PACKET_MULTICAST;
-        const PacketType ifSingle = isForUs ? PACKET_HOST : PACKET_OTHERHOST;
-        m_promiscReceive(this,
-                         data.packet,
-                         data.protocol,
-                         from,
-                         data.to,
-                         data.to.IsGroup() ? ifGroup : ifSingle);
+        m_promiscReceive(this, data.packet, data.protocol, from, data.to, type);
     }
+}
+
+void
+FastNetDevice::SetTap(Tap* tap)
+{
+    m_tap = tap;
 }
 
 bool

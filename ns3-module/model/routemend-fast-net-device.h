@@ -23,6 +23,20 @@ class FastNetDevice : public NetDevice
         uint16_t protocol{0};
     };
 
+    /// Sees frames before they are passed up, without an event of its own and outside the node's
+    /// context.
+    class Tap
+    {
+      public:
+        virtual ~Tap() = default;
+        /// `data` is null unless the frame is new data. Returns true to keep it from the receive
+        /// callback.
+        virtual bool OnFrame(Mac48Address transmitter,
+                             double dbm,
+                             const Outgoing* data,
+                             PacketType type) = 0;
+    };
+
     using SignalCallback = void (*)(Mac48Address transmitter, double dbm);
     using AckedCallback = void (*)(const Outgoing& outgoing);
     using DropCallback = void (*)(const Outgoing& outgoing, const std::string& reason);
@@ -33,7 +47,9 @@ class FastNetDevice : public NetDevice
     static TypeId GetTypeId();
 
     void Attach(const Ptr<FastChannel>& channel);
-    /// Makes Signal and Sniffer fire for every frame, and not only for data that is passed up.
+    /// Null removes it.
+    void SetTap(Tap* tap);
+    /// Makes the tap, Signal and Sniffer see every frame, and not only for data that is passed up.
     void EnableMonitoring();
     /// Removes the packets queued for a neighbour, but not one that is on the air.
     std::vector<Outgoing> TakeBack(Mac48Address neighbour);
@@ -75,7 +91,7 @@ class FastNetDevice : public NetDevice
 
     void DoDispose() override;
     void TellMedium();
-    void PassUp(const Outgoing& data, Mac48Address from);
+    void PassUp(const Outgoing& data, Mac48Address from, PacketType type, bool isTaken);
 
     Ptr<Node> m_node;
     Ptr<FastChannel> m_channel;
@@ -83,6 +99,7 @@ class FastNetDevice : public NetDevice
     uint32_t m_ifIndex{0};
     uint16_t m_mtu{MAX_MTU};
     Mac48Address m_address;
+    Tap* m_tap{nullptr};
     bool m_isMonitor{false};
     ReceiveCallback m_receive;
     PromiscReceiveCallback m_promiscReceive;

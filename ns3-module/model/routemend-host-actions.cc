@@ -28,11 +28,26 @@ Host::Act()
 
     // Waking early does no harm, and costs less than moving the event each time.
     const int64_t deadline = m_router->deadline();
-    if (deadline >= 0 && (!m_wakeAt || deadline < *m_wakeAt))
+    if (IsEarlierThanWake(deadline))
     {
         m_wake.Cancel();
         m_wakeAt = deadline;
         m_wake = Simulator::Schedule(UntilNanoseconds(deadline), &Host::OnDeadline, this);
+    }
+}
+
+bool
+Host::IsEarlierThanWake(int64_t deadline) const
+{
+    return deadline >= 0 && (!m_wakeAt || deadline < *m_wakeAt);
+}
+
+void
+Host::ActSoon()
+{
+    if (m_router->has_output() || IsEarlierThanWake(m_router->deadline()))
+    {
+        Simulator::ScheduleWithContext(m_node->GetId(), Time(), &Host::Act, this);
     }
 }
 
@@ -106,6 +121,7 @@ Host::Forward(const core::Action& action)
                                  header.GetDestination(),
                                  Ipv4Address(action.neighbour),
                                  device);
+    Find(action.interface)->Resolve(Ipv4Address(action.neighbour));
     auto send = [&](const Datagram& datagram) {
         if (held.interface != 0)
         {
@@ -168,11 +184,9 @@ Host::SendControl(const core::Action& action)
         return;
     }
     const auto own = m_ipv4->GetAddress(action.interface, 0);
-    // ns-3's AODV listens on the subnet's broadcast address, unless the mask leaves none.
-    const Ipv4Address everyone =
-        own.GetMask() == Ipv4Mask::GetOnes() ? Ipv4Address::GetBroadcast() : own.GetBroadcast();
-    const Ipv4Address destination =
-        action.kind == Kind::Broadcast ? everyone : Ipv4Address(action.neighbour);
+    const Ipv4Address destination(
+        action.kind == Kind::Broadcast ? Find(action.interface)->GetEveryone() : action.neighbour);
+    Find(action.interface)->Resolve(destination);
 
     const auto bytes = m_router->action_bytes();
     const auto packet = Create<Packet>(bytes.data(), bytes.size());

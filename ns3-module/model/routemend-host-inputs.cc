@@ -121,9 +121,14 @@ Host::GetFrame(uint32_t interface) const
 bool
 Host::IsData(const Datagram& datagram) const
 {
-    const auto port = datagram.GetUdpPort();
-    return !port ||
-           std::find(m_needs.ports.begin(), m_needs.ports.end(), *port) == m_needs.ports.end();
+    return !IsControlPort(datagram.GetUdpPort());
+}
+
+bool
+Host::IsControlPort(std::optional<uint16_t> port) const
+{
+    return port &&
+           std::find(m_needs.ports.begin(), m_needs.ports.end(), *port) != m_needs.ports.end();
 }
 
 void
@@ -132,22 +137,19 @@ Host::Attach(uint32_t index)
     const auto interface = m_ipv4->GetInterface(index);
     m_attachments.resize(std::max<size_t>(m_attachments.size(), index + 1));
     m_attachments[index] = std::make_unique<Attachment>(*this, index, interface);
-    if (LinkMonitor* monitor = m_attachments[index]->GetMonitor();
-        monitor != nullptr && m_needs.signal)
+    LinkMonitor* monitor = m_attachments[index]->GetMonitor();
+    if (monitor != nullptr && m_needs.signal)
     {
         monitor->ReportEveryFrame();
+    }
+    if (monitor != nullptr && m_needs.overhearing)
+    {
+        monitor->Overhear();
     }
     // Registered after IP's own handler, so it runs when IP is done with the packet.
     m_node->RegisterProtocolHandler(MakeCallback(&Host::OnReceived, this),
                                     Ipv4L3Protocol::PROT_NUMBER,
                                     interface->GetDevice());
-    if (m_needs.overhearing && m_attachments[index]->GetMonitor() != nullptr)
-    {
-        m_node->RegisterProtocolHandler(MakeCallback(&Host::OnOverheard, this),
-                                        Ipv4L3Protocol::PROT_NUMBER,
-                                        interface->GetDevice(),
-                                        true);
-    }
 }
 
 void
@@ -161,6 +163,10 @@ Host::RefreshInterface(uint32_t index)
     }
     if (addresses.empty())
     {
+        if (Find(index) != nullptr)
+        {
+            Find(index)->SetEveryone(0);
+        }
         m_router->interface_down(NowInNanoseconds(), index);
     }
     else
@@ -169,6 +175,11 @@ Host::RefreshInterface(uint32_t index)
         {
             Attach(index);
         }
+        // ns-3's AODV listens on the subnet's broadcast address, unless the mask leaves none.
+        const auto own = m_ipv4->GetAddress(index, 0);
+        const bool isAlone = own.GetMask() == Ipv4Mask::GetOnes();
+        Find(index)->SetEveryone(
+            (isAlone ? Ipv4Address::GetBroadcast() : own.GetBroadcast()).Get());
         const LinkMonitor* monitor = Find(index)->GetMonitor();
         const float threshold =
             monitor != nullptr ? static_cast<float>(monitor->GetThresholdDbm()) : NAN;
@@ -205,8 +216,7 @@ Host::Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t 
 void
 Host::Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& frame)
 {
-    const bool isToRoute =
-        event != core::PacketEvent::Overheard && event != core::PacketEvent::Delivered;
+    const bool isToRoute = event != core::PacketEvent::Delivered;
     std::vector<uint8_t> body;
     if (HasRoutingHeader(datagram.header))
     {
@@ -270,10 +280,9 @@ Host::OnReceived(Ptr<NetDevice> device,
         }
         std::vector<uint8_t> bytes(message->GetSize());
         message->CopyData(bytes.data(), bytes.size());
-        core::FrameInfo frame = attachment->GetFrame();
-        frame.sender = header.GetSource().Get();
         m_router->control(NowInNanoseconds(),
-                          frame,
+                          attachment->GetFrame(),
+                          header.GetSource().Get(),
                           m_ports.at(socket),
                           header.GetTtl(),
                           {bytes.data(), bytes.size()});
@@ -282,24 +291,44 @@ Host::OnReceived(Ptr<NetDevice> device,
 }
 
 void
-Host::OnOverheard(Ptr<NetDevice> device,
-                  Ptr<const Packet> packet,
-                  uint16_t /*protocol*/,
-                  const Address& from,
-                  const Address& /*to*/,
-                  NetDevice::PacketType type)
+Host::OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packet)
 {
-    if (type != NetDevice::PACKET_OTHERHOST)
+    if (!m_needs.overhearing)
     {
         return;
     }
-    Attachment* attachment = Find(device);
-    Datagram datagram = Datagram::Parse(packet);
-    if (attachment->GetInterface()->IsUp() && IsData(datagram))
+    PacketView view(packet);
+    if (IsControlPort(view.GetUdpPort()))
     {
-        attachment->SetTransmitter(from);
-        Submit(core::PacketEvent::Overheard, std::move(datagram), attachment->GetFrame());
+        return;
     }
+    rust::Slice<const uint8_t> body;
+    if (m_needs.header_protocol != 0 && view.GetProtocol() == m_needs.header_protocol)
+    {
+        const auto [bytes, length] = view.ReadRoutingHeader();
+        body = {bytes, length};
+    }
+    const core::PacketInfo info{0,
+                                view.GetSource(),
+                                view.GetDestination(),
+                                view.GetId(),
+                                view.GetTos()};
+    m_router->packet(now, core::PacketEvent::Overheard, info, body, frame);
+    ActSoon();
+}
+
+bool
+Host::TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet)
+{
+    const auto port = packet.GetUdpPort();
+    if (!port || !IsControlPort(port) || packet.IsFragment())
+    {
+        return false;
+    }
+    const auto [bytes, length] = packet.ReadUdpPayload();
+    m_router->control(now, frame, packet.GetSource(), *port, packet.GetTtl(), {bytes, length});
+    ActSoon();
+    return true;
 }
 
 void
@@ -322,11 +351,11 @@ Host::OnDeliveredWithHeader(Ptr<Packet> packet,
 }
 
 void
-Host::OnFrame(const Attachment& attachment)
+Host::OnFrame(int64_t now, const core::FrameInfo& frame)
 {
     if (m_needs.signal)
     {
-        m_router->signal(NowInNanoseconds(), attachment.GetFrame());
+        m_router->signal(now, frame);
     }
 }
 

@@ -36,7 +36,12 @@ class Host
     /// Hands the router a data packet that came in on this interface; 0 is the node itself.
     void Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface);
 
-    void OnFrame(const Attachment& attachment);
+    /// These three may come outside the node's context. Their time is in nanoseconds.
+    void OnFrame(int64_t now, const core::FrameInfo& frame);
+    void OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packet);
+    /// Returns whether the packet was one of the router's messages.
+    bool TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet);
+
     void OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packets& packets);
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason);
 
@@ -54,6 +59,7 @@ class Host
     core::FrameInfo GetFrame(uint32_t interface) const;
     /// False for the router's own messages.
     bool IsData(const Datagram& datagram) const;
+    bool IsControlPort(std::optional<uint16_t> port) const;
     void Attach(uint32_t index);
     void OpenPort(uint16_t port);
 
@@ -65,12 +71,6 @@ class Host
                     const Address& from,
                     const Address& to,
                     NetDevice::PacketType type);
-    void OnOverheard(Ptr<NetDevice> device,
-                     Ptr<const Packet> packet,
-                     uint16_t protocol,
-                     const Address& from,
-                     const Address& to,
-                     NetDevice::PacketType type);
     void OnDelivered(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t interface);
     void OnDeliveredWithHeader(Ptr<Packet> packet,
                                const Ipv4Header& header,
@@ -79,6 +79,9 @@ class Host
 
     /// Carries out all that the router asks for, then moves the wake-up.
     void Act();
+    /// Acts in an event of the node's own, if there is anything to do.
+    void ActSoon();
+    bool IsEarlierThanWake(int64_t deadline) const;
     void Perform(const core::Action& action);
     void TraceAction();
     Held Release(uint64_t handle);

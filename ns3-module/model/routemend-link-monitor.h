@@ -26,6 +26,11 @@ class LinkMonitor
         virtual ~Listener() = default;
         /// A frame was decoded. This comes before the frame's packet is passed up.
         virtual void OnFrame(Mac48Address transmitter, double signalDbm) = 0;
+        /// That frame held a packet between two other nodes.
+        virtual void OnOverheard(const Packet& packet) = 0;
+        /// That frame was a broadcast. A monitor may offer it here, and need not pass up what is
+        /// taken.
+        virtual bool TakeBroadcast(const Packet& packet) = 0;
         /// The device gave up on a neighbour, and on these packets for it.
         virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
         /// The device's queue discarded a packet. That is congestion, not a break.
@@ -46,6 +51,8 @@ class LinkMonitor
     virtual Packets TakeBack(Mac48Address neighbour) = 0;
     /// Until this is called, OnFrame may leave out frames that are not passed up.
     virtual void ReportEveryFrame() = 0;
+    /// Until this is called, OnOverheard may not be.
+    virtual void Overhear() = 0;
 
   protected:
     /// Connects to a trace source for as long as the monitor lives.

@@ -7,6 +7,7 @@
 #include "ns3/double.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/llc-snap-header.h"
+#include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/preamble-detection-model.h"
 #include "ns3/qos-txop.h"
@@ -85,6 +86,15 @@ class WifiMonitor : public LinkMonitor
         // The PHY's sniffer does so anyway.
     }
 
+    void Overhear() override
+    {
+        const auto device = m_mac->GetDevice();
+        device->GetNode()->RegisterProtocolHandler(MakeCallback(&WifiMonitor::OnPromiscuous, this),
+                                                   Ipv4L3Protocol::PROT_NUMBER,
+                                                   device,
+                                                   true);
+    }
+
     double GetThresholdDbm() const override
     {
         PointerValue detector;
@@ -139,6 +149,19 @@ class WifiMonitor : public LinkMonitor
             Mac48Address transmitter;
             transmitter.CopyFrom(&bytes.at(start + TRANSMITTER_OFFSET));
             m_listener.OnFrame(transmitter, power.signal);
+        }
+    }
+
+    void OnPromiscuous(Ptr<NetDevice> /*device*/,
+                       Ptr<const Packet> packet,
+                       uint16_t /*protocol*/,
+                       const Address& /*from*/,
+                       const Address& /*to*/,
+                       NetDevice::PacketType type)
+    {
+        if (type == NetDevice::PACKET_OTHERHOST)
+        {
+            m_listener.OnOverheard(*packet);
         }
     }
 

@@ -2,12 +2,12 @@
 
 #include "routemend-attachment.h"
 #include "routemend-compat.h"
+#include "routemend-course-tracker.h"
 #include "routemend-datagram.h"
 #include "routemend-network.h"
 #include "routemend-support.h"
 
 #include "ns3/ipv4-l3-protocol.h"
-#include "ns3/mobility-model.h"
 #include "ns3/output-stream-wrapper.h"
 
 #include <deque>
@@ -21,7 +21,6 @@ namespace
 constexpr uint32_t RADIO_INTERFACE = 1;
 /// The rest of the range covers movement while a frame waits in a queue.
 constexpr double USED_SHARE_OF_RANGE = 0.98;
-constexpr int64_t POSITION_AGE_MS = 10;
 constexpr int64_t RETRY_MS = 100;
 constexpr int64_t HOLD_MS = 30'000;
 
@@ -38,8 +37,12 @@ class OracleMap
   public:
     OracleMap(NodeContainer nodes, double rangeMetres)
         : m_nodes(std::move(nodes)),
-          m_paths(run::new_path_finder(USED_SHARE_OF_RANGE * rangeMetres))
+          m_paths(run::new_path_finder(m_nodes.GetN(), USED_SHARE_OF_RANGE * rangeMetres))
     {
+        for (auto node = m_nodes.Begin(); node != m_nodes.End(); ++node)
+        {
+            m_courses.Add(*node);
+        }
     }
 
     /// Null if there is no path.
@@ -50,25 +53,18 @@ class OracleMap
         {
             return nullptr;
         }
-        if (Now() >= m_staleAt)
-        {
-            std::vector<run::Point> positions;
-            for (auto node = m_nodes.Begin(); node != m_nodes.End(); ++node)
-            {
-                const Vector position = (*node)->GetObject<MobilityModel>()->GetPosition();
-                positions.push_back({position.x, position.y});
-            }
-            m_paths->set_positions({positions.data(), positions.size()});
-            m_staleAt = Now() + MilliSeconds(POSITION_AGE_MS);
-        }
-        const uint32_t next = m_paths->next_hop(from, to);
+        const int64_t now = NowInNanoseconds();
+        m_courses.Update([&](uint32_t node, const Vector& at, const Vector& velocity) {
+            m_paths->set_course(now, node, {at.x, at.y}, {velocity.x, velocity.y});
+        });
+        const uint32_t next = m_paths->next_hop(now, from, to);
         return next == from ? nullptr : m_nodes.Get(next);
     }
 
   private:
     NodeContainer m_nodes;
     rust::Box<run::PathFinder> m_paths;
-    Time m_staleAt;
+    CourseTracker m_courses;
 };
 
 namespace

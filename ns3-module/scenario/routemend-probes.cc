@@ -1,5 +1,6 @@
 #include "routemend-probes.h"
 
+#include "routemend-datagram.h"
 #include "routemend-oracle.h"
 #include "routemend-radios.h"
 #include "routemend-references.h"
@@ -14,8 +15,6 @@
 #include "ns3/queue-disc.h"
 #include "ns3/traffic-control-layer.h"
 
-#include <array>
-
 namespace ns3::routemend
 {
 
@@ -23,23 +22,6 @@ namespace
 {
 
 constexpr uint32_t RADIO_INTERFACE = 1;
-
-/// The fields of an IP header that the ledger needs, read without parsing the rest.
-struct IpFields
-{
-    explicit IpFields(const Packet& packet)
-    {
-        std::array<uint8_t, 9> bytes{};
-        packet.CopyData(bytes.data(), bytes.size());
-        isLaterFragment = (bytes[6] & 0x1f) != 0 || bytes[7] != 0;
-        isFragment = isLaterFragment || (bytes[6] & 0x20) != 0;
-        ttl = bytes[8];
-    }
-
-    bool isLaterFragment;
-    bool isFragment;
-    uint8_t ttl;
-};
 
 const char*
 NameOf(Ipv4L3Protocol::DropReason reason)
@@ -105,7 +87,7 @@ Probes::WatchIp(const Ptr<Node>& node)
         [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
             if (interface == RADIO_INTERFACE)
             {
-                m_ledger.Transmitted(*packet, id, IpFields(*packet).isFragment);
+                m_ledger.Transmitted(*packet, id, PacketView(*packet).IsFragment());
                 CountStockOverhead(packet, id);
             }
         });
@@ -115,7 +97,7 @@ Probes::WatchIp(const Ptr<Node>& node)
         [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
             if (interface == RADIO_INTERFACE)
             {
-                m_ledger.Arrived(*packet, id, IpFields(*packet).ttl);
+                m_ledger.Arrived(*packet, id, PacketView(*packet).GetTtl());
             }
         });
     On<const Ipv4Header&, Ptr<const Packet>, Ipv4L3Protocol::DropReason, Ptr<Ipv4>, uint32_t>(

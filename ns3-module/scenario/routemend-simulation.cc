@@ -27,6 +27,7 @@ Totals
 Simulate(const Plan& plan, Observer& observer)
 {
 
+    Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
     RngSeedManager::SetSeed(1);
     RngSeedManager::SetRun(plan.seed);
     const Time end = Seconds(plan.duration + COOL_DOWN_SECONDS);

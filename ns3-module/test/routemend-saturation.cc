@@ -108,8 +108,8 @@ MeasureThroughput(const Layout& layout, bool isFast, bool rts, double seconds)
     for (uint32_t node = 0; node < nodes.GetN(); ++node)
     {
         const auto mobility = CreateObject<ConstantPositionMobilityModel>();
-mobility->SetPosition(layout.positions[node]);
-nodes.Get(node)->AggregateObject(mobility);
+        mobility->SetPosition(layout.positions[node]);
+        nodes.Get(node)->AggregateObject(mobility);
     }
     const auto devices = (isFast ? InstallFast : InstallWifi)(nodes, rts, layout.isShortSighted);
     const Time warmUp = Seconds(1);

@@ -151,9 +151,24 @@ impl HostedRouter {
         self.router.handle(time(now), input);
     }
 
-    pub fn control(&mut self, now: i64, frame: &ffi::FrameInfo, port: u16, ttl: u8, bytes: &[u8]) {
-        let message =
-            Received { from: frame.neighbour(), port, ttl, signal_dbm: known(frame.signal_dbm), bytes };
+    pub fn control(
+        &mut self,
+        now: i64,
+        frame: &ffi::FrameInfo,
+        source: u32,
+        port: u16,
+        ttl: u8,
+        bytes: &[u8],
+    ) {
+        let from = Neighbour { address: source.into(), interface: frame.interface };
+        let message = Received {
+            from,
+            is_identified: frame.sender == source,
+            port,
+            ttl,
+            signal_dbm: known(frame.signal_dbm),
+            bytes,
+        };
         self.router.handle(time(now), Input::Control(message));
     }
 
@@ -170,6 +185,10 @@ impl HostedRouter {
 
     pub fn wake(&mut self, now: i64) {
         self.router.handle(time(now), Input::Wake);
+    }
+
+    pub fn has_output(&self) -> bool {
+        self.router.has_output()
     }
 
     pub fn poll(&mut self) -> ffi::Action {

@@ -158,12 +158,13 @@ pub mod ffi {
             header: &[u8],
             frame: &FrameInfo,
         );
-        fn control(&mut self, now: i64, frame: &FrameInfo, port: u16, ttl: u8, bytes: &[u8]);
+        fn control(&mut self, now: i64, frame: &FrameInfo, source: u32, port: u16, ttl: u8, bytes: &[u8]);
         fn signal(&mut self, now: i64, frame: &FrameInfo);
         /// For a frame that was not data.
         fn unicast_failed(&mut self, now: i64, interface: u32, neighbour: u32);
         fn wake(&mut self, now: i64);
 
+        fn has_output(&self) -> bool;
         fn poll(&mut self) -> Action;
         /// The message, or the routing header.
         fn action_bytes(&self) -> &[u8];

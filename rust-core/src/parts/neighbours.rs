@@ -1,7 +1,8 @@
 //! Who was heard, when, and how strongly.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 use crate::Time;
 use crate::router::Neighbour;
@@ -18,7 +19,7 @@ pub struct Link {
 
 #[derive(Clone, Debug, Default)]
 pub struct Neighbours {
-    links: BTreeMap<Neighbour, Link>,
+    links: FxHashMap<Neighbour, Link>,
     next_sweep: Time,
 }
 
@@ -36,6 +37,8 @@ impl Neighbours {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Neighbour, &Link)> {
-        self.links.iter().map(|(&neighbour, link)| (neighbour, link))
+        let mut links: Vec<_> = self.links.iter().map(|(&neighbour, link)| (neighbour, link)).collect();
+        links.sort_by_key(|&(neighbour, _)| neighbour);
+        links.into_iter()
     }
 }

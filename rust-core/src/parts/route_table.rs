@@ -1,7 +1,8 @@
 //! The routes of a next-hop protocol, shared by the base and all its schemes.
 
-use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
+
+use rustc_hash::FxHashMap;
 
 use super::{Label, Route, SeqNo};
 use crate::Time;
@@ -26,7 +27,7 @@ pub struct Loss {
 #[derive(Clone, Debug, Default)]
 pub struct RouteTable {
     own_number: SeqNo,
-    routes: BTreeMap<Ipv4Addr, Route>,
+    routes: FxHashMap<Ipv4Addr, Route>,
     losses: Vec<Loss>,
 }
 
@@ -91,6 +92,8 @@ impl RouteTable {
                 self.losses.push(Loss { destination, cause: LossCause::Break });
             }
         }
+        // Nothing may depend on the map's order.
+        self.losses.sort_by_key(|loss| loss.destination);
     }
 
     /// Removes a neighbour that has said that it has no route, at `number` if it knows one.
@@ -116,6 +119,9 @@ impl RouteTable {
     }
 
     pub fn info(&self, now: Time) -> Vec<RouteInfo> {
-        self.routes.values().map(|route| route.clone().advance(now).info()).collect()
+        let mut routes: Vec<_> =
+            self.routes.values().map(|route| route.clone().advance(now).info()).collect();
+        routes.sort_by_key(|route| route.destination);
+        routes
     }
 }

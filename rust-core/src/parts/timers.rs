@@ -1,6 +1,10 @@
 //! Deadlines by key.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use std::hash::Hash;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 use crate::Time;
 
@@ -11,17 +15,17 @@ pub fn earliest(deadlines: impl IntoIterator<Item = Option<Time>>) -> Option<Tim
 /// At most one deadline for each key.
 #[derive(Clone, Debug)]
 pub struct Timers<K> {
-    by_key: BTreeMap<K, Time>,
+    by_key: FxHashMap<K, Time>,
     by_time: BTreeSet<(Time, K)>,
 }
 
 impl<K> Default for Timers<K> {
     fn default() -> Self {
-        Self { by_key: BTreeMap::new(), by_time: BTreeSet::new() }
+        Self { by_key: FxHashMap::default(), by_time: BTreeSet::new() }
     }
 }
 
-impl<K: Ord + Copy> Timers<K> {
+impl<K: Ord + Hash + Copy> Timers<K> {
     pub fn set(&mut self, key: K, due: Time) {
         self.cancel(key);
         self.by_key.insert(key, due);
@@ -50,26 +54,33 @@ impl<K: Ord + Copy> Timers<K> {
 
 /// Keys that are remembered for a while, such as floods already seen. It needs no wake-up.
 #[derive(Clone, Debug)]
-pub struct Recent<K>(Timers<K>);
+pub struct Recent<K> {
+    until: FxHashMap<K, Time>,
+    /// The size at which expired keys are next swept out.
+    sweep_at: usize,
+}
 
 impl<K> Default for Recent<K> {
     fn default() -> Self {
-        Self(Timers::default())
+        Self { until: FxHashMap::default(), sweep_at: 0 }
     }
 }
 
-impl<K: Ord + Copy> Recent<K> {
+impl<K: Eq + Hash + Copy> Recent<K> {
     pub fn contains(&self, key: K, now: Time) -> bool {
-        self.0.get(key).is_some_and(|until| now < until)
+        self.until.get(&key).is_some_and(|&until| now < until)
     }
 
-    pub fn insert(&mut self, key: K, now: Time, lifetime: std::time::Duration) {
-        while self.0.pop_due(now).is_some() {}
-        self.0.set(key, now + lifetime);
+    pub fn insert(&mut self, key: K, now: Time, lifetime: Duration) {
+        if self.until.len() >= self.sweep_at {
+            self.until.retain(|_, until| now < *until);
+            self.sweep_at = 2 * self.until.len() + 8;
+        }
+        self.until.insert(key, now + lifetime);
     }
 
     /// Remembers the key unless it is known. Returns whether it was new.
-    pub fn insert_new(&mut self, key: K, now: Time, lifetime: std::time::Duration) -> bool {
+    pub fn insert_new(&mut self, key: K, now: Time, lifetime: Duration) -> bool {
         let is_new = !self.contains(key, now);
         if is_new {
             self.insert(key, now, lifetime);
@@ -78,6 +89,6 @@ impl<K: Ord + Copy> Recent<K> {
     }
 
     pub fn remove(&mut self, key: K) {
-        self.0.cancel(key);
+        self.until.remove(&key);
     }
 }

@@ -16,8 +16,7 @@ use std::collections::{BinaryHeap, VecDeque};
 pub use frame::{BROADCAST, Frame, FrameKind, Rate};
 use propagation::Propagation;
 use rand_pcg::Pcg64Mcg;
-pub use space::Course;
-use space::Space;
+pub use space::{Course, Space};
 use station::{Queued, Station};
 
 /// A time or a duration. The medium does too much arithmetic on them for `Duration`.

@@ -38,11 +38,24 @@ pub struct Space {
     /// Strip, x and station, in that order.
     index: Vec<(i64, f64, u32)>,
     stale_at: Nanos,
+    rebuilds: u64,
     /// No antenna is higher while the index holds.
     tallest: f64,
 }
 
 impl Space {
+    /// The farthest that a station moves within one epoch.
+    pub const DRIFT_METRES: f64 = 2.0 * SLACK_METRES;
+
+    /// A number from 1, which changes whenever the index is built again.
+    pub fn epoch(&mut self, now: Nanos) -> u64 {
+        if now >= self.stale_at {
+            self.rebuild(now);
+            self.rebuilds += 1;
+        }
+        self.rebuilds
+    }
+
     pub fn add(&mut self) {
         self.courses.push(Course::default());
         self.anchors.push([0.0; 3]);
@@ -60,7 +73,7 @@ impl Space {
         let slack = SLACK_METRES - length([0, 1, 2].map(|axis| position[axis] - anchor[axis]));
         let lasts = if slack > 0.0 { (slack / length(course.velocity) * SECOND) as Nanos } else { 0 };
         self.stale_at = self.stale_at.min(now.saturating_add(lasts));
-        let climb = if course.velocity[2] == 0.0 { 0.0 } else { 2.0 * SLACK_METRES };
+        let climb = if course.velocity[2] == 0.0 { 0.0 } else { Self::DRIFT_METRES };
         self.tallest = self.tallest.max(position[2].abs() + climb);
     }
 
@@ -85,9 +98,7 @@ impl Space {
         reach: impl Fn(f64) -> f64,
         mut visit: impl FnMut(u32, [f64; 3]),
     ) {
-        if now >= self.stale_at {
-            self.rebuild(now);
-        }
+        self.epoch(now);
         let radius = reach(self.tallest) + SLACK_METRES;
         let (mut rest, last_row) = (&self.index[..], strip(y + radius));
         rest = &rest[rest.partition_point(|entry| entry.0 < strip(y - radius))..];

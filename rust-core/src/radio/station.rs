@@ -38,31 +38,33 @@ pub struct Failures {
     pub all: u32,
 }
 
+/// What every sensed frame touches comes first, so that it spans few cache lines.
 #[derive(Debug, Default)]
+#[repr(C, align(64))]
 pub struct Station {
-    pub receiver: Receiver,
-    pub on_air: Option<Frame>,
-    pub exchange: Option<Exchange>,
-    pub timer: Option<Nanos>,
-    pub is_monitor: bool,
     /// When the medium last fell idle.
     pub idle_since: Nanos,
+    pub timer: Option<Nanos>,
+    slots: u32,
+    pub exchange: Option<Exchange>,
+    pub is_monitor: bool,
+    /// Whether the first packet of the queue has been on the air.
+    pub is_retry: bool,
+    pub queue: VecDeque<Queued>,
+    pub receiver: Receiver,
+    pub on_air: Option<Frame>,
     /// EIFS holds the station back until DIFS after this.
     pub error_until: Nanos,
     nav_until: Nanos,
     /// What an overheard RTS reserves, if a frame follows it.
     nav_if_confirmed: Nanos,
-    slots: u32,
     /// No slot before this counts.
     slots_from: Nanos,
-    pub queue: VecDeque<Queued>,
     pub failures: Failures,
     pub follow_up: Option<Frame>,
     /// The stations that sense `on_air`, and with what power.
     pub hearers: Vec<(u32, f32)>,
     pub sequence: u16,
-    /// Whether the first packet of the queue has been on the air.
-    pub is_retry: bool,
     last_sequences: BTreeMap<u32, u16>,
 }
 
@@ -76,7 +78,9 @@ impl Station {
     }
 
     fn count_idle_slots(&mut self, now: Nanos) {
-        if let Some(idle) = now.checked_sub(self.first_slot()).filter(|_| self.slots > 0) {
+        if self.slots > 0
+            && let Some(idle) = now.checked_sub(self.first_slot())
+        {
             let passed = (idle / SLOT).min(self.slots.into());
             self.slots_from = self.first_slot() + passed * SLOT;
             self.slots -= passed as u32;
@@ -85,14 +89,14 @@ impl Station {
 
     /// Call it just before the medium turns busy.
     pub fn freeze(&mut self, now: Nanos) {
-        if self.is_counting() {
+        if (self.slots > 0 || self.timer.is_some()) && self.is_counting() {
             self.count_idle_slots(now);
             self.timer = None;
         }
     }
 
     pub fn access_time(&self) -> Option<Nanos> {
-        (self.is_counting() && !self.queue.is_empty())
+        (!self.queue.is_empty() && self.is_counting())
             .then(|| self.first_slot() + Nanos::from(self.slots) * SLOT)
     }
 

@@ -72,6 +72,8 @@ pub enum Arrival {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Received<'a> {
     pub from: Neighbour,
+    /// Whether the host already knows the sender's link-layer address.
+    pub is_identified: bool,
     pub port: u16,
     /// The IP TTL on arrival.
     pub ttl: u8,

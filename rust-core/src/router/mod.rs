@@ -98,6 +98,7 @@ impl Router {
             signal_dbm: message.signal_dbm,
         });
         match self.protocol.on_control(cx, message) {
+            Ok(()) if message.is_identified => {}
             // The host needs the sender's link-layer address before it sends any answer.
             Ok(()) => cx.outputs.insert(first_output, Output::Identify(from)),
             Err(cause) => cx.report(Event::Malformed { from: from.address, cause }),
@@ -106,6 +107,10 @@ impl Router {
 
     pub fn poll(&mut self) -> Option<Output> {
         self.context.outputs.pop_front()
+    }
+
+    pub fn has_output(&self) -> bool {
+        !self.context.outputs.is_empty()
     }
 
     pub fn deadline(&self) -> Option<Time> {

@@ -192,6 +192,7 @@ impl Network {
             to,
             Input::Control(Received {
                 from: neighbour(from),
+                is_identified: self.known.contains(&(from, to)),
                 port: message.port,
                 ttl: message.ttl,
                 signal_dbm,
