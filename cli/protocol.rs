@@ -27,6 +27,11 @@ impl Protocol {
         self.0.parse().ok()
     }
 
+    /// Whether it is one of ns-3's own.
+    pub fn is_stock(&self) -> bool {
+        self.0.starts_with("ns3-")
+    }
+
     /// ns-3's reactive protocols do not tell a new search from a retry.
     pub fn counts_searches(&self) -> bool {
         !matches!(self.0.as_str(), "ns3-aodv" | "ns3-dsr")

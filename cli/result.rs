@@ -39,6 +39,8 @@ pub struct RunResult {
     pub maintenance_packets: u64,
     pub malformed: u64,
     pub frames: u64,
+    pub energy_joules: Option<f64>,
+    pub nodes_exhausted: u32,
     pub flows: Vec<FlowResult>,
 }
 
@@ -85,7 +87,9 @@ impl RunResult {
             self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
         fates.push(format!("{} still waiting", self.in_flight));
         let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
-        let cause = if is_congested {
+        let cause = if self.nodes_exhausted > 0 {
+            "Nodes ran out of energy: raise energy.initial_joules"
+        } else if is_congested {
             "The queues overflowed: lower traffic.rate or traffic.bytes"
         } else {
             "No route was found: the radio reaches 250 m, so check that the nodes are connected and that the run is long enough"
@@ -120,6 +124,14 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         row("sent", &|result| result.sent.to_string()),
         row("delivered", &|result| result.delivered.to_string()),
     ];
+    if results.iter().any(|result| result.energy_joules.is_some()) {
+        let energy = [
+            row("energy used (J)", &|result| real(result.energy_joules)),
+            row("nodes exhausted", &|result| result.nodes_exhausted.to_string()),
+        ];
+        let before_totals = rows.len() - 3;
+        rows.splice(before_totals..before_totals, energy);
+    }
     let reasons: BTreeSet<&String> = results.iter().flat_map(|result| result.drops.keys()).collect();
     for reason in reasons {
         rows.push(row(&format!("dropped: {reason}"), &|result| {

@@ -17,9 +17,9 @@ const MAX_UDP_PAYLOAD: u32 = 65_507;
 type Setter = fn(&mut Scenario, &Value) -> Result<(), String>;
 
 macro_rules! keys {
-    ($value:ident; $($key:literal: $($field:ident).+ = $parsed:expr;)*) => {
+    ($value:ident; $($key:literal: $($field:ident$(($($none:tt)*))?).+ = $parsed:expr;)*) => {
         &[$(($key, |scenario, $value| {
-            scenario.$($field).+ = $parsed?;
+            scenario.$($field$(($($none)*))?).+ = $parsed?;
             Ok(())
         }),)*]
     };
@@ -43,6 +43,10 @@ const KEYS: &[(&str, Setter)] = keys! { value;
     "radio.model": radio.model = radio_model(value);
     "radio.rts": radio.rts = flag(value);
     "radio.fading": radio.fading = fading(value);
+    "energy.initial_joules": energy.get_or_insert_default().initial_joules = real(value, 0.001..=1e9);
+    "energy.transmit_watts": energy.get_or_insert_default().transmit_watts = real(value, 0.0..=1000.0);
+    "energy.receive_watts": energy.get_or_insert_default().receive_watts = real(value, 0.0..=1000.0);
+    "energy.idle_watts": energy.get_or_insert_default().idle_watts = real(value, 0.0..=1000.0);
 };
 
 /// Sets a lower-case dotted key. A parameter may be named with or without `parameters.`.

@@ -58,6 +58,14 @@ impl Loader {
         if entries.is_empty() && table.get_ref().is_empty() {
             eprintln!("routemend: {name} sets nothing, so every key has its default");
         }
+        // A section with no keys is on too.
+        if table
+            .get_ref()
+            .iter()
+            .any(|(name, value)| name.get_ref().eq_ignore_ascii_case("energy") && value.get_ref().is_table())
+        {
+            self.scenario.energy.get_or_insert_default();
+        }
         // The format comes first: a newer file's other keys would only confuse.
         entries.sort_by_key(|(key, span)| (key != "format", span.start));
         for (key, span) in entries {

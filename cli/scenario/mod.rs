@@ -26,6 +26,8 @@ pub struct Scenario {
     pub mobility: Mobility,
     pub traffic: Traffic,
     pub radio: Radio,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energy>,
     /// By group, then by name.
     pub parameters: BTreeMap<String, BTreeMap<String, ParameterValue>>,
 }
@@ -53,6 +55,14 @@ pub struct Radio {
     pub model: RadioModel,
     pub rts: bool,
     pub fading: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Energy {
+    pub initial_joules: f64,
+    pub transmit_watts: f64,
+    pub receive_watts: f64,
+    pub idle_watts: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -101,8 +111,16 @@ impl Default for Scenario {
             mobility: Mobility { min_speed: 0.1, max_speed: 10.0, pause: 0.0, positions: Vec::new() },
             traffic: Traffic { flows: 10, rate: 4.0, bytes: 512, start: [10.0, 20.0], reactive_share: 0.0 },
             radio: Radio { model: RadioModel::Wifi, rts: false, fading: 0.0 },
+            energy: None,
             parameters: BTreeMap::new(),
         }
+    }
+}
+
+/// The first two are the HELP/LRCN paper's. It gives no others, so they are ns-2's.
+impl Default for Energy {
+    fn default() -> Self {
+        Self { initial_joules: 200.0, transmit_watts: 0.2818, receive_watts: 0.395, idle_watts: 0.0 }
     }
 }
 

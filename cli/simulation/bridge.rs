@@ -16,6 +16,17 @@ pub mod ffi {
         value: f64,
     }
 
+    #[derive(Default)]
+    struct EnergyPlan {
+        /// 0 for no energy model.
+        initial_joules: f64,
+        transmit_watts: f64,
+        receive_watts: f64,
+        idle_watts: f64,
+        /// False for ns-3's protocols, not all of which survive that.
+        downs_interface: bool,
+    }
+
     struct Plan {
         protocol: String,
         settings: Vec<Setting>,
@@ -37,6 +48,7 @@ pub mod ffi {
         fast_radio: bool,
         rts: bool,
         fading: f64,
+        energy: EnergyPlan,
         trace: bool,
         flow_monitor: bool,
         /// Empty for none.
@@ -75,6 +87,8 @@ pub mod ffi {
         repairs: u64,
         malformed: u64,
         frames: u64,
+        joules: f64,
+        nodes_exhausted: u32,
     }
 
     extern "Rust" {
@@ -86,6 +100,7 @@ pub mod ffi {
         type PathFinder;
         fn new_path_finder(nodes: u32, range: f64) -> Box<PathFinder>;
         fn set_course(self: &mut PathFinder, now: u64, node: u32, at: Point, velocity: Point);
+        fn remove(self: &mut PathFinder, node: u32);
         /// `from` itself if there is no path.
         fn next_hop(self: &mut PathFinder, now: u64, from: u32, to: u32) -> u32;
     }

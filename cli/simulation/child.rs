@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, LineWriter, Write};
 use std::path::Path;
 
-use super::bridge::ffi::{self, Plan, Point, Setting};
+use super::bridge::ffi::{self, EnergyPlan, Plan, Point, Setting};
 use super::{Job, Report, summary};
 use crate::error::Error;
 use crate::scenario::RadioModel;
@@ -104,6 +104,13 @@ fn plan(job: &Job) -> Plan {
         fast_radio: scenario.radio.model == RadioModel::Fast,
         rts: scenario.radio.rts,
         fading: scenario.radio.fading,
+        energy: scenario.energy.as_ref().map_or_else(EnergyPlan::default, |energy| EnergyPlan {
+            initial_joules: energy.initial_joules,
+            transmit_watts: energy.transmit_watts,
+            receive_watts: energy.receive_watts,
+            idle_watts: energy.idle_watts,
+            downs_interface: !job.protocol.is_stock(),
+        }),
         trace: job.outputs.trace.is_some(),
         flow_monitor: job.outputs.flowmon.is_some(),
         pcap_prefix: job

@@ -24,12 +24,19 @@ pub struct PathFinder {
     /// For each node: an epoch of the space, and all who can come within range during it.
     nearby: Vec<(u64, Vec<u32>)>,
     searches: Vec<Search>,
+    removed: Vec<u32>,
 }
 
 pub fn new_path_finder(nodes: u32, range: f64) -> Box<PathFinder> {
     let mut space = Space::default();
     (0..nodes).for_each(|_| space.add());
-    Box::new(PathFinder { range, space, nearby: vec![(0, Vec::new()); nodes as usize], searches: Vec::new() })
+    Box::new(PathFinder {
+        range,
+        space,
+        nearby: vec![(0, Vec::new()); nodes as usize],
+        searches: Vec::new(),
+        removed: Vec::new(),
+    })
 }
 
 fn is_within(range: f64, [x, y, _]: [f64; 3], there: [f64; 3]) -> bool {
@@ -44,12 +51,21 @@ impl PathFinder {
         );
     }
 
+    pub fn remove(&mut self, node: u32) {
+        self.removed.push(node);
+        self.searches.clear();
+    }
+
     pub fn next_hop(&mut self, now: Nanos, from: u32, to: u32) -> u32 {
         self.searches.retain(|search| now < search.started + SEARCH_LIFETIME);
         let index = self.searches.iter().position(|search| search.root == to).unwrap_or_else(|| {
             let mut next_hops = vec![UNREACHED; self.nearby.len()];
-            next_hops[to as usize] = to;
-            self.searches.push(Search { root: to, started: now, next_hops, frontier: [to].into() });
+            // A node that is its own next hop has no path, and is on none.
+            for &node in self.removed.iter().chain([&to]) {
+                next_hops[node as usize] = node;
+            }
+            let frontier = (!self.removed.contains(&to)).then_some(to).into_iter().collect();
+            self.searches.push(Search { root: to, started: now, next_hops, frontier });
             self.searches.len() - 1
         });
         let (search, epoch) = (&mut self.searches[index], self.space.epoch(now));

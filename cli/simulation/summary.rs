@@ -44,6 +44,8 @@ pub fn summarize(job: Job, mut totals: Totals) -> RunResult {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         ns3_version: env!("NS3_VERSION").to_owned(),
         seed: job.seed,
+        energy_joules: job.scenario.energy.is_some().then_some(totals.joules),
+        nodes_exhausted: totals.nodes_exhausted,
         scenario: job.scenario,
         sent,
         delivered,

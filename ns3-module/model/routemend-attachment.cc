@@ -148,6 +148,12 @@ Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& 
 }
 
 void
+Attachment::OnRoom()
+{
+    m_host.OnRoom(m_index);
+}
+
+void
 Attachment::OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason)
 {
     m_host.OnQueueDrop(packet, reason);

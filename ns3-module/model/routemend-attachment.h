@@ -46,6 +46,7 @@ class Attachment : public LinkMonitor::Listener
     void OnFrame(Mac48Address transmitter, double signalDbm) override;
     void OnOverheard(const Packet& packet) override;
     bool TakeBroadcast(const Packet& packet) override;
+    void OnRoom() override;
     void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets) override;
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) override;
 

@@ -148,7 +148,7 @@ FastChannel::AssignStreams(int64_t stream)
 uint64_t
 FastChannel::GetFrameCount() const
 {
-    return m_medium ? m_medium->GetFrameCount() : 0;
+    return m_medium ? m_medium->GetCore().frames() : 0;
 }
 
 FastMedium&

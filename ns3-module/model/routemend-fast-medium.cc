@@ -46,10 +46,10 @@ FastMedium::Refresh(FastNetDevice& device)
     }
 }
 
-uint64_t
-FastMedium::GetFrameCount() const
+core::HostedMedium&
+FastMedium::GetCore()
 {
-    return m_medium->frames();
+    return *m_medium;
 }
 
 uint32_t
@@ -214,8 +214,13 @@ FastMedium::OnFate(const core::RadioReport& report)
     }
     else if (report.kind != Kind::Broadcast)
     {
-        device->m_dropTrace(outgoing,
-                            report.kind == Kind::Expired ? "mac_queue_expired" : "mac_queue_full");
+        const char* congestion =
+            report.kind == Kind::Expired ? "mac_queue_expired" : "mac_queue_full";
+        device->m_dropTrace(outgoing, report.kind == Kind::SwitchedOff ? "radio_off" : congestion);
+    }
+    if (device->m_tap != nullptr)
+    {
+        device->m_tap->OnRoom();
     }
 }
 

@@ -29,7 +29,7 @@ class FastMedium
     void Send(uint32_t station, Outgoing outgoing);
     std::vector<Outgoing> TakeBack(uint32_t station, Mac48Address neighbour);
     std::vector<Outgoing> GetQueued(uint32_t station) const;
-    uint64_t GetFrameCount() const;
+    core::HostedMedium& GetCore();
 
   private:
     struct Held

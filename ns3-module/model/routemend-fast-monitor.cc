@@ -47,6 +47,16 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         return type == NetDevice::PACKET_BROADCAST && m_listener.TakeBroadcast(*data->packet);
     }
 
+    void OnRoom() override
+    {
+        m_listener.OnRoom();
+    }
+
+    size_t GetBacklog() const override
+    {
+        return m_device->GetQueueLength();
+    }
+
     void Overhear() override
     {
         m_device->EnableMonitoring();

@@ -1,6 +1,7 @@
 #include "routemend-fast-net-device.h"
 
 #include "routemend-fast-medium.h"
+#include "routemend-support.h"
 
 namespace ns3::routemend
 {
@@ -83,6 +84,26 @@ FastNetDevice::GetQueued() const
 {
     return m_channel->m_medium ? m_channel->m_medium->GetQueued(m_station)
                                : std::vector<Outgoing>();
+}
+
+size_t
+FastNetDevice::GetQueueLength() const
+{
+    return m_channel->m_medium ? m_channel->m_medium->GetCore().backlog(m_station) : 0;
+}
+
+std::pair<Time, Time>
+FastNetDevice::GetAirtime() const
+{
+    const auto [transmitting, sensing] =
+        m_channel->GetMedium().GetCore().airtime(NowInNanoseconds(), m_station);
+    return {NanoSeconds(transmitting), NanoSeconds(sensing)};
+}
+
+void
+FastNetDevice::SwitchOff()
+{
+    m_channel->GetMedium().GetCore().switch_off(m_station);
 }
 
 bool

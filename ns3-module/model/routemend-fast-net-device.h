@@ -35,6 +35,8 @@ class FastNetDevice : public NetDevice
                              double dbm,
                              const Outgoing* data,
                              PacketType type) = 0;
+        /// A packet has left the queue.
+        virtual void OnRoom() = 0;
     };
 
     using SignalCallback = void (*)(Mac48Address transmitter, double dbm);
@@ -54,6 +56,11 @@ class FastNetDevice : public NetDevice
     /// Removes the packets queued for a neighbour, but not one that is on the air.
     std::vector<Outgoing> TakeBack(Mac48Address neighbour);
     std::vector<Outgoing> GetQueued() const;
+    size_t GetQueueLength() const;
+    /// The time spent transmitting, and the time spent sensing others' frames.
+    std::pair<Time, Time> GetAirtime() const;
+    /// For good, as when its battery is empty.
+    void SwitchOff();
 
     bool Send(Ptr<Packet> packet, const Address& to, uint16_t protocol) override;
     bool SendFrom(Ptr<Packet> packet,

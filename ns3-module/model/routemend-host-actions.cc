@@ -5,6 +5,8 @@
 #include "ns3/udp-l4-protocol.h"
 
 #include <algorithm>
+#include <iostream>
+#include <set>
 
 namespace ns3::routemend
 {
@@ -71,7 +73,7 @@ Host::Perform(const core::Action& action)
     switch (action.kind)
     {
     case Kind::Forward:
-        Forward(action);
+        ForwardInTurn(action);
         break;
     case Kind::Deliver:
         Deliver(Release(action.handle));
@@ -85,6 +87,7 @@ Host::Perform(const core::Action& action)
         break;
     case Kind::TakeBack:
         TakeBack(action);
+        TakeBackWaiting(action);
         break;
     case Kind::Identify:
         Find(action.interface)->Identify(Ipv4Address(action.neighbour));
@@ -98,8 +101,25 @@ Host::Perform(const core::Action& action)
     case Kind::LinkBreak:
         m_owner.m_linkBreakTrace(Ipv4Address(action.neighbour));
         break;
+    case Kind::NoSignal:
+        WarnOfMissingSignal();
+        break;
     default:
         break;
+    }
+}
+
+void
+Host::WarnOfMissingSignal() const
+{
+    // Once for a simulation, not for each of its nodes.
+    static std::set<std::string> warned;
+    if (warned.insert(m_owner.m_spec).second)
+    {
+        std::cerr << "routemend: " << m_owner.m_spec
+                  << " uses signal power, which a device of node " << m_node->GetId()
+                  << " does not report; on such devices it routes without\n";
+        Simulator::ScheduleDestroy([] { warned.clear(); });
     }
 }
 
@@ -112,7 +132,7 @@ Host::Release(uint64_t handle)
 }
 
 void
-Host::Forward(const core::Action& action)
+Host::Forward(const core::Action& action, rust::Slice<const uint8_t> body)
 {
     const Held held = Release(action.handle);
     const Ipv4Header& header = held.datagram.header;
@@ -132,7 +152,6 @@ Host::Forward(const core::Action& action)
             m_ipv4->SendWithHeader(datagram.payload->Copy(), datagram.header, route);
         }
     };
-    const auto body = m_router->action_bytes();
     // IP is about to refuse a packet whose TTL has run out, and its ICMP error should quote it
     // plain.
     if (body.empty() || (held.interface != 0 && header.GetTtl() <= 1))

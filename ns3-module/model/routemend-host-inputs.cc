@@ -230,18 +230,27 @@ Host::Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& 
             return;
         }
     }
-    const Ipv4Header& header = datagram.header;
-    const core::PacketInfo info{++m_lastHandle,
+    const uint64_t handle = ++m_lastHandle;
+    if (isToRoute)
+    {
+        m_held.emplace(handle,
+                       Held{datagram, event == core::PacketEvent::Received ? frame.interface : 0});
+    }
+    Announce(event, handle, datagram.header, body, frame);
+}
+
+void
+Host::Announce(core::PacketEvent event,
+               uint64_t handle,
+               const Ipv4Header& header,
+               const std::vector<uint8_t>& body,
+               const core::FrameInfo& frame)
+{
+    const core::PacketInfo info{handle,
                                 header.GetSource().Get(),
                                 header.GetDestination().Get(),
                                 header.GetIdentification(),
                                 header.GetTos()};
-    if (isToRoute)
-    {
-        m_held.emplace(
-            info.handle,
-            Held{std::move(datagram), event == core::PacketEvent::Received ? frame.interface : 0});
-    }
     m_router->packet(NowInNanoseconds(), event, info, {body.data(), body.size()}, frame);
     Act();
 }

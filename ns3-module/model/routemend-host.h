@@ -11,14 +11,14 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node.h"
 
+#include <deque>
 #include <map>
 #include <optional>
 
 namespace ns3::routemend
 {
 
-/// Inputs are in routemend-host-inputs.cc, and what the router asks for in
-/// routemend-host-actions.cc.
+/// Its inputs, its actions and its queue for priority each have a routemend-host-*.cc.
 class Host
 {
   public:
@@ -44,6 +44,7 @@ class Host
 
     void OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packets& packets);
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason);
+    void OnRoom(uint32_t interface);
 
   private:
     /// A packet that the router has yet to decide on, without its routing header.
@@ -52,6 +53,14 @@ class Host
         Datagram datagram;
         /// Where it came in. 0 for a packet whose TTL is already right for this hop.
         uint32_t interface;
+    };
+
+    /// A held packet that the router has forwarded, behind those with priority.
+    struct Waiting
+    {
+        core::Action action;
+        std::vector<uint8_t> body;
+        Time expires;
     };
 
     Attachment* Find(uint32_t interface) const;
@@ -64,6 +73,11 @@ class Host
     void OpenPort(uint16_t port);
 
     void Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& frame);
+    void Announce(core::PacketEvent event,
+                  uint64_t handle,
+                  const Ipv4Header& header,
+                  const std::vector<uint8_t>& body,
+                  const core::FrameInfo& frame);
     void OnSocketReady(Ptr<Socket> socket);
     void OnReceived(Ptr<NetDevice> device,
                     Ptr<const Packet> packet,
@@ -85,11 +99,16 @@ class Host
     void Perform(const core::Action& action);
     void TraceAction();
     Held Release(uint64_t handle);
-    void Forward(const core::Action& action);
+    void Forward(const core::Action& action, rust::Slice<const uint8_t> body);
     void Deliver(const Held& held);
     void Drop(const Datagram& datagram, const std::string& reason);
     void SendControl(const core::Action& action);
     void TakeBack(const core::Action& action);
+    void WarnOfMissingSignal() const;
+
+    void ForwardInTurn(const core::Action& action);
+    void FeedDevice(uint32_t interface);
+    void TakeBackWaiting(const core::Action& request);
 
     RoutingProtocol& m_owner;
     Ptr<Node> m_node;
@@ -101,6 +120,8 @@ class Host
     std::map<Ptr<Socket>, uint16_t> m_ports;
     Ptr<Socket> m_readySocket;
     std::map<uint64_t, Held> m_held;
+    /// By interface.
+    std::map<uint32_t, std::deque<Waiting>> m_waiting;
     uint64_t m_lastHandle{0};
     uint16_t m_lastControlId{0};
     Ipv4RoutingProtocol::UnicastForwardCallback m_forward;

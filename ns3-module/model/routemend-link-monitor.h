@@ -35,6 +35,8 @@ class LinkMonitor
         virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
         /// The device's queue discarded a packet. That is congestion, not a break.
         virtual void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) = 0;
+        /// A frame has left the device's queue. The device may be in the middle of its work.
+        virtual void OnRoom() = 0;
     };
 
     /// Null for a device that gives no feedback.
@@ -47,6 +49,8 @@ class LinkMonitor
 
     /// The least power that the device can receive.
     virtual double GetThresholdDbm() const = 0;
+    /// The frames in the device's queues.
+    virtual size_t GetBacklog() const = 0;
     /// Removes the frames queued for a neighbour.
     virtual Packets TakeBack(Mac48Address neighbour) = 0;
     /// Until this is called, OnFrame may leave out frames that are not passed up.

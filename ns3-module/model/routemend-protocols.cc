@@ -8,16 +8,26 @@ NS_OBJECT_ENSURE_REGISTERED(Aodv);
 TypeId
 Aodv::GetTypeId()
 {
-    static const TypeId type = WithParameters(TypeId("ns3::routemend::Aodv")
-                                                  .SetParent<RoutingProtocol>()
-                                                  .SetGroupName("Routemend")
-                                                  .AddConstructor<Aodv>(),
-                                              "aodv");
+    static const TypeId type = RegisterBase<Aodv>("Aodv", "aodv");
     return type;
 }
 
 Aodv::Aodv()
     : RoutingProtocol("aodv")
+{
+}
+
+NS_OBJECT_ENSURE_REGISTERED(Ira);
+
+TypeId
+Ira::GetTypeId()
+{
+    static const TypeId type = RegisterBase<Ira>("Ira", "ira");
+    return type;
+}
+
+Ira::Ira()
+    : RoutingProtocol("ira")
 {
 }
 

@@ -16,6 +16,14 @@ class Aodv : public RoutingProtocol
     Aodv();
 };
 
+/// IRA: proactive, or reactive for packets with ToS 0x20 or 0x04.
+class Ira : public RoutingProtocol
+{
+  public:
+    static TypeId GetTypeId();
+    Ira();
+};
+
 } // namespace ns3::routemend
 
 #endif

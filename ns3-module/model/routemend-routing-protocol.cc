@@ -307,7 +307,8 @@ RoutingProtocol::GetNextHops(Ipv4Address destination) const
     }
     for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds()))
     {
-        if (row.destination == destination.Get() && row.next_hop != 0)
+        if (row.destination == destination.Get() && row.next_hop != 0 &&
+            std::count(nextHops.begin(), nextHops.end(), Ipv4Address(row.next_hop)) == 0)
         {
             nextHops.emplace_back(row.next_hop);
         }
@@ -321,7 +322,7 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
     std::ostream& out = *stream->GetStream();
     out << "Node: " << m_ipv4->GetObject<Node>()->GetId() << "; Time: " << Now().As(unit) << ", "
         << m_spec << " routing table\n";
-    PrintRow(out, "Destination", "Gateway", "Interface", "Hops", "Label", "Expires");
+    PrintRow(out, "Destination", "Gateway", "Interface", "Hops", "Label", "Expires", "Table");
     if (!m_host)
     {
         return;
@@ -331,17 +332,26 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
         const Ipv4Address destination(row.destination);
         if (row.next_hop == 0)
         {
-            PrintRow(out, destination, "-", "-", "-", std::string(row.label), "-");
+            PrintRow(out,
+                     destination,
+                     "-",
+                     "-",
+                     "-",
+                     std::string(row.label),
+                     "-",
+                     std::string(row.table));
             continue;
         }
-        const Time left = NanoSeconds(row.expires) - Now();
+        std::ostringstream left;
+        row.expires < 0 ? left << "-" : left << (NanoSeconds(row.expires) - Now()).As(unit);
         PrintRow(out,
                  destination,
                  Ipv4Address(row.next_hop),
                  row.interface,
                  row.distance,
                  std::string(row.label),
-                 left.As(unit));
+                 left.str(),
+                 std::string(row.table));
     }
     PrintRow(out, "Neighbour", "Interface", "Heard", "Margin (dB)");
     for (const auto& row : m_host->GetRouter().neighbours())

@@ -75,8 +75,16 @@ class RoutingProtocol : public Ipv4RoutingProtocol
 
   protected:
     explicit RoutingProtocol(std::string base);
-    /// Adds an attribute for each parameter of the base and of its schemes.
-    static TypeId WithParameters(TypeId type, const std::string& base);
+
+    /// Gives a base its TypeId, with an attribute for each parameter of it and of its schemes.
+    template <typename Base>
+    static TypeId RegisterBase(const std::string& name, const std::string& base)
+    {
+        TypeId type(("ns3::routemend::" + name).c_str());
+        return WithParameters(
+            type.SetParent<RoutingProtocol>().SetGroupName("Routemend").AddConstructor<Base>(),
+            base);
+    }
 
     void DoInitialize() override;
     void DoDispose() override;
@@ -84,6 +92,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol
   private:
     friend class Host;
     friend class ParameterAccessor;
+
+    static TypeId WithParameters(TypeId type, const std::string& base);
 
     void SetSpec(std::string spec);
     void RefreshInterface(uint32_t interface);

@@ -74,6 +74,13 @@ class WifiMonitor : public LinkMonitor
         Watch(m_mac, "PsduResponseTimeout", MakeCallback(&WifiMonitor::OnPsduTimeout, this));
         Watch(stations, "MacTxRtsFailed", MakeCallback(&WifiMonitor::OnUnanswered, this));
         Watch(stations, "MacTxFinalDataFailed", MakeCallback(&WifiMonitor::NoteFailure, this));
+        for (const AcIndex category : m_mac->GetQosSupported()
+                                          ? std::vector{AC_BE, AC_BK, AC_VI, AC_VO}
+                                          : std::vector{AC_BE_NQOS})
+        {
+            m_queues.push_back(m_mac->GetTxopQueue(category));
+            Watch(m_queues.back(), "Dequeue", MakeCallback(&WifiMonitor::OnDequeued, this));
+        }
     }
 
     ~WifiMonitor() override
@@ -84,6 +91,16 @@ class WifiMonitor : public LinkMonitor
     void ReportEveryFrame() override
     {
         // The PHY's sniffer does so anyway.
+    }
+
+    size_t GetBacklog() const override
+    {
+        size_t frames = 0;
+        for (const auto& queue : m_queues)
+        {
+            frames += queue->QueueBase::GetNPackets();
+        }
+        return frames;
     }
 
     void Overhear() override
@@ -163,6 +180,11 @@ class WifiMonitor : public LinkMonitor
         {
             m_listener.OnOverheard(*packet);
         }
+    }
+
+    void OnDequeued(Ptr<const WifiMpdu> /*mpdu*/)
+    {
+        m_listener.OnRoom();
     }
 
     void OnAcked(Ptr<const WifiMpdu> mpdu)
@@ -273,6 +295,7 @@ class WifiMonitor : public LinkMonitor
 
     Ptr<WifiMac> m_mac;
     Ptr<WifiPhy> m_phy;
+    std::vector<Ptr<WifiMacQueue>> m_queues;
     Listener& m_listener;
     double m_lastSignalDbm{0};
     std::map<Mac48Address, unsigned> m_unanswered;

@@ -130,7 +130,19 @@ Ledger::Dropped(const Packet& packet, const std::string& reason)
 {
     if (Entry* entry = Find(packet))
     {
-        entry->dropReason = &*m_reasons.insert(reason).first;
+        entry->dropReason =
+            &*m_reasons.insert(m_exhausted.count(entry->node) != 0 ? "out_of_energy" : reason)
+                  .first;
+    }
+}
+
+void
+Ledger::Exhausted(uint32_t node)
+{
+    m_exhausted.insert(node);
+    if (m_observer != nullptr)
+    {
+        m_observer->trace(NowInNanoseconds(), node, "exhausted", "joules=0");
     }
 }
 

@@ -31,6 +31,8 @@ class Ledger
     void Arrived(const Packet& packet, uint32_t node, uint8_t ttl);
     void Acknowledged(const Packet& packet, uint32_t node);
     void Dropped(const Packet& packet, const std::string& reason);
+    /// What this node loses from now on, it loses for want of energy.
+    void Exhausted(uint32_t node);
     /// It is in a queue at the end of the run.
     void Found(const Packet& packet);
 
@@ -61,6 +63,7 @@ class Ledger
     bool m_routingDropsSilently;
     std::unordered_map<uint64_t, Entry> m_open;
     std::set<std::string> m_reasons;
+    std::set<uint32_t> m_exhausted;
     std::vector<std::optional<double>> m_lastDelay;
 };
 

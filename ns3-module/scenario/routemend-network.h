@@ -24,6 +24,9 @@ constexpr int64_t STACK = 400'000;
 constexpr int64_t ROUTING = 600'000;
 } // namespace streams
 
+/// After the loopback.
+constexpr uint32_t RADIO_INTERFACE = 1;
+
 /// Node i has device i and interface i.
 struct Network
 {

@@ -18,7 +18,6 @@ namespace ns3::routemend
 namespace
 {
 
-constexpr uint32_t RADIO_INTERFACE = 1;
 /// The rest of the range covers movement while a frame waits in a queue.
 constexpr double USED_SHARE_OF_RANGE = 0.98;
 constexpr int64_t RETRY_MS = 100;
@@ -43,6 +42,11 @@ class OracleMap
         {
             m_courses.Add(*node);
         }
+    }
+
+    void Remove(uint32_t node)
+    {
+        m_paths->remove(node);
     }
 
     /// Null if there is no path.
@@ -136,13 +140,14 @@ class Oracle : public Ipv4RoutingProtocol
         *stream->GetStream() << "The oracle keeps no routing table.\n";
     }
 
-    // The oracle reads the interfaces when it needs them.
+    // No interface of a run comes up again, or changes its address.
 
     void NotifyInterfaceUp(uint32_t /*interface*/) override
     {
     }
     void NotifyInterfaceDown(uint32_t /*interface*/) override
     {
+        m_map->Remove(m_node);
     }
     void NotifyAddAddress(uint32_t /*interface*/, Ipv4InterfaceAddress /*address*/) override
     {

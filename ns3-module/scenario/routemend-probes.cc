@@ -21,8 +21,6 @@ namespace ns3::routemend
 namespace
 {
 
-constexpr uint32_t RADIO_INTERFACE = 1;
-
 const char*
 NameOf(Ipv4L3Protocol::DropReason reason)
 {

@@ -9,6 +9,7 @@
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy.h"
 
 namespace ns3::routemend
 {
@@ -107,6 +108,44 @@ FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
         ledger.Found(*mpdu->GetPacket());
         queue->Remove(mpdu);
     }
+}
+
+std::function<std::pair<double, double>()>
+MeasureAirtime(const Ptr<NetDevice>& device)
+{
+    if (const auto fast = DynamicCast<FastNetDevice>(device))
+    {
+        return [fast] {
+            const auto [transmitting, sensing] = fast->GetAirtime();
+            return std::pair(transmitting.GetSeconds(), sensing.GetSeconds());
+        };
+    }
+    const auto seconds = std::make_shared<std::pair<double, double>>();
+    On<Time, Time, WifiPhyState>(
+        DynamicCast<WifiNetDevice>(device)->GetPhy()->GetState(),
+        "State",
+        [seconds](Time /*start*/, Time span, WifiPhyState state) {
+            seconds->first += state == WifiPhyState::TX ? span.GetSeconds() : 0;
+            seconds->second += state == WifiPhyState::RX || state == WifiPhyState::CCA_BUSY
+                                   ? span.GetSeconds()
+                                   : 0;
+        });
+    return [seconds] { return *seconds; };
+}
+
+void
+SwitchOff(const Ptr<NetDevice>& device)
+{
+    if (const auto fast = DynamicCast<FastNetDevice>(device))
+    {
+        fast->SwitchOff();
+        return;
+    }
+    // SetOffMode would flush the queue without a trace of the packets in it.
+    const auto phy = DynamicCast<WifiNetDevice>(device)->GetPhy();
+    constexpr double MUTE_DB = -1000;
+    phy->SetTxGain(MUTE_DB);
+    phy->SetRxGain(MUTE_DB);
 }
 
 } // namespace ns3::routemend

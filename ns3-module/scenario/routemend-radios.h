@@ -5,6 +5,8 @@
 
 #include "routemend-ledger.h"
 
+#include <functional>
+
 namespace ns3::routemend
 {
 
@@ -15,6 +17,11 @@ void WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& total
 
 /// Tells the ledger what is left in the device's queue, and completes the count of frames.
 void FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals);
+
+/// Returns a function that tells the seconds spent transmitting, and sensing others' frames.
+std::function<std::pair<double, double>()> MeasureAirtime(const Ptr<NetDevice>& device);
+
+void SwitchOff(const Ptr<NetDevice>& device);
 
 } // namespace ns3::routemend
 

@@ -1,5 +1,6 @@
 #include "routemend-simulation.h"
 
+#include "routemend-batteries.h"
 #include "routemend-probes.h"
 #include "routemend-references.h"
 #include "routemend-traffic.h"
@@ -39,6 +40,11 @@ Simulate(const Plan& plan, Observer& observer)
     Ledger ledger(totals, tracer, isStock);
     Probes probes(network, ledger, totals, tracer, isStock);
     const Traffic traffic(plan, network, ledger, totals);
+    std::optional<Batteries> batteries;
+    if (plan.energy.initial_joules > 0)
+    {
+        batteries.emplace(plan.energy, network, ledger, totals);
+    }
     FlowMonitorHelper flowMonitor;
     if (plan.flow_monitor)
     {
@@ -58,6 +64,10 @@ Simulate(const Plan& plan, Observer& observer)
     if (plan.flow_monitor)
     {
         observer.flow_monitor(flowMonitor.SerializeToXmlString(0, true, true));
+    }
+    if (batteries)
+    {
+        batteries->Check();
     }
     probes.Finish();
     return totals;

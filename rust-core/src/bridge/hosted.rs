@@ -83,6 +83,9 @@ impl From<&Output> for ffi::Action {
                 Self { destination: destination.into(), ..Self::new(ActionKind::Route) }
             }
             Output::Event(Event::LinkBreak(neighbour)) => Self::towards(ActionKind::LinkBreak, neighbour),
+            Output::Event(Event::NoSignal(interface)) => {
+                Self { interface, ..Self::new(ActionKind::NoSignal) }
+            }
             Output::Event(_) => Self::new(ActionKind::Note),
         }
     }
@@ -94,7 +97,7 @@ impl HostedRouter {
         ffi::Needs {
             ports: needs.ports,
             header_protocol: needs.header.map_or(0, |header| header.ip_protocol),
-            max_header_bytes: needs.header.map_or(0, |header| header.max_bytes),
+            priority_tos: needs.priority_tos,
             signal: needs.signal,
             overhearing: needs.overhearing,
         }
@@ -241,6 +244,7 @@ impl HostedRouter {
         let mut rows = Vec::new();
         for route in self.router.routes(time(now)) {
             let bare = || ffi::RouteRow {
+                table: route.table.to_owned(),
                 destination: route.destination.into(),
                 label: Label::text(route.label),
                 next_hop: 0,
@@ -255,7 +259,7 @@ impl HostedRouter {
                 next_hop: hop.neighbour.address.into(),
                 interface: hop.neighbour.interface,
                 distance: hop.distance,
-                expires: nanoseconds(hop.expires),
+                expires: hop.expires.map_or(-1, nanoseconds),
                 ..bare()
             }));
         }
@@ -267,7 +271,7 @@ impl HostedRouter {
             address: neighbour.address.into(),
             interface: neighbour.interface,
             last_heard: nanoseconds(link.last_heard),
-            margin_db: link.margin_db.unwrap_or(f32::NAN),
+            margin_db: link.signal.map_or(f32::NAN, |signal| signal.margin_db),
         });
         rows.collect()
     }

@@ -31,6 +31,7 @@ pub mod ffi {
         RetryLimit,
         Expired,
         QueueFull,
+        SwitchedOff,
     }
 
     #[derive(Default)]
@@ -72,6 +73,10 @@ pub mod ffi {
         /// `to` is all ones for a broadcast.
         fn send(&mut self, now: u64, station: u32, to: u32, bytes: u32, handle: u64);
         fn take_back(&mut self, station: u32, to: u32) -> Vec<u64>;
+        fn backlog(&self, station: u32) -> usize;
+        /// Transmitting, then sensing.
+        fn airtime(&mut self, now: u64, station: u32) -> [u64; 2];
+        fn switch_off(&mut self, station: u32);
         fn advance(&mut self, now: u64);
         fn poll(&mut self) -> RadioReport;
         /// Negative if there is none.
@@ -157,6 +162,19 @@ impl HostedMedium {
         self.0.take_back(station, to)
     }
 
+    fn backlog(&self, station: u32) -> usize {
+        self.0.backlog(station)
+    }
+
+    fn airtime(&mut self, now: u64, station: u32) -> [u64; 2] {
+        let airtime = self.0.airtime(now, station);
+        [airtime.transmitting, airtime.sensing]
+    }
+
+    fn switch_off(&mut self, station: u32) {
+        self.0.switch_off(station);
+    }
+
     fn advance(&mut self, now: u64) {
         self.0.advance(now);
     }
@@ -181,6 +199,7 @@ impl HostedMedium {
                     Fate::RetryLimit => Kind::RetryLimit,
                     Fate::Expired => Kind::Expired,
                     Fate::QueueFull => Kind::QueueFull,
+                    Fate::SwitchedOff => Kind::SwitchedOff,
                 };
                 RadioReport::new(kind, station, handle)
             }

@@ -36,7 +36,7 @@ pub mod ffi {
         ports: Vec<u16>,
         /// 0 if data carries no routing header.
         header_protocol: u8,
-        max_header_bytes: u16,
+        priority_tos: u8,
         signal: bool,
         overhearing: bool,
     }
@@ -79,6 +79,7 @@ pub mod ffi {
         Discovery,
         Route,
         LinkBreak,
+        NoSignal,
         /// Only for the trace.
         Note,
     }
@@ -110,12 +111,14 @@ pub mod ffi {
 
     /// One next hop of a destination, or a destination that has none.
     struct RouteRow {
+        table: String,
         destination: u32,
         label: String,
         /// 0 if there is none.
         next_hop: u32,
         interface: u32,
         distance: u16,
+        /// Negative if no time is set.
         expires: i64,
     }
 

@@ -5,6 +5,7 @@ use std::net::Ipv4Addr;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Label;
 use crate::router::{Bytes, Malformed};
 
 const MAX_BYTES: usize = 4096;
@@ -41,4 +42,10 @@ pub fn host_address(address: Ipv4Addr) -> Result<Ipv4Addr, Malformed> {
     let special =
         address.is_unspecified() || address.is_broadcast() || address.is_multicast() || address.is_loopback();
     if special { Err(Malformed("bad_address")) } else { Ok(address) }
+}
+
+/// Refuses a bad address, and a label that leaves no room for one more hop.
+pub fn check_route(address: Ipv4Addr, label: Label) -> Result<(), Malformed> {
+    host_address(address)?;
+    if label.plus(1).is_finite() { Ok(()) } else { Err(Malformed("hop_count")) }
 }

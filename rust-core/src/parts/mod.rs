@@ -9,12 +9,14 @@ mod route_table;
 mod send_buffer;
 mod sequence;
 mod timers;
+mod trail;
 
 pub use label::Label;
-pub use neighbours::{Link, Neighbours};
+pub use neighbours::{Link, Neighbours, Signal};
 pub use rate_limit::RateLimit;
 pub use route::{NextHop, Relayed, Route};
-pub use route_table::{Loss, LossCause, RouteTable};
+pub use route_table::{Loss, LossCause, Renewal, RouteTable};
 pub use send_buffer::SendBuffer;
 pub use sequence::SeqNo;
 pub use timers::{Recent, Timers, earliest};
+pub use trail::Trail;

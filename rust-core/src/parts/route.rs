@@ -1,6 +1,7 @@
 //! One destination's label and next hops. Every change passes the loop rule here.
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use smallvec::SmallVec;
 
@@ -53,6 +54,9 @@ pub struct Route {
     /// Until then, neighbours that are no precursors may rely on a label that was broadcast.
     pub advertised_until: Time,
     pub relayed: Option<Relayed>,
+    /// When a packet last came for this destination, from anyone.
+    pub used_at: Option<Time>,
+    switched_at: Option<Time>,
 }
 
 impl Route {
@@ -67,6 +71,8 @@ impl Route {
             precursors: SmallVec::new(),
             advertised_until: Time::ZERO,
             relayed: None,
+            used_at: None,
+            switched_at: None,
         }
     }
 
@@ -113,6 +119,15 @@ impl Route {
 
     pub fn is_valid(&self) -> bool {
         !self.next_hops.is_empty()
+    }
+
+    pub fn was_used_within(&self, span: Duration) -> bool {
+        self.used_at.is_some_and(|then| self.now < then + span)
+    }
+
+    /// Whether one primary next hop has replaced another.
+    pub fn was_switched_within(&self, span: Duration) -> bool {
+        self.switched_at.is_some_and(|then| self.now < then + span)
     }
 
     pub fn next_hops(&self) -> &[NextHop] {
@@ -184,6 +199,9 @@ impl Route {
         if !self.learn(neighbour, label, expires) {
             return false;
         }
+        if self.primary().is_some_and(|hop| hop.neighbour != neighbour) {
+            self.switched_at = Some(self.now);
+        }
         self.next_hops.retain(|hop| !hop.primary || hop.neighbour == neighbour);
         for hop in &mut self.next_hops {
             hop.primary = hop.neighbour == neighbour;
@@ -247,9 +265,10 @@ impl Route {
         let describe = |hop: &NextHop| NextHopInfo {
             neighbour: hop.neighbour,
             distance: hop.distance().saturating_add(1),
-            expires: hop.expires,
+            expires: Some(hop.expires),
         };
         RouteInfo {
+            table: "",
             destination: self.destination,
             label: self.label,
             next_hops: self.next_hops.iter().map(describe).collect(),

@@ -23,12 +23,21 @@ pub struct Loss {
     pub cause: LossCause,
 }
 
+/// A wish for a new route in place of one that still works.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Renewal {
+    pub destination: Ipv4Addr,
+    /// It should have no link whose signal is falling and under this margin.
+    pub avoid_below_db: u8,
+}
+
 /// A destination is never removed: forgetting its label would allow loops.
 #[derive(Clone, Debug, Default)]
 pub struct RouteTable {
     own_number: SeqNo,
     routes: FxHashMap<Ipv4Addr, Route>,
     losses: Vec<Loss>,
+    renewals: Vec<Renewal>,
 }
 
 impl RouteTable {
@@ -76,6 +85,34 @@ impl RouteTable {
         if route.install(next_hop, label, expires) {
             cx.report(Event::Route { destination, next_hop, label: route.label() });
         }
+    }
+
+    /// Puts a feasible neighbour in the place of a next hop, even at the same length. Returns whether it did.
+    pub fn replace(
+        &mut self,
+        cx: &mut Context,
+        destination: Ipv4Addr,
+        old: Neighbour,
+        (next_hop, label): (Neighbour, Label),
+        expires: Time,
+    ) -> bool {
+        let Some(route) = self.get(destination, cx.now()) else { return false };
+        let is_replaced =
+            next_hop != old && route.next_hop(old).is_some() && route.switch(next_hop, Some(label), expires);
+        if is_replaced {
+            route.remove_next_hops(|hop| hop == old);
+            cx.report(Event::Route { destination, next_hop, label: route.label() });
+        }
+        is_replaced
+    }
+
+    /// Asks the base to search.
+    pub fn renew(&mut self, renewal: Renewal) {
+        self.renewals.push(renewal);
+    }
+
+    pub fn take_renewals(&mut self) -> Vec<Renewal> {
+        std::mem::take(&mut self.renewals)
     }
 
     pub fn keep_alive(&mut self, destination: Ipv4Addr, now: Time, until: Time) {

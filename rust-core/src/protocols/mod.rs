@@ -1,4 +1,5 @@
 //! The base protocols.
 
 pub mod aodv;
+pub mod ira;
 pub mod next_hop;

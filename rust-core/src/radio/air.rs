@@ -54,7 +54,10 @@ impl Medium {
                 hearers.iter().filter(|(_, watts)| *watts >= self.propagation.receive_watts)
             {
                 let hearer = &mut self.stations[hearer as usize];
-                if hearer.on_air.is_none() && hearer.receiver.detect(start, transmitter, frame.rate, watts) {
+                if hearer.on_air.is_none()
+                    && !hearer.is_off
+                    && hearer.receiver.detect(start, transmitter, frame.rate, watts)
+                {
                     hearer.confirm_nav(start);
                 }
             }
@@ -64,11 +67,13 @@ impl Medium {
 
     pub(super) fn end_transmission(&mut self, transmitter: u32) {
         let (now, sender) = (self.now, &mut self.stations[transmitter as usize]);
+        sender.account(now);
         let Some(frame) = sender.on_air.take() else { return };
         sender.idle_since = now;
         let hearers = mem::take(&mut sender.hearers);
         for &(station, watts) in &hearers {
             let hearer = &mut self.stations[station as usize];
+            hearer.account(now);
             hearer.idle_since = now;
             if let Some(survival) = hearer.receiver.remove_signal(now, transmitter, watts) {
                 let is_whole = survival == 1.0 || self.random.random::<f64>() < survival;

@@ -17,6 +17,7 @@ pub use frame::{BROADCAST, Frame, FrameKind, Rate};
 use propagation::Propagation;
 use rand_pcg::Pcg64Mcg;
 pub use space::{Course, Space};
+pub use station::Airtime;
 use station::{Queued, Station};
 
 /// A time or a duration. The medium does too much arithmetic on them for `Duration`.
@@ -67,6 +68,7 @@ pub enum Fate {
     RetryLimit,
     Expired,
     QueueFull,
+    SwitchedOff,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -148,8 +150,9 @@ impl Medium {
             self.discard_expired(station);
         }
         let sender = &mut self.stations[station as usize];
-        if sender.queue.len() >= self.settings.queue_packets {
-            return self.reports.push_back(Report::Finished { station, handle, fate: Fate::QueueFull });
+        if sender.is_off || sender.queue.len() >= self.settings.queue_packets {
+            let fate = if sender.is_off { Fate::SwitchedOff } else { Fate::QueueFull };
+            return self.reports.push_back(Report::Finished { station, handle, fate });
         }
         sender.queue.push_back(Queued { to, bytes, handle, expires: now + self.settings.queue_lifetime });
         if sender.queue.len() == 1 && sender.exchange.is_none() {
@@ -164,6 +167,22 @@ impl Medium {
         self.stations[station as usize]
             .remove_queued(|packet| packet.to == to, |handle| handles.push(handle));
         handles
+    }
+
+    /// The packets in the station's queue.
+    pub fn backlog(&self, station: u32) -> usize {
+        self.stations[station as usize].queue.len()
+    }
+
+    pub fn airtime(&mut self, now: Nanos, station: u32) -> Airtime {
+        let station = &mut self.stations[station as usize];
+        station.account(now);
+        station.airtime
+    }
+
+    /// For good. A frame that is on the air is finished.
+    pub fn switch_off(&mut self, station: u32) {
+        self.stations[station as usize].is_off = true;
     }
 
     pub fn advance(&mut self, now: Nanos) {
@@ -216,10 +235,11 @@ impl Medium {
 
     fn discard_expired(&mut self, station: u32) {
         let (now, sender) = (self.now, &mut self.stations[station as usize]);
-        if sender.queue.iter().take(2).any(|packet| packet.expires <= now) {
-            let report =
-                |handle| self.reports.push_back(Report::Finished { station, handle, fate: Fate::Expired });
-            sender.remove_queued(|packet| packet.expires <= now, report);
+        let (is_off, fate) = (sender.is_off, if sender.is_off { Fate::SwitchedOff } else { Fate::Expired });
+        let is_stale = |packet: &Queued| is_off || packet.expires <= now;
+        if sender.queue.iter().take(2).any(is_stale) {
+            let report = |handle| self.reports.push_back(Report::Finished { station, handle, fate });
+            sender.remove_queued(is_stale, report);
         }
     }
 }

@@ -38,6 +38,13 @@ pub struct Failures {
     pub all: u32,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Airtime {
+    pub transmitting: Nanos,
+    /// Others' frames, whether or not they could be decoded.
+    pub sensing: Nanos,
+}
+
 /// What every sensed frame touches comes first, so that it spans few cache lines.
 #[derive(Debug, Default)]
 #[repr(C, align(64))]
@@ -48,9 +55,12 @@ pub struct Station {
     slots: u32,
     pub exchange: Option<Exchange>,
     pub is_monitor: bool,
+    pub is_off: bool,
     /// Whether the first packet of the queue has been on the air.
     pub is_retry: bool,
     pub queue: VecDeque<Queued>,
+    pub airtime: Airtime,
+    accounted_to: Nanos,
     pub receiver: Receiver,
     pub on_air: Option<Frame>,
     /// EIFS holds the station back until DIFS after this.
@@ -73,6 +83,16 @@ impl Station {
         !self.receiver.is_busy() && self.on_air.is_none() && self.exchange.is_none()
     }
 
+    /// Call it just before a signal or a transmission starts or ends.
+    pub fn account(&mut self, now: Nanos) {
+        let span = now.saturating_sub(std::mem::replace(&mut self.accounted_to, now));
+        if self.on_air.is_some() {
+            self.airtime.transmitting += span;
+        } else if self.receiver.is_busy() {
+            self.airtime.sensing += span;
+        }
+    }
+
     fn first_slot(&self) -> Nanos {
         self.slots_from.max(self.idle_since.max(self.error_until).max(self.nav_until) + DIFS)
     }
@@ -89,6 +109,7 @@ impl Station {
 
     /// Call it just before the medium turns busy.
     pub fn freeze(&mut self, now: Nanos) {
+        self.account(now);
         if (self.slots > 0 || self.timer.is_some()) && self.is_counting() {
             self.count_idle_slots(now);
             self.timer = None;

@@ -8,7 +8,7 @@ use super::{
     DropReason, Event, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
 };
 use crate::Time;
-use crate::parts::Neighbours;
+use crate::parts::{Neighbours, Signal};
 
 const IP_AND_UDP_HEADER_BYTES: u64 = 28;
 /// What the host puts before a routing header's body.
@@ -67,6 +67,32 @@ impl Context {
         self.interfaces
             .iter()
             .any(|interface| interface.address == address || interface.aliases.contains(&address))
+    }
+
+    /// The address by which this node signs its searches.
+    pub fn own_address(&self) -> Option<Ipv4Addr> {
+        self.own_addresses().next()
+    }
+
+    pub fn own_addresses(&self) -> impl Iterator<Item = Ipv4Addr> {
+        self.interfaces
+            .iter()
+            .flat_map(|interface| [interface.address].into_iter().chain(interface.aliases.iter().copied()))
+    }
+
+    /// The neighbour with this address, on the interface that heard it last.
+    pub fn neighbour_at(&self, address: Ipv4Addr) -> Option<Neighbour> {
+        let candidates =
+            self.interfaces.iter().map(|interface| Neighbour { address, interface: interface.index });
+        candidates
+            .filter_map(|neighbour| Some((self.neighbours.get(neighbour)?.last_heard, neighbour)))
+            .max()
+            .map(|(_, neighbour)| neighbour)
+    }
+
+    /// None unless the neighbour was heard lately, by a device that reports power.
+    pub fn signal(&self, neighbour: Neighbour) -> Option<Signal> {
+        self.neighbours.signal(neighbour, self.now)
     }
 
     /// Whether a unicast to this neighbour would be reported if it failed.

@@ -23,6 +23,8 @@ pub enum Event {
         label: Option<Label>,
     },
     LinkBreak(Neighbour),
+    /// The protocol uses signal power, and the interface with this index reports none.
+    NoSignal(u32),
     Malformed {
         from: Ipv4Addr,
         cause: Malformed,
@@ -79,6 +81,7 @@ fn describe_event(event: &Event) -> (&'static str, String) {
             ("route_lost", format!("dst={destination} label={}", Label::text(*label)))
         }
         Event::LinkBreak(neighbour) => ("link_break", format!("neighbour={}", neighbour.address)),
+        Event::NoSignal(interface) => ("no_signal", format!("interface={interface}")),
         Event::Malformed { from, cause } => ("malformed", format!("from={from} cause={}", cause.0)),
     }
 }

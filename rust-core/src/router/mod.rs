@@ -26,6 +26,7 @@ use crate::parts::earliest;
 pub struct Router {
     context: Context,
     protocol: Box<dyn Protocol>,
+    has_missed_signal: bool,
 }
 
 impl Router {
@@ -34,7 +35,7 @@ impl Router {
     }
 
     pub fn with_protocol(protocol: Box<dyn Protocol>, seed: u64) -> Self {
-        Self { context: Context::new(seed), protocol }
+        Self { context: Context::new(seed), protocol, has_missed_signal: false }
     }
 
     pub fn needs(&self) -> Needs {
@@ -46,6 +47,12 @@ impl Router {
         cx.now = now;
         match input {
             Input::InterfaceUp(interface) => {
+                if interface.threshold_dbm.is_none()
+                    && protocol.needs().signal
+                    && !std::mem::replace(&mut self.has_missed_signal, true)
+                {
+                    cx.report(Event::NoSignal(interface.index));
+                }
                 cx.interfaces.retain(|known| known.index != interface.index);
                 cx.interfaces.push(interface);
                 cx.interfaces.sort_by_key(|interface| interface.index);

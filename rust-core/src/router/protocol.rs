@@ -21,18 +21,20 @@ pub struct Needs {
     pub signal: bool,
     /// Data packets between other nodes.
     pub overhearing: bool,
+    /// Data with any of these ToS bits goes ahead of other data in the device's queue.
+    pub priority_tos: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct HeaderFormat {
     pub ip_protocol: u8,
-    /// The longest body, for which the host leaves room in each frame.
-    pub max_bytes: u16,
 }
 
 /// One destination of a routing table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RouteInfo {
+    /// Empty for a protocol's main table. A packet never changes from one table to another.
+    pub table: &'static str,
     pub destination: Ipv4Addr,
     pub label: Option<Label>,
     /// Every neighbour that may carry a packet now.
@@ -43,7 +45,7 @@ pub struct RouteInfo {
 pub struct NextHopInfo {
     pub neighbour: Neighbour,
     pub distance: u16,
-    pub expires: Time,
+    pub expires: Option<Time>,
 }
 
 pub trait Protocol {

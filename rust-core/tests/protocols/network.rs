@@ -62,7 +62,7 @@ pub struct Network {
     links: BTreeMap<(char, char), f32>,
     pending: BTreeMap<(Time, u64), (char, Pending)>,
     scheduled: u64,
-    labels: BTreeMap<(char, Ipv4Addr), Label>,
+    labels: BTreeMap<(char, &'static str, Ipv4Addr), Label>,
     /// Who has been identified to whom.
     known: BTreeSet<(char, char)>,
     random: fastrand::Rng,

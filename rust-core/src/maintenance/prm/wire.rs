@@ -29,9 +29,8 @@ pub struct Watermark {
 impl Watermark {
     pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
         let mark: Self = codec::decode(bytes)?;
-        codec::host_address(mark.destination)?;
         // Errors travel in the base protocol's own message.
-        if mark.label.plus(1).is_finite() { Ok(mark) } else { Err(Malformed("hop_count")) }
+        codec::check_route(mark.destination, mark.label).map(|()| mark)
     }
 
     pub fn message(&self) -> Message {

@@ -20,14 +20,14 @@ use wire::AodvMessage;
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
-use crate::parts::{RateLimit, Recent, RouteTable, SendBuffer, SeqNo, Timers, earliest};
+use crate::parts::{RateLimit, Recent, Renewal, RouteTable, SendBuffer, SeqNo, Timers, earliest};
 use crate::router::spec::BaseEntry;
 use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
 
 pub const ENTRY: BaseEntry = BaseEntry {
     name: "aodv",
     summary: "Ad hoc On-Demand Distance Vector routing (RFC 3561)",
-    schemes: &["prm"],
+    schemes: &["prm", "lrcn", "shortcut", "repair"],
     parameters: Config::TABLE,
     build: |spec, parameters| {
         let config = Config::new(parameters);
@@ -163,6 +163,10 @@ impl Base for Aodv {
         from: Option<Neighbour>,
     ) {
         self.warn_sender(cx, routes, destination, from);
+    }
+
+    fn renew(&mut self, cx: &mut Context, routes: &mut RouteTable, renewal: Renewal) {
+        self.search_ahead(cx, routes, renewal);
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {

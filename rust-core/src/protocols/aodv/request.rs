@@ -14,7 +14,10 @@ impl Aodv {
         received: &Received,
     ) {
         let (now, from) = (cx.now(), received.from);
-        if self.blacklist.contains(from, now) {
+        let is_fading = |below_db: u8| {
+            cx.signal(from).is_some_and(|signal| signal.margin_db < below_db.into() && signal.is_falling())
+        };
+        if self.blacklist.contains(from, now) || request.avoid_below_db.is_some_and(is_fading) {
             return;
         }
         let key = (request.originator, request.id);

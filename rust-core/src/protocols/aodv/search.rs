@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use super::wire::{AodvMessage, Request};
 use super::{Aodv, Config};
-use crate::parts::RouteTable;
+use crate::Time;
+use crate::parts::{Relayed, Renewal, RouteTable};
 use crate::router::{Context, Event, Packet};
 
 #[derive(Clone, Copy, Debug)]
@@ -78,13 +79,39 @@ impl Aodv {
         let distance = route.last_distance().filter(|&distance| distance <= self.config.max_repair_ttl());
         let (Some(relayed), Some(distance)) = (relayed, distance) else { return false };
         route.give_up();
-        let to_source = routes.get(relayed.source, now).and_then(|route| route.last_distance()).unwrap_or(0);
-        let ttl = distance.max(to_source / 2) + u16::from(self.config.local_add_ttl);
-        let next = Some(Attempt::Repair { ttl: u8::try_from(ttl).unwrap_or(u8::MAX) });
+        let next = Some(Attempt::Repair { ttl: self.repair_ttl(routes, now, distance, Some(relayed)) });
         cx.report(Event::Repair(destination));
         self.searches.insert(destination, Search { originator: None, next, repairs: Some(distance) });
         self.continue_search(cx, routes, destination);
         true
+    }
+
+    fn repair_ttl(&self, routes: &mut RouteTable, now: Time, distance: u16, relayed: Option<Relayed>) -> u8 {
+        let to_source =
+            relayed.and_then(|relayed| routes.get(relayed.source, now)?.last_distance()).unwrap_or(0);
+        let ttl = distance.max(to_source / 2).saturating_add(self.config.local_add_ttl.into());
+        u8::try_from(ttl).unwrap_or(u8::MAX)
+    }
+
+    /// A local repair before the break. It asks for the next number, and its failure changes nothing.
+    pub(super) fn search_ahead(&mut self, cx: &mut Context, routes: &mut RouteTable, renewal: Renewal) {
+        let (now, destination) = (cx.now(), renewal.destination);
+        let route = routes.entry(destination, now);
+        let label = route.label().filter(|label| label.distance <= self.config.max_repair_ttl());
+        let (Some(label), Some(originator), None) =
+            (label, cx.own_address(), self.request_limit.reached_until(now))
+        else {
+            return;
+        };
+        let relayed = route.relayed;
+        let ttl = self.repair_ttl(routes, now, label.distance, relayed);
+        let request = Request {
+            destination_number: Some(label.number.next()),
+            avoid_below_db: Some(renewal.avoid_below_db),
+            ..self.new_request(now, routes, originator, destination)
+        };
+        cx.report(Event::Repair(destination));
+        self.broadcast(cx, &AodvMessage::Request(request), ttl);
     }
 
     /// Sends the next request, or ends the search if there is none.
@@ -106,14 +133,23 @@ impl Aodv {
         let (ttl, wait, next) = attempt.plan(&self.config);
         search.next = next;
         self.search_timers.set(destination, now + wait);
-        let first_address = cx.interfaces().first().map(|interface| interface.address);
-        let Some(originator) = search.originator.filter(|&address| cx.is_own(address)).or(first_address)
-        else {
-            return;
-        };
+        if let Some(originator) = search.originator.filter(|&address| cx.is_own(address)).or(cx.own_address())
+        {
+            let request = self.new_request(now, routes, originator, destination);
+            self.broadcast(cx, &AodvMessage::Request(request), ttl);
+        }
+    }
+
+    fn new_request(
+        &mut self,
+        now: Time,
+        routes: &mut RouteTable,
+        originator: Ipv4Addr,
+        destination: Ipv4Addr,
+    ) -> Request {
         self.request_limit.record(now);
         self.last_request_id = self.last_request_id.wrapping_add(1);
-        let request = Request {
+        Request {
             gratuitous: self.config.gratuitous_reply,
             destination_only: self.config.destination_only,
             id: self.last_request_id,
@@ -121,8 +157,8 @@ impl Aodv {
             destination_number: routes.entry(destination, now).number(),
             originator,
             originator_label: routes.issue_label(),
-        };
-        self.broadcast(cx, &AodvMessage::Request(request), ttl);
+            avoid_below_db: None,
+        }
     }
 
     pub(super) fn finish_search(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) {

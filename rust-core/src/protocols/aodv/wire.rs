@@ -24,6 +24,7 @@ const ACK_REQUIRED: u8 = 0x40;
 const NO_DELETE: u8 = 0x80;
 
 const HELLO_INTERVAL_EXTENSION: u8 = 1;
+const AVOID_FADING_EXTENSION: u8 = 120;
 const FIRST_MANDATORY_EXTENSION: u8 = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +38,8 @@ pub struct Request {
     pub originator: Ipv4Addr,
     /// The originator's number and the hop count.
     pub originator_label: Label,
+    /// An extension of ours: to be ignored on a link whose signal is falling and under this margin.
+    pub avoid_below_db: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +73,12 @@ pub enum AodvMessage {
     ReplyAck,
 }
 
+#[derive(Default)]
+struct Extensions {
+    hello_interval: Option<Duration>,
+    avoid_below_db: Option<u8>,
+}
+
 struct Reader<'a>(&'a [u8]);
 
 impl Reader<'_> {
@@ -87,22 +96,23 @@ impl Reader<'_> {
         host_address(self.word()?.into())
     }
 
-    /// Section 9. Returns the hello interval, if one is given.
-    fn extensions(&mut self) -> Result<Option<Duration>, Malformed> {
-        let mut hello_interval = None;
+    /// Section 9.
+    fn extensions(&mut self) -> Result<Extensions, Malformed> {
+        let mut found = Extensions::default();
         while !self.0.is_empty() {
             let [kind, length] = self.bytes()?;
             let (value, rest) = self.0.split_at_checked(length.into()).ok_or(Malformed("truncated"))?;
             self.0 = rest;
             match kind {
                 HELLO_INTERVAL_EXTENSION => {
-                    hello_interval = Some(Duration::from_millis(Reader(value).word()?.into()))
+                    found.hello_interval = Some(Duration::from_millis(Reader(value).word()?.into()))
                 }
+                AVOID_FADING_EXTENSION => found.avoid_below_db = value.first().copied(),
                 FIRST_MANDATORY_EXTENSION.. => return Err(Malformed("unknown_extension")),
                 _ => {}
             }
         }
-        Ok(hello_interval)
+        Ok(found)
     }
 }
 
@@ -124,7 +134,7 @@ impl AodvMessage {
     pub fn parse(bytes: &[u8]) -> Result<(Self, Option<Duration>), Malformed> {
         let mut reader = Reader(bytes);
         let [kind, flags] = reader.bytes()?;
-        let message = match kind {
+        let mut message = match kind {
             REQUEST => {
                 let [_, hops] = reader.bytes()?;
                 Self::Request(Request {
@@ -135,6 +145,7 @@ impl AodvMessage {
                     destination_number: Some(SeqNo(reader.word()?)).filter(|_| flags & UNKNOWN_NUMBER == 0),
                     originator: reader.host()?,
                     originator_label: Label::new(SeqNo(reader.word()?), hop_count(hops)?),
+                    avoid_below_db: None,
                 })
             }
             REPLY => {
@@ -161,7 +172,11 @@ impl AodvMessage {
             REPLY_ACK => Self::ReplyAck,
             _ => return Err(Malformed("unknown_type")),
         };
-        Ok((message, reader.extensions()?))
+        let extensions = reader.extensions()?;
+        if let Self::Request(request) = &mut message {
+            request.avoid_below_db = extensions.avoid_below_db;
+        }
+        Ok((message, extensions.hello_interval))
     }
 
     pub fn emit(&self) -> Bytes {
@@ -185,6 +200,9 @@ impl AodvMessage {
                     label.number.0,
                 ];
                 put([REQUEST, flags, 0, hop_field(label)], &words);
+                bytes.extend(
+                    request.avoid_below_db.into_iter().flat_map(|margin| [AVOID_FADING_EXTENSION, 1, margin]),
+                );
             }
             Self::Reply(reply) => {
                 let lifetime = u32::try_from(reply.lifetime.as_millis()).unwrap_or(u32::MAX);

@@ -65,7 +65,7 @@ impl NextHopProtocol {
         Self { agents: Agents { base, schemes }, routes, buffer, pending: Vec::new() }
     }
 
-    fn route(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
+    fn route(&mut self, cx: &mut Context, mut packet: Packet, arrival: Arrival) {
         let destination = packet.destination;
         let is_own = arrival == Arrival::Local || cx.is_own(packet.source);
         let from = match arrival {
@@ -73,6 +73,7 @@ impl NextHopProtocol {
             Arrival::Local | Arrival::Returned => None,
         };
         if let Some(route) = self.routes.get(destination, cx.now()) {
+            route.used_at = Some(cx.now());
             if !is_own {
                 route.relayed = Some(Relayed { at: cx.now(), source: packet.source });
             }
@@ -80,12 +81,22 @@ impl NextHopProtocol {
                 route.add_precursor(from);
             }
             if let Some(to) = route.choose(cx.random()) {
+                packet.header = self
+                    .agents
+                    .schemes
+                    .iter()
+                    .find_map(|scheme| scheme.header(cx, route, to))
+                    .unwrap_or_default();
                 self.show(cx, Passage { packet: &packet, from, to: Some(to) });
                 return cx.forward(packet, to);
             }
         }
         if self.agents.are_searching(destination) {
             self.buffer.push(cx, packet);
+            // A base may have begun the search by itself.
+            if self.pending.iter().all(|search| search.destination != destination) {
+                self.pending.push(Pending { destination, repairer: None });
+            }
             // Unlike a repair, this node's own search may take too long for the sender to wait on it.
             let is_discovery =
                 |search: &Pending| search.destination == destination && search.repairer.is_none();
@@ -113,6 +124,9 @@ impl NextHopProtocol {
 
     /// Acts on what the last input did to the routes.
     fn settle(&mut self, cx: &mut Context) {
+        for renewal in self.routes.take_renewals() {
+            self.agents.base.renew(cx, &mut self.routes, renewal);
+        }
         let mut lost = Vec::new();
         for loss in self.routes.take_losses() {
             let destination = loss.destination;
@@ -182,14 +196,31 @@ pub fn break_link(cx: &mut Context, routes: &mut RouteTable, neighbour: Neighbou
 
 impl Protocol for NextHopProtocol {
     fn needs(&self) -> Needs {
-        Needs { ports: self.agents.iter().map(Agent::port).collect(), ..Needs::default() }
+        let mut needs = Needs { ports: self.agents.iter().map(Agent::port).collect(), ..Needs::default() };
+        self.agents.iter().for_each(|agent| agent.add_needs(&mut needs));
+        needs
     }
 
     fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
         if cx.is_own(packet.destination) {
             return cx.deliver(packet);
         }
-        self.route(cx, packet, arrival);
+        if let Some(packet) = self.agents.base.intercept(cx, packet, arrival) {
+            self.route(cx, packet, arrival);
+        }
+    }
+
+    fn on_overheard(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
+        for scheme in &mut self.agents.schemes {
+            scheme.on_overheard(cx, &mut self.routes, packet, frame);
+        }
+        if !self.pending.is_empty() {
+            self.settle(cx);
+        }
+    }
+
+    fn on_interface_up(&mut self, cx: &mut Context) {
+        self.agents.base.on_interfaces_changed(cx);
     }
 
     fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
@@ -210,6 +241,7 @@ impl Protocol for NextHopProtocol {
     }
 
     fn on_interface_down(&mut self, cx: &mut Context, interface: u32) {
+        self.agents.base.on_interfaces_changed(cx);
         self.routes.remove_neighbours(cx.now(), |neighbour| neighbour.interface == interface);
         self.settle(cx);
     }
@@ -227,7 +259,7 @@ impl Protocol for NextHopProtocol {
     }
 
     fn routes(&self, now: Time) -> Vec<RouteInfo> {
-        self.routes.info(now)
+        [self.routes.info(now), self.agents.base.other_routes()].concat()
     }
 
     fn describe(&self, message: &Message) -> Option<String> {

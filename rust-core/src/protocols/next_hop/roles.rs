@@ -3,8 +3,10 @@
 use std::net::Ipv4Addr;
 
 use crate::Time;
-use crate::parts::RouteTable;
-use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
+use crate::parts::{Renewal, Route, RouteTable};
+use crate::router::{
+    Arrival, Bytes, Context, Frame, Malformed, Message, Needs, Neighbour, Packet, Received, RouteInfo,
+};
 
 /// A data packet passing through, starting at or ending at this node.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +23,9 @@ pub trait Agent {
     /// The UDP port of its messages.
     fn port(&self) -> u16;
 
+    /// Adds what it wants of the host, beyond its port.
+    fn add_needs(&self, _needs: &mut Needs) {}
+
     fn on_control(
         &mut self,
         cx: &mut Context,
@@ -28,11 +33,13 @@ pub trait Agent {
         message: &Received,
     ) -> Result<(), Malformed>;
 
-    fn on_data(&mut self, cx: &mut Context, routes: &mut RouteTable, passage: Passage);
+    fn on_data(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _passage: Passage) {}
 
-    fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable);
+    fn on_wake(&mut self, _cx: &mut Context, _routes: &mut RouteTable) {}
 
-    fn deadline(&self) -> Option<Time>;
+    fn deadline(&self) -> Option<Time> {
+        None
+    }
 
     fn describe(&self, message: &Message) -> Option<String>;
 
@@ -67,6 +74,29 @@ pub trait Base: Agent {
     );
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);
+
+    /// Searches once, while packets go on using the present route.
+    fn renew(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _renewal: Renewal) {}
+
+    /// Sees each packet first, and may route it by a table of its own. Returns it if it does not.
+    fn intercept(&mut self, _cx: &mut Context, packet: Packet, _arrival: Arrival) -> Option<Packet> {
+        Some(packet)
+    }
+
+    /// That table.
+    fn other_routes(&self) -> Vec<RouteInfo> {
+        Vec::new()
+    }
+
+    fn on_interfaces_changed(&mut self, _cx: &mut Context) {}
 }
 
-pub trait Scheme: Agent {}
+pub trait Scheme: Agent {
+    /// The routing header for a packet on this route. Only one scheme may have one.
+    fn header(&self, _cx: &Context, _route: &Route, _to: Neighbour) -> Option<Bytes> {
+        None
+    }
+
+    fn on_overheard(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _packet: &Packet, _frame: Frame) {
+    }
+}

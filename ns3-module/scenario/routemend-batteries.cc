@@ -1,0 +1,70 @@
+#include "routemend-batteries.h"
+
+#include "routemend-radios.h"
+
+#include "ns3/ipv4.h"
+#include "ns3/simulator.h"
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+constexpr int64_t CHECK_MS = 100;
+
+} // namespace
+
+Batteries::Batteries(const run::EnergyPlan& plan,
+                     const Network& network,
+                     Ledger& ledger,
+                     run::Totals& totals)
+    : m_plan(plan),
+      m_ledger(ledger),
+      m_totals(totals)
+{
+    for (auto device = network.devices.Begin(); device != network.devices.End(); ++device)
+    {
+        m_batteries.push_back({*device, MeasureAirtime(*device), false});
+    }
+    Simulator::Schedule(MilliSeconds(CHECK_MS), &Batteries::CheckAndRepeat, this);
+}
+
+void
+Batteries::CheckAndRepeat()
+{
+    Check();
+    Simulator::Schedule(MilliSeconds(CHECK_MS), &Batteries::CheckAndRepeat, this);
+}
+
+void
+Batteries::Check()
+{
+    const double now = Now().GetSeconds();
+    m_totals.joules = 0;
+    for (Battery& battery : m_batteries)
+    {
+        const auto [transmitting, sensing] = battery.readAirtime();
+        const double used = transmitting * m_plan.transmit_watts + sensing * m_plan.receive_watts +
+                            (now - transmitting - sensing) * m_plan.idle_watts;
+        if (used >= m_plan.initial_joules && !std::exchange(battery.isEmpty, true))
+        {
+            const auto node = battery.device->GetNode();
+            ++m_totals.nodes_exhausted;
+            m_ledger.Exhausted(node->GetId());
+            Simulator::ScheduleWithContext(
+                node->GetId(),
+                Time(),
+                [node, device = battery.device, goesDown = m_plan.downs_interface] {
+                    if (goesDown)
+                    {
+                        node->GetObject<Ipv4>()->SetDown(RADIO_INTERFACE);
+                    }
+                    SwitchOff(device);
+                });
+        }
+        m_totals.joules += battery.isEmpty ? m_plan.initial_joules : used;
+    }
+}
+
+} // namespace ns3::routemend

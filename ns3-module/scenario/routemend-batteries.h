@@ -1,0 +1,43 @@
+// The energy that the radios use, and the end of a node that has none left.
+
+#ifndef ROUTEMEND_BATTERIES_H
+#define ROUTEMEND_BATTERIES_H
+
+#include "routemend-ledger.h"
+
+#include <functional>
+
+namespace ns3::routemend
+{
+
+class Batteries
+{
+  public:
+    Batteries(const run::EnergyPlan& plan,
+              const Network& network,
+              Ledger& ledger,
+              run::Totals& totals);
+
+    /// Brings the totals up to date, and switches off the nodes that have run out.
+    void Check();
+
+  private:
+    struct Battery
+    {
+        Ptr<NetDevice> device;
+        /// The seconds spent transmitting, and sensing others' frames.
+        std::function<std::pair<double, double>()> readAirtime;
+        bool isEmpty;
+    };
+
+    void CheckAndRepeat();
+
+    const run::EnergyPlan& m_plan;
+    Ledger& m_ledger;
+    run::Totals& m_totals;
+    std::vector<Battery> m_batteries;
+};
+
+} // namespace ns3::routemend
+
+#endif

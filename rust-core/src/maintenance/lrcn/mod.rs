@@ -1,0 +1,235 @@
+//! HELP/LRCN (Kim, Lee, Kim and Kim, section 2).
+//!
+//! On a route A, C, B, the node C sees A's signal fade and calls for HELP. A neighbour E of A and B
+//! sends A a local route change notification, and takes C's place before the link breaks.
+
+mod hello;
+pub mod wire;
+
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use hello::Hellos;
+use rustc_hash::FxHashMap;
+use wire::{Help, LrcnMessage, Notification};
+
+use crate::Time;
+use crate::parts::{Label, Renewal, RouteTable, Timers, earliest};
+use crate::protocols::next_hop::{Agent, Passage, Scheme};
+use crate::router::spec::SchemeEntry;
+use crate::router::{Context, Malformed, Message, Needs, Neighbour, Received, Recipient};
+
+pub const ENTRY: SchemeEntry = SchemeEntry {
+    name: "lrcn",
+    summary: "HELP/LRCN: a neighbour takes a relay's place when its signal fades",
+    parameters: Config::TABLE,
+    build_next_hop: |parameters| {
+        Box::new(Lrcn {
+            config: Config::new(parameters),
+            hellos: Hellos::default(),
+            calls: FxHashMap::default(),
+            fallbacks: Timers::default(),
+        })
+    },
+};
+
+crate::parameters! {
+    "lrcn"
+    /// The paper's K: the red zone is where the power is under K times the least receivable.
+    red_zone_factor: f32 = 5.0, 1.0..=1000000.0;
+    /// The time before a HELP is repeated. It doubles each time.
+    help_interval: Duration = 1.0, 0.01..=3600.0;
+    /// The longest time between HELPs for a link that still fades.
+    max_help_interval: Duration = 8.0, 0.01..=3600.0;
+    /// The least time that a node waits for an LRCN before it falls back on local repair.
+    wait: Duration = 0.1, 0.001..=60.0;
+    /// The fallback also waits until the trend puts the break this near. At 0 it does not, as in the paper.
+    repair_horizon: Duration = 3.0, 0.0..=3600.0;
+    /// The longest wait of a volunteer; the one with the strongest links waits least.
+    volunteer_delay: Duration = 0.02, 0.0..=1.0;
+    /// The time between hellos of a node on an active route that sends nothing else.
+    hello_interval: Duration = 1.0, 0.01..=100.0;
+    /// How long a changed route lasts unused.
+    lifetime: Duration = 3.0, 0.01..=3600.0;
+}
+
+impl Config {
+    fn red_zone_db(&self) -> f32 {
+        10.0 * self.red_zone_factor.log10()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Call {
+    at: Time,
+    pause: Duration,
+}
+
+struct Lrcn {
+    config: Config,
+    hellos: Hellos,
+    /// The last HELP, by previous hop and destination.
+    calls: FxHashMap<(Neighbour, Ipv4Addr), Call>,
+    /// By destination and the next hop that called for help.
+    fallbacks: Timers<(Ipv4Addr, Neighbour)>,
+}
+
+impl Lrcn {
+    fn watch_link(&mut self, cx: &mut Context, routes: &mut RouteTable, from: Neighbour, passage: Passage) {
+        let Some(signal) = cx
+            .signal(from)
+            .filter(|signal| signal.margin_db < self.config.red_zone_db() && signal.is_falling())
+        else {
+            return;
+        };
+        let (now, destination) = (cx.now(), passage.packet.destination);
+        let last = self.calls.get(&(from, destination)).copied();
+        if last.is_some_and(|last| now < last.at + last.pause) {
+            return;
+        }
+        let is_current = |call: &Call| now < call.at + 2 * call.pause;
+        let pause = last
+            .filter(is_current)
+            .map_or(self.config.help_interval, |last| self.config.max_help_interval.min(2 * last.pause));
+        self.calls.retain(|_, call| is_current(call));
+        self.calls.insert((from, destination), Call { at: now, pause });
+
+        let route = routes.get(destination, now);
+        let next = route.zip(passage.to).and_then(|(route, to)| {
+            // Only the destination itself can be a next hop with no label, and it has issued our number.
+            let implied = route.label().filter(|own| own.is_finite()).map(|own| Label::new(own.number, 0));
+            Some((to.address, route.next_hop(to)?.label.or(implied)?))
+        });
+        let help = Help {
+            destination,
+            previous: from.address,
+            next,
+            margin_db: signal.margin_db,
+            trend: signal.trend.unwrap_or(0.0),
+        };
+        let delay = cx.jitter(self.config.volunteer_delay);
+        cx.send(LrcnMessage::Help(help).message(), Recipient::All(from.interface), delay);
+    }
+
+    fn await_volunteer(&mut self, now: Time, help: &Help, caller: Neighbour) {
+        let until_break =
+            Duration::try_from_secs_f32((help.margin_db / -help.trend).min(3600.0)).unwrap_or_default();
+        let patience = if self.config.repair_horizon.is_zero() {
+            Duration::ZERO
+        } else {
+            until_break.saturating_sub(self.config.repair_horizon)
+        };
+        self.fallbacks.set((help.destination, caller), now + patience.max(self.config.wait));
+    }
+
+    /// The neighbour and its margin, if the link to it is a better bet than the one that fades.
+    fn good_link(&self, cx: &Context, address: Ipv4Addr, help: &Help) -> Option<(Neighbour, f32)> {
+        let neighbour = cx.neighbour_at(address)?;
+        let signal = cx.signal(neighbour)?;
+        let will_last = signal.margin_db >= self.config.red_zone_db() || signal.is_steady();
+        (will_last && signal.margin_db > help.margin_db).then_some((neighbour, signal.margin_db))
+    }
+
+    fn volunteer(
+        &self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        help: &Help,
+        caller: Neighbour,
+    ) -> Option<()> {
+        let (now, destination) = (cx.now(), help.destination);
+        let (next, next_label) =
+            help.next.filter(|&(next, _)| !cx.is_own(next) && !cx.is_own(destination))?;
+        let (previous, margin_in) = self.good_link(cx, help.previous, help)?;
+        let (next, margin_out) = self.good_link(cx, next, help)?;
+        routes.install(cx, destination, next, Some(next_label), now + self.config.lifetime);
+        let route = routes.entry(destination, now);
+        let label = route.adopt().filter(|&own| !next_label.plus(1).is_better_than(own))?;
+        route.add_precursor(previous);
+        let strength =
+            (margin_in.min(margin_out) / (2.0 * self.config.red_zone_db()).max(1.0)).clamp(0.0, 1.0);
+        let message =
+            LrcnMessage::Lrcn(Notification { destination, replaces: caller.address, label }).message();
+        cx.send(message, Recipient::One(previous), self.config.volunteer_delay.mul_f32(1.0 - strength));
+        Some(())
+    }
+
+    fn on_notification(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        lrcn: Notification,
+        volunteer: Neighbour,
+    ) {
+        let key = cx.neighbour_at(lrcn.replaces).map(|caller| (lrcn.destination, caller));
+        let Some(key) = key.filter(|&key| self.fallbacks.get(key).is_some()) else { return };
+        if routes.replace(
+            cx,
+            lrcn.destination,
+            key.1,
+            (volunteer, lrcn.label),
+            cx.now() + self.config.lifetime,
+        ) {
+            self.fallbacks.cancel(key);
+        }
+    }
+}
+
+impl Agent for Lrcn {
+    fn port(&self) -> u16 {
+        wire::PORT
+    }
+
+    fn add_needs(&self, needs: &mut Needs) {
+        needs.signal = true;
+    }
+
+    fn on_control(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        received: &Received,
+    ) -> Result<(), Malformed> {
+        match LrcnMessage::parse(received.bytes)? {
+            LrcnMessage::Hello => {}
+            LrcnMessage::Help(help) if cx.is_own(help.previous) => {
+                self.await_volunteer(cx.now(), &help, received.from)
+            }
+            LrcnMessage::Help(help) => _ = self.volunteer(cx, routes, &help, received.from),
+            LrcnMessage::Lrcn(lrcn) => self.on_notification(cx, routes, lrcn, received.from),
+        }
+        Ok(())
+    }
+
+    fn on_data(&mut self, cx: &mut Context, routes: &mut RouteTable, passage: Passage) {
+        self.hellos.on_data(cx, &self.config, passage.to.is_some());
+        if let Some(from) = passage.from {
+            self.watch_link(cx, routes, from, passage);
+        }
+    }
+
+    fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
+        self.hellos.on_wake(cx, &self.config);
+        while let Some((destination, caller)) = self.fallbacks.pop_due(cx.now()) {
+            let is_fading = cx.signal(caller).is_some_and(|signal| signal.is_falling());
+            let is_in_use = routes.get(destination, cx.now()).is_some_and(|route| {
+                route.was_used_within(self.config.lifetime)
+                    && route.shortest().is_some_and(|hop| hop.neighbour == caller)
+            });
+            if is_fading && is_in_use {
+                routes
+                    .renew(Renewal { destination, avoid_below_db: self.config.red_zone_db().round() as u8 });
+            }
+        }
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        earliest([self.hellos.deadline(), self.fallbacks.deadline()])
+    }
+
+    fn describe(&self, message: &Message) -> Option<String> {
+        LrcnMessage::parse(&message.bytes).ok().map(|message| message.to_string())
+    }
+}
+
+impl Scheme for Lrcn {}
