@@ -27,6 +27,9 @@ pub struct Loss {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Renewal {
     pub destination: Ipv4Addr,
+    /// By how much it may be longer.
+    pub extra_hops: u8,
+    pub is_from_source: bool,
     /// It should have no link whose signal is falling and under this margin.
     pub avoid_below_db: u8,
 }

@@ -3,18 +3,20 @@
 //! On a route A, C, B, the node C sees A's signal fade and calls for HELP. A neighbour E of A and B
 //! sends A a local route change notification, and takes C's place before the link breaks.
 
+mod fallback;
 mod hello;
 pub mod wire;
 
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+use fallback::Fallback;
 use hello::Hellos;
 use rustc_hash::FxHashMap;
 use wire::{Help, LrcnMessage, Notification};
 
 use crate::Time;
-use crate::parts::{Label, Renewal, RouteTable, Timers, earliest};
+use crate::parts::{Label, RouteTable, earliest};
 use crate::protocols::next_hop::{Agent, Passage, Scheme};
 use crate::router::spec::SchemeEntry;
 use crate::router::{Context, Malformed, Message, Needs, Neighbour, Received, Recipient};
@@ -28,7 +30,7 @@ pub const ENTRY: SchemeEntry = SchemeEntry {
             config: Config::new(parameters),
             hellos: Hellos::default(),
             calls: FxHashMap::default(),
-            fallbacks: Timers::default(),
+            fallback: Fallback::default(),
         })
     },
 };
@@ -44,7 +46,15 @@ crate::parameters! {
     /// The least time that a node waits for an LRCN before it falls back on local repair.
     wait: Duration = 0.1, 0.001..=60.0;
     /// The fallback also waits until the trend puts the break this near. At 0 it does not, as in the paper.
-    repair_horizon: Duration = 3.0, 0.0..=3600.0;
+    repair_horizon: Duration = 1.0, 0.0..=3600.0;
+    /// Hops by which the fallback's local repair may lengthen the route.
+    extra_hops: u8 = 0.0, 0.0..=254.0;
+    /// How long a local repair gets before the source is asked to search. At 0 it never is, as in the paper.
+    repair_wait: Duration = 0.3, 0.0..=60.0;
+    /// The fallback avoids links whose signal is falling and under this margin, in dB.
+    avoid_margin: u8 = 2.0, 0.0..=100.0;
+    /// Hops by which the source's search may lengthen the route.
+    source_extra_hops: u8 = 1.0, 0.0..=254.0;
     /// The longest wait of a volunteer; the one with the strongest links waits least.
     volunteer_delay: Duration = 0.02, 0.0..=1.0;
     /// The time between hellos of a node on an active route that sends nothing else.
@@ -70,8 +80,7 @@ struct Lrcn {
     hellos: Hellos,
     /// The last HELP, by previous hop and destination.
     calls: FxHashMap<(Neighbour, Ipv4Addr), Call>,
-    /// By destination and the next hop that called for help.
-    fallbacks: Timers<(Ipv4Addr, Neighbour)>,
+    fallback: Fallback,
 }
 
 impl Lrcn {
@@ -109,17 +118,6 @@ impl Lrcn {
         };
         let delay = cx.jitter(self.config.volunteer_delay);
         cx.send(LrcnMessage::Help(help).message(), Recipient::All(from.interface), delay);
-    }
-
-    fn await_volunteer(&mut self, now: Time, help: &Help, caller: Neighbour) {
-        let until_break =
-            Duration::try_from_secs_f32((help.margin_db / -help.trend).min(3600.0)).unwrap_or_default();
-        let patience = if self.config.repair_horizon.is_zero() {
-            Duration::ZERO
-        } else {
-            until_break.saturating_sub(self.config.repair_horizon)
-        };
-        self.fallbacks.set((help.destination, caller), now + patience.max(self.config.wait));
     }
 
     /// The neighbour and its margin, if the link to it is a better bet than the one that fades.
@@ -162,7 +160,7 @@ impl Lrcn {
         volunteer: Neighbour,
     ) {
         let key = cx.neighbour_at(lrcn.replaces).map(|caller| (lrcn.destination, caller));
-        let Some(key) = key.filter(|&key| self.fallbacks.get(key).is_some()) else { return };
+        let Some(key) = key.filter(|&key| self.fallback.is_waiting(key)) else { return };
         if routes.replace(
             cx,
             lrcn.destination,
@@ -170,7 +168,7 @@ impl Lrcn {
             (volunteer, lrcn.label),
             cx.now() + self.config.lifetime,
         ) {
-            self.fallbacks.cancel(key);
+            self.fallback.cancel(key);
         }
     }
 }
@@ -192,8 +190,11 @@ impl Agent for Lrcn {
     ) -> Result<(), Malformed> {
         match LrcnMessage::parse(received.bytes)? {
             LrcnMessage::Hello => {}
+            LrcnMessage::Warning(destination) => {
+                self.fallback.on_warning(cx, routes, &self.config, destination, received.from)
+            }
             LrcnMessage::Help(help) if cx.is_own(help.previous) => {
-                self.await_volunteer(cx.now(), &help, received.from)
+                self.fallback.on_help(cx.now(), &self.config, &help, received.from)
             }
             LrcnMessage::Help(help) => _ = self.volunteer(cx, routes, &help, received.from),
             LrcnMessage::Lrcn(lrcn) => self.on_notification(cx, routes, lrcn, received.from),
@@ -203,6 +204,9 @@ impl Agent for Lrcn {
 
     fn on_data(&mut self, cx: &mut Context, routes: &mut RouteTable, passage: Passage) {
         self.hellos.on_data(cx, &self.config, passage.to.is_some());
+        if cx.is_own(passage.packet.source) {
+            self.fallback.on_own_packet(cx.now(), &self.config, passage.packet.destination);
+        }
         if let Some(from) = passage.from {
             self.watch_link(cx, routes, from, passage);
         }
@@ -210,21 +214,11 @@ impl Agent for Lrcn {
 
     fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
         self.hellos.on_wake(cx, &self.config);
-        while let Some((destination, caller)) = self.fallbacks.pop_due(cx.now()) {
-            let is_fading = cx.signal(caller).is_some_and(|signal| signal.is_falling());
-            let is_in_use = routes.get(destination, cx.now()).is_some_and(|route| {
-                route.was_used_within(self.config.lifetime)
-                    && route.shortest().is_some_and(|hop| hop.neighbour == caller)
-            });
-            if is_fading && is_in_use {
-                routes
-                    .renew(Renewal { destination, avoid_below_db: self.config.red_zone_db().round() as u8 });
-            }
-        }
+        self.fallback.on_wake(cx, routes, &self.config);
     }
 
     fn deadline(&self) -> Option<Time> {
-        earliest([self.hellos.deadline(), self.fallbacks.deadline()])
+        earliest([self.hellos.deadline(), self.fallback.deadline()])
     }
 
     fn describe(&self, message: &Message) -> Option<String> {

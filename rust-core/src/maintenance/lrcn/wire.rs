@@ -36,13 +36,15 @@ pub enum LrcnMessage {
     Hello,
     Help(Help),
     Lrcn(Notification),
+    /// Passed upstream: the route to this destination will break, and could not be mended on the way.
+    Warning(Ipv4Addr),
 }
 
 impl LrcnMessage {
     pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
         let message = codec::decode(bytes)?;
         match message {
-            Self::Hello => {}
+            Self::Hello | Self::Warning(_) => {}
             Self::Help(help) => {
                 codec::host_address(help.destination)?;
                 help.next.map_or(Ok(()), |(next, label)| codec::check_route(next, label))?;
@@ -60,6 +62,7 @@ impl LrcnMessage {
             Self::Hello => "lrcn_hello",
             Self::Help(_) => "help",
             Self::Lrcn(_) => "lrcn",
+            Self::Warning(_) => "lrcn_warning",
         };
         Message { kind: MessageKind::maintenance(name), port: PORT, ttl: 1, bytes: codec::encode(self) }
     }
@@ -69,6 +72,7 @@ impl fmt::Display for LrcnMessage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Hello => Ok(()),
+            Self::Warning(destination) => write!(f, "dst={destination}"),
             Self::Help(Help { destination, previous, next, margin_db, trend }) => {
                 let next = next.map_or_else(|| "none".to_owned(), |(next, _)| next.to_string());
                 write!(

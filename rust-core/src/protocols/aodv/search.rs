@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::wire::{AodvMessage, Request};
 use super::{Aodv, Config};
 use crate::Time;
-use crate::parts::{Relayed, Renewal, RouteTable};
+use crate::parts::{Renewal, RouteTable};
 use crate::router::{Context, Event, Packet};
 
 #[derive(Clone, Copy, Debug)]
@@ -79,39 +79,38 @@ impl Aodv {
         let distance = route.last_distance().filter(|&distance| distance <= self.config.max_repair_ttl());
         let (Some(relayed), Some(distance)) = (relayed, distance) else { return false };
         route.give_up();
-        let next = Some(Attempt::Repair { ttl: self.repair_ttl(routes, now, distance, Some(relayed)) });
+        let to_source = routes.get(relayed.source, now).and_then(|route| route.last_distance()).unwrap_or(0);
+        let ttl = distance.max(to_source / 2) + u16::from(self.config.local_add_ttl);
+        let next = Some(Attempt::Repair { ttl: u8::try_from(ttl).unwrap_or(u8::MAX) });
         cx.report(Event::Repair(destination));
         self.searches.insert(destination, Search { originator: None, next, repairs: Some(distance) });
         self.continue_search(cx, routes, destination);
         true
     }
 
-    fn repair_ttl(&self, routes: &mut RouteTable, now: Time, distance: u16, relayed: Option<Relayed>) -> u8 {
-        let to_source =
-            relayed.and_then(|relayed| routes.get(relayed.source, now)?.last_distance()).unwrap_or(0);
-        let ttl = distance.max(to_source / 2).saturating_add(self.config.local_add_ttl.into());
-        u8::try_from(ttl).unwrap_or(u8::MAX)
-    }
-
-    /// A local repair before the break. It asks for the next number, and its failure changes nothing.
+    /// A search before the break. It asks for the next number, and its failure changes nothing.
     pub(super) fn search_ahead(&mut self, cx: &mut Context, routes: &mut RouteTable, renewal: Renewal) {
         let (now, destination) = (cx.now(), renewal.destination);
-        let route = routes.entry(destination, now);
-        let label = route.label().filter(|label| label.distance <= self.config.max_repair_ttl());
+        let label = routes.entry(destination, now).label().filter(|label| label.is_finite());
         let (Some(label), Some(originator), None) =
             (label, cx.own_address(), self.request_limit.reached_until(now))
         else {
             return;
         };
-        let relayed = route.relayed;
-        let ttl = self.repair_ttl(routes, now, label.distance, relayed);
+        let ttl = label.distance.saturating_add(renewal.extra_hops.into());
         let request = Request {
+            // A route from a table could be of any length, and over any link.
+            destination_only: true,
             destination_number: Some(label.number.next()),
             avoid_below_db: Some(renewal.avoid_below_db),
             ..self.new_request(now, routes, originator, destination)
         };
-        cx.report(Event::Repair(destination));
-        self.broadcast(cx, &AodvMessage::Request(request), ttl);
+        cx.report(if renewal.is_from_source {
+            Event::Discovery(destination)
+        } else {
+            Event::Repair(destination)
+        });
+        self.broadcast(cx, &AodvMessage::Request(request), u8::try_from(ttl).unwrap_or(u8::MAX));
     }
 
     /// Sends the next request, or ends the search if there is none.
