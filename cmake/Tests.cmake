@@ -6,7 +6,7 @@ add_executable(routemend-test-runner tests/ns3-test-runner.cc ${test_sources})
 target_include_directories(routemend-test-runner PRIVATE ns3-module/model)
 target_link_libraries(routemend-test-runner PRIVATE routemend)
 
-foreach(suite scripts links interface radio)
+foreach(suite scripts links interface radio schemes)
   add_test(NAME routemend-${suite} COMMAND routemend-test-runner --suite=routemend-${suite} --verbose)
 endforeach()
 add_test(NAME installed-package

@@ -3,6 +3,7 @@
 mod aodv;
 mod measure;
 mod ns2;
+mod papers;
 mod radio;
 
 use std::process::ExitCode;
@@ -13,6 +14,12 @@ const SECTIONS: &[(&str, fn())] = &[
     ("radio-agreement", radio::print_agreement),
     ("radio-ns2", radio::print_ns2),
     ("radio-scale", radio::print_scale),
+    ("optimization", papers::print_optimization),
+    ("lrcn-fast", papers::print_lrcn),
+    ("lrcn-wifi", papers::print_lrcn_on_wifi),
+    ("ira-fast", papers::print_ira),
+    ("ira-wifi", papers::print_ira_on_wifi),
+    ("ira-olsr", papers::print_olsr),
 ];
 
 fn main() -> ExitCode {

@@ -43,8 +43,9 @@ OnBothRadios(std::vector<std::string> specs)
 
 Scene::Scene(const std::string& name, const std::string& spec)
     : TestCase(name + " with " + spec),
-      m_spec(spec.substr(0, spec.find(FAST))),
-      m_isFast(m_spec != spec)
+      m_spec(spec.substr(0, spec.find(' '))),
+      m_isFast(spec.find(FAST) != std::string::npos),
+      m_isRoutine(spec.find(ROUTINE) != std::string::npos)
 {
 }
 
@@ -156,6 +157,7 @@ Scene::SendTo(uint32_t from, uint32_t to, Ipv4Address address, Load load)
     flow.source = Socket::CreateSocket(m_nodes.Get(from), UdpSocketFactory::GetTypeId());
     flow.source->SetAllowBroadcast(true);
     flow.source->Connect(InetSocketAddress(address, port));
+    flow.source->SetIpTos(m_isRoutine ? 0 : load.tos);
     for (uint32_t packet = 0; packet < load.packets; ++packet)
     {
         At(load.start + packet * load.interval,

@@ -26,12 +26,17 @@ constexpr double START = 10;
 /// After a spec, it makes InstallRadio use the fast radio.
 inline const std::string FAST = " on the fast radio";
 
+/// After a spec, it makes every flow use ToS 0.
+inline const std::string ROUTINE = " with ToS 0";
+
 struct Load
 {
     uint32_t packets{10};
     uint32_t bytes{512};
     double interval{0.25};
     double start{START};
+    /// IRA's reactive service, which like the other protocols holds a packet until it has a route.
+    uint8_t tos{0x20};
 };
 
 struct Flow
@@ -78,6 +83,7 @@ class Scene : public TestCase
   private:
     std::list<Flow> m_flows;
     bool m_isFast;
+    bool m_isRoutine;
     uint32_t m_subnets{0};
 };
 

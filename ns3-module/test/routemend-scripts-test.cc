@@ -24,7 +24,15 @@ namespace
 
 Suite g_suite("routemend-scripts");
 
-ROUTEMEND_CASE(UdpArrivesOnceWithoutArp, OnBothRadios())
+std::vector<std::string>
+Variants()
+{
+    auto specs = SampleSpecs();
+    specs.push_back("ira" + ROUTINE);
+    return OnBothRadios(specs);
+}
+
+ROUTEMEND_CASE(UdpArrivesOnceWithoutArp, Variants())
 {
     BuildLine(5);
     unsigned arpFrames = 0;
@@ -45,7 +53,7 @@ ROUTEMEND_CASE(UdpArrivesOnceWithoutArp, OnBothRadios())
     EXPECT_EQ(arpFrames, 0U);
 }
 
-ROUTEMEND_CASE(Tcp, OnBothRadios())
+ROUTEMEND_CASE(Tcp, Variants())
 {
     constexpr uint64_t BYTES = 100'000;
     BuildLine(4);
@@ -58,7 +66,7 @@ ROUTEMEND_CASE(Tcp, OnBothRadios())
     EXPECT_EQ(DynamicCast<PacketSink>(sink.Get(0))->GetTotalRx(), BYTES);
 }
 
-ROUTEMEND_CASE(PingIsAnswered, OnBothRadios())
+ROUTEMEND_CASE(PingIsAnswered, Variants())
 {
     BuildLine(4);
     unsigned replies = 0;
@@ -77,7 +85,7 @@ ROUTEMEND_CASE(PingIsAnswered, OnBothRadios())
     EXPECT_EQ(replies, 5U);
 }
 
-ROUTEMEND_CASE(BroadcastsGoOneHop, OnBothRadios())
+ROUTEMEND_CASE(BroadcastsGoOneHop, Variants())
 {
     BuildLine(3);
     const Flow& limited = SendTo(0, 1, Ipv4Address::GetBroadcast());
@@ -90,7 +98,7 @@ ROUTEMEND_CASE(BroadcastsGoOneHop, OnBothRadios())
     EXPECT_EQ(beyond.received + limited.duplicates + subnet.duplicates, 0U);
 }
 
-ROUTEMEND_CASE(PacketsToSelf, OnBothRadios())
+ROUTEMEND_CASE(PacketsToSelf, Variants())
 {
     BuildLine(2);
     const Flow& own = Send(0, 0);
@@ -101,7 +109,7 @@ ROUTEMEND_CASE(PacketsToSelf, OnBothRadios())
     EXPECT_EQ(Router(0)->GetStatistics().discoveries, 0U);
 }
 
-ROUTEMEND_CASE(EachRelayCostsOneTtl, OnBothRadios())
+ROUTEMEND_CASE(EachRelayCostsOneTtl, Variants())
 {
     BuildLine(4);
     const Flow& enough = Send(0, 3);
@@ -120,7 +128,7 @@ ROUTEMEND_CASE(EachRelayCostsOneTtl, OnBothRadios())
     EXPECT_EQ(timeExceeded, 10U);
 }
 
-ROUTEMEND_CASE(FullFramesAndFragments, OnBothRadios())
+ROUTEMEND_CASE(FullFramesAndFragments, Variants())
 {
     GlobalValue::Bind("ChecksumEnabled", BooleanValue(true));
     BuildLine(4);
@@ -132,7 +140,7 @@ ROUTEMEND_CASE(FullFramesAndFragments, OnBothRadios())
     EXPECT_EQ(fragmented.received, 5U);
 }
 
-ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, OnBothRadios())
+ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, Variants())
 {
     BuildLine(4);
     FlowMonitorHelper helper;
@@ -147,7 +155,7 @@ ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, OnBothRadios())
     EXPECT_EQ(flow.timesForwarded, 20U);
 }
 
-ROUTEMEND_CASE(InsideListRouting, OnBothRadios())
+ROUTEMEND_CASE(InsideListRouting, Variants())
 {
     PlaceInLine(4);
     Ipv4ListRoutingHelper list;
@@ -164,7 +172,7 @@ ROUTEMEND_CASE(InsideListRouting, OnBothRadios())
     EXPECT_EQ(small.duplicates + fragmented.duplicates, 0U);
 }
 
-ROUTEMEND_CASE(InterfacesGoDownAndUp, OnBothRadios())
+ROUTEMEND_CASE(InterfacesGoDownAndUp, Variants())
 {
     BuildLine(3);
     // First the relay's, then the source's.
@@ -186,7 +194,7 @@ ROUTEMEND_CASE(InterfacesGoDownAndUp, OnBothRadios())
     EXPECT_EQ(after.received, 10U);
 }
 
-ROUTEMEND_CASE(SeveralInterfacesWiredAndWireless, OnBothRadios())
+ROUTEMEND_CASE(SeveralInterfacesWiredAndWireless, Variants())
 {
     PlaceInLine(5);
     auto pair = [&](uint32_t first) {
@@ -235,7 +243,7 @@ ROUTEMEND_CASE(ASilentWiredRelayIsReplaced, SampleSpecs())
     EXPECT_EQ(after.received, 10U);
 }
 
-ROUTEMEND_CASE(TwoSimulationsInOneProcessAgree, OnBothRadios())
+ROUTEMEND_CASE(TwoSimulationsInOneProcessAgree, Variants())
 {
     auto simulate = [&] {
         BuildLine(4);

@@ -13,8 +13,9 @@ fn every_packet_is_accounted_for() {
     let stresses = [
         "",
         "--set radio.rts=true --set radio.fading=1",
-        "--set area=1800,300",
-        "--set traffic.rate=300 --set duration=12",
+        "--set area=1800,300 --set traffic.reactive_share=0.5",
+        "--set energy.initial_joules=0.4",
+        "--set traffic.rate=300 --set duration=12 --set traffic.reactive_share=0.5",
         "--set traffic.bytes=5000 --set duration=20",
     ];
     for stress in stresses.iter().flat_map(|stress| RADIOS.map(|radio| format!("{stress} --radio {radio}"))) {
@@ -76,13 +77,18 @@ fn a_run_that_delivers_nothing_says_why() {
 
 #[test]
 fn each_example_gives_its_scenarios_result() {
-    for (scenario, spec, duration) in [("prm", "aodv+prm", 25)] {
+    for (scenario, spec, radio, duration) in
+        [("prm", "aodv+prm", "wifi", 25), ("lrcn", "aodv+lrcn", "fast", 30), ("ira", "ira", "fast", 930)]
+    {
         let folder = Folder::new();
-        let result = folder.result(&format!("run {scenario} -p {spec} --seed 2 --set duration={duration}"));
+        let result = folder
+            .result(&format!("run {scenario} -p {spec} --radio {radio} --seed 2 --set duration={duration}"));
         let [sent, delivered, control] =
             ["sent", "delivered", "control_packets"].map(|key| count(&result, key));
         let example = in_checkout(&format!("build/routemend-{scenario}"));
-        let printed = folder.execute(example, &format!("--RngRun=2 --duration={duration}")).stdout;
+        let printed = folder
+            .execute(example, &format!("--RngRun=2 --duration={duration} --fast={}", radio == "fast"))
+            .stdout;
         assert_eq!(printed, format!("sent {sent}, delivered {delivered}, control packets {control}\n"));
     }
 }
@@ -98,6 +104,21 @@ fn both_radios_get_the_same_movement_and_nearly_the_same_result() {
         let ratio = fast[key].as_f64().unwrap() / wifi[key].as_f64().unwrap();
         assert!((ratio - 1.0).abs() < 0.02, "{key}: {ratio}");
     }
+}
+
+#[test]
+fn energy_is_airtime_times_power_on_both_radios() {
+    let folder = Folder::new();
+    folder.write("s.toml", "duration = 10\nmobility.positions = [[0, 0], [100, 0]]\ntraffic = { flows = 1, start = 0 }\n[energy]\n");
+    for radio in RADIOS {
+        let run = |options| folder.result(&format!("run s.toml -p oracle --radio {radio} {options}"));
+        // 40 frames of 2496 us and their ACKs of 248 us, each sent by one node and sensed by the other.
+        let expected = 40.0 * 2744e-6 * (0.2818 + 0.395);
+        assert!((run("")["energy_joules"].as_f64().unwrap() / expected - 1.0).abs() < 0.01, "{radio}");
+        let drained = run("--set energy.idle_watts=1 --set energy.initial_joules=4.9");
+        assert_eq!([count(&drained, "nodes_exhausted"), count(&drained, "delivered")], [2, 20], "{radio}");
+    }
+    assert!(folder.result("run prm -p aodv --set duration=1")["energy_joules"].is_null());
 }
 
 #[test]

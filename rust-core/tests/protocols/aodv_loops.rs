@@ -115,6 +115,7 @@ fn l5_an_old_request_does_not_turn_the_reverse_route() {
                 destination_number: None,
                 originator,
                 originator_label,
+                avoid_below_db: None,
             };
             AodvMessage::Request(request).with_ttl(5)
         };

@@ -2,7 +2,10 @@
 
 mod aodv;
 mod aodv_loops;
+mod ira;
+mod lrcn;
 mod network;
+mod optimization;
 mod prm;
 mod properties;
 mod wire;

@@ -46,6 +46,7 @@ enum Payload {
 enum Pending {
     Arrive { from: char, payload: Payload, overheard: bool },
     Fail { to: char, payload: Payload },
+    Acknowledge { by: char },
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -73,6 +74,8 @@ pub struct Network {
     pub loss: f64,
     /// The longest extra delay of a control message.
     pub reordering: Duration,
+    /// Of the packets sent from now on.
+    pub tos: u8,
     pub journeys: Vec<Journey>,
     pub trace: Vec<String>,
 }
@@ -104,6 +107,7 @@ impl Network {
             muted: BTreeSet::new(),
             loss: 0.0,
             reordering: Duration::ZERO,
+            tos: 0,
             journeys: Vec::new(),
             trace: Vec::new(),
         };
@@ -143,6 +147,13 @@ impl Network {
         self.links.extend(Self::pairs(paths).into_iter().map(|pair| (pair, margin_db)));
     }
 
+    /// Changes the margin of all of a node's links.
+    pub fn drift(&mut self, node: char, change_db: f32) {
+        for (_, margin) in self.links.iter_mut().filter(|((from, to), _)| [*from, *to].contains(&node)) {
+            *margin = (*margin + change_db).max(0.0);
+        }
+    }
+
     pub fn cut(&mut self, paths: &str) {
         for (from, to) in Self::pairs(paths) {
             self.cut_one_way(from, to);
@@ -162,7 +173,7 @@ impl Network {
             source: address(source),
             destination: address(destination),
             id: index as u16,
-            tos: 0,
+            tos: self.tos,
             header: Bytes::new(),
         };
         self.input(source, Input::Data(packet, Arrival::Local));
@@ -231,6 +242,7 @@ impl Network {
 
     fn occur(&mut self, node: char, event: Pending) {
         match event {
+            Pending::Acknowledge { by } => self.input(node, Input::Signal(self.frame(by, node))),
             Pending::Fail { to, payload: Payload::Data(packet) } => {
                 self.input(node, Input::UnicastFailed(neighbour(to), Some(packet)))
             }
@@ -318,6 +330,10 @@ impl Network {
         if let Some(to) = to.filter(|_| fails && self.feedback) {
             self.schedule(HOP_TIME, from, Pending::Fail { to, payload: payload.clone() });
         }
+        // The acknowledgement is a sample of the receiver's signal.
+        if let Some(to) = to.filter(|_| !fails && self.feedback && self.routers[&from].needs().signal) {
+            self.schedule(HOP_TIME, from, Pending::Acknowledge { by: to });
+        }
         let hearers: Vec<char> =
             self.links.keys().filter(|link| link.0 == from && !fails).map(|link| link.1).collect();
         for hearer in hearers {
@@ -354,7 +370,7 @@ impl Network {
         for route in self.routers[&node].routes(self.now) {
             let destination = route.destination;
             if let Some(label) = route.label {
-                let before = self.labels.insert((node, destination), label);
+                let before = self.labels.insert((node, route.table, destination), label);
                 assert!(
                     before.is_none_or(|before| !before.is_better_than(label)),
                     "{node}'s label got worse\n{}",
@@ -373,7 +389,10 @@ impl Network {
                 {
                     let table = tables.entry(next).or_insert_with(|| router.routes(self.now));
                     frontier.extend(
-                        table.iter().filter(|route| route.destination == destination).flat_map(hops_of),
+                        table
+                            .iter()
+                            .filter(|other| (other.table, other.destination) == (route.table, destination))
+                            .flat_map(hops_of),
                     );
                 }
             }
@@ -408,6 +427,12 @@ impl Network {
 
     pub fn count(&self, text: &str) -> usize {
         self.lines(text).len()
+    }
+
+    /// The trace without the lines that contain any of these.
+    pub fn text_without(&self, noise: &[&str]) -> String {
+        let lines = self.trace.iter().filter(|line| !noise.iter().any(|word| line.contains(word)));
+        lines.cloned().collect::<Vec<_>>().join("\n")
     }
 
     pub fn text(&self) -> String {

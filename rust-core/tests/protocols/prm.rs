@@ -37,9 +37,7 @@ fn figure_2_a_mesh_forms_and_outlives_a_break() {
     assert!(journeys.iter().all(|journey| journey.delivered && journey.path == "sud"));
     assert_eq!(network.next_hops('s', 'd'), "u");
     assert_eq!((network.count("rerr"), network.count("discovery")), (0, 1));
-    insta::assert_snapshot!(
-        network.trace.iter().filter(|line| !line.contains("forward")).cloned().collect::<Vec<_>>().join("\n")
-    );
+    insta::assert_snapshot!(network.text_without(&["forward"]));
 }
 
 #[test]

@@ -35,6 +35,7 @@ fn aodv_request() {
         destination_number: Some(SeqNo(7)),
         originator: NEAR,
         originator_label: label(0x8000_0005, 3),
+        avoid_below_db: None,
     };
     assert_pinned(AodvMessage::Request(request), &REQUEST);
     let mut unknown = REQUEST;
@@ -98,4 +99,36 @@ fn prm_watermark() {
     assert_eq!(Watermark::parse(&bytes), Ok(mark));
     assert_eq!(Watermark::parse(&bytes[..8]), Err(Malformed("undecodable")));
     assert_eq!(Watermark::parse(&[&bytes[..], &[0]].concat()), Err(Malformed("trailing_bytes")));
+}
+
+#[test]
+fn the_messages_of_the_schemes_and_of_ira_keep_their_bytes() {
+    use routemend_core::maintenance::{
+        lrcn::wire as lrcn, repair::wire as repair, shortcut::wire as shortcut,
+    };
+    use routemend_core::parts::Trail;
+    use routemend_core::protocols::ira::wire::IraMessage;
+
+    let (destination, other) = ([10, 0, 0, 1].into(), [10, 0, 0, 2].into());
+    let help = lrcn::LrcnMessage::Help(lrcn::Help {
+        destination,
+        previous: other,
+        next: Some((other, label(300, 2))),
+        margin_db: 1.0,
+        trend: -2.0,
+    });
+    let bytes = [1, 10, 0, 0, 1, 10, 0, 0, 2, 1, 10, 0, 0, 2, 251, 1, 44, 2, 0x3f, 0x80, 0, 0, 0xc0, 0, 0, 0];
+    assert_eq!((&help.message().bytes[..], lrcn::LrcnMessage::parse(&bytes)), (&bytes[..], Ok(help)));
+
+    let stamp = shortcut::Stamp { sender: other, label: label(7, 3) };
+    assert_eq!(shortcut::Stamp::parse(&[10, 0, 0, 2, 7, 3]), Ok(stamp));
+
+    let answer = repair::RepairMessage::Answer { destination, label: label(7, 3), trail: Trail(vec![other]) };
+    assert_eq!(answer.with_ttl(1).bytes[..], [1, 10, 0, 0, 1, 7, 3, 1, 10, 0, 0, 2]);
+
+    let beacon =
+        IraMessage::Beacon { number: SeqNo(9), routes: vec![(destination, crate::network::unreachable(4))] };
+    assert_eq!(beacon.message().bytes[..], [0, 9, 1, 10, 0, 0, 1, 4, 251, 255, 255]);
+    // A length that promises more than any frame holds.
+    assert!(IraMessage::parse(&[0, 9, 253, 127, 255, 255, 255, 255, 255, 255, 255]).is_err());
 }

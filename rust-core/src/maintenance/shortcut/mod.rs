@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use wire::{Offer, Stamp};
 
 use crate::Time;
-use crate::parts::{Label, Recent, Route, RouteTable, codec};
+use crate::parts::{Label, Recent, Route, RouteTable, Signal, codec};
 use crate::protocols::next_hop::{Agent, Scheme};
 use crate::router::spec::SchemeEntry;
 use crate::router::{
@@ -33,6 +33,8 @@ crate::parameters! {
     "shortcut"
     /// The least signal above the receive threshold, in dB, on each new link.
     least_margin: f32 = 2.0, 0.0..=100.0;
+    /// A falling signal must, by its trend, keep that margin for this long.
+    horizon: Duration = 5.0, 0.0..=1000000.0;
     /// The least time between two offers to one neighbour for one destination.
     offer_interval: Duration = 1.0, 0.0..=3600.0;
     /// A node takes no shortcut for this long after its next hop has changed.
@@ -66,8 +68,10 @@ fn saves_a_hop(offered: Label, present: Label) -> bool {
 
 impl Shortcut {
     fn is_stable(&self, cx: &Context, neighbour: Neighbour) -> bool {
-        cx.signal(neighbour)
-            .is_some_and(|signal| signal.margin_db >= self.config.least_margin && signal.is_steady())
+        let expected = |signal: Signal| {
+            Some(signal.margin_db + signal.trend?.min(0.0) * self.config.horizon.as_secs_f32())
+        };
+        cx.signal(neighbour).and_then(expected).is_some_and(|margin_db| margin_db >= self.config.least_margin)
     }
 
     fn remember(&mut self, destination: Ipv4Addr, heard: Relay, now: Time) {

@@ -1,0 +1,108 @@
+//! The claims of the 100-node papers and of the optimization paper.
+
+use std::ops::RangeInclusive;
+
+use crate::measure::{Runs, print_heading, print_row};
+
+const COLUMNS: &str = "case | delivery (%) | mean delay (ms) | median delay (ms) | hops | discoveries | repairs | control packets | peak memory (MB)";
+/// ns-3's OLSR takes minutes for this much, on either radio.
+const SHORT_IRA: &str = "ira --set traffic.start=100,120 --set duration=160";
+
+fn print_case(title: &str, arguments: &str, seeds: RangeInclusive<u32>) {
+    let runs = Runs::of(arguments, seeds);
+    let mut cells = vec![title.to_owned(), runs.cell("delivery_percent", 2)];
+    let means = [
+        ("delay_mean_ms", 1),
+        ("delay_p50_ms", 1),
+        ("hops_mean", 2),
+        ("discoveries", 0),
+        ("repairs", 0),
+        ("control_packets", 0),
+    ];
+    cells.extend(means.map(|(key, decimals)| format!("{:.decimals$}", runs.mean(key))));
+    cells.push(format!("{:.0}", runs.max("peak_megabytes")));
+    print_row(&cells);
+}
+
+pub fn print_optimization() {
+    print_heading(COLUMNS);
+    for schemes in ["", "+shortcut", "+repair", "+shortcut+repair", "+lrcn", "+prm+lrcn+shortcut+repair"] {
+        print_case(&format!("`aodv{schemes}`"), &format!("prm --radio fast -p aodv{schemes}"), 1..=5);
+    }
+    print_case("`oracle`", "prm --radio fast -p oracle", 1..=5);
+}
+
+fn print_lrcn_pair(title: &str, options: &str, seeds: &RangeInclusive<u32>) {
+    for protocol in ["aodv", "aodv+lrcn"] {
+        print_case(
+            &format!("{title}, `{protocol}`"),
+            &format!("lrcn -p {protocol} {options}"),
+            seeds.clone(),
+        );
+    }
+}
+
+pub fn print_lrcn() {
+    print_heading(COLUMNS);
+    for speed in [5, 10, 15, 20] {
+        print_lrcn_pair(
+            &format!("{speed} m/s"),
+            &format!("--radio fast --set mobility.max_speed={speed}"),
+            &(1..=5),
+        );
+    }
+    let paper = "--set lrcn.repair_horizon=0 --set lrcn.repair_wait=0 --set lrcn.extra_hops=2 --set lrcn.source_extra_hops=2 --set lrcn.avoid_margin=7";
+    print_case(
+        "20 m/s, `aodv+lrcn` with the paper's fallback",
+        &format!("lrcn -p aodv+lrcn --radio fast {paper}"),
+        1..=5,
+    );
+    print_lrcn_pair(
+        "20 m/s, fading m = 1, 60 s",
+        "--radio fast --set radio.fading=1 --set duration=60",
+        &(1..=5),
+    );
+}
+
+pub fn print_lrcn_on_wifi() {
+    print_heading(COLUMNS);
+    print_case("5 m/s, `aodv+lrcn`", "lrcn -p aodv+lrcn --set duration=60 --set mobility.max_speed=5", 1..=3);
+    print_lrcn_pair("20 m/s", "--set duration=60", &(1..=3));
+}
+
+fn print_ira_services(scenario: &str, seeds: &RangeInclusive<u32>) {
+    let services = [
+        ("reactive", ""),
+        ("reactive, no background", "--set ira.background=false"),
+        ("proactive", "--set traffic.reactive_share=0"),
+    ];
+    for (title, options) in services {
+        print_case(title, &format!("{scenario} -p ira {options}"), seeds.clone());
+    }
+}
+
+pub fn print_ira() {
+    print_heading(COLUMNS);
+    print_ira_services("ira --radio fast", &(1..=5));
+    for speed in [1, 20] {
+        let options = format!("--set traffic.reactive_share=0 --set mobility.max_speed={speed}");
+        print_case(&format!("proactive, {speed} m/s"), &format!("ira --radio fast -p ira {options}"), 1..=5);
+    }
+    print_case("`aodv`", "ira --radio fast -p aodv", 1..=5);
+}
+
+pub fn print_ira_on_wifi() {
+    print_heading(COLUMNS);
+    print_ira_services(SHORT_IRA, &(1..=3));
+}
+
+pub fn print_olsr() {
+    print_heading(COLUMNS);
+    for (radio, seeds) in [("fast", 1..=5), ("wifi", 1..=3)] {
+        for protocol in ["ira", "ns3-olsr"] {
+            let arguments =
+                format!("{SHORT_IRA} --radio {radio} -p {protocol} --set traffic.reactive_share=0");
+            print_case(&format!("{radio}, `{protocol}`"), &arguments, seeds.clone());
+        }
+    }
+}
