@@ -173,6 +173,7 @@ impl Ira {
             session.cost = cost;
         }
         self.end_search(destination);
+        self.guided.retain(|guided| guided.search.destination != destination);
         if let Some(back) = reply
             .trail
             .send_back(cx, |trail| IraMessage::Reply(Reply { destination, label, cost, trail }).message())
