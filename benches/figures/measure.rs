@@ -36,7 +36,7 @@ pub fn execute(command: &mut Command) -> Usage {
     }
 }
 
-/// One result for each seed, with the added keys `cpu_seconds` and `peak_megabytes`.
+/// One result for each seed, with its usage and some derived figures added.
 pub struct Runs(pub Vec<Value>);
 
 impl Runs {
@@ -53,6 +53,12 @@ impl Runs {
                 drops.chain([&result["delivered"], &result["in_flight"]]).filter_map(Value::as_u64).sum();
             assert_eq!(result["sent"], fates, "{line} loses count of its packets");
             result["delivery_percent"] = result["delivery_ratio"].as_f64().map(|ratio| 100.0 * ratio).into();
+            result["hop_count"] = result["delivered"]
+                .as_f64()
+                .zip(result["hops_mean"].as_f64())
+                .map(|(packets, hops)| packets * hops)
+                .into();
+            result["requests"] = result["control"]["rreq"].as_u64().unwrap_or(0).into();
             result["cpu_seconds"] = usage.cpu_seconds.into();
             result["peak_megabytes"] = usage.peak_megabytes.into();
             result

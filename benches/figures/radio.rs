@@ -64,7 +64,9 @@ pub fn print_ns2() {
 }
 
 pub fn print_scale() {
-    print_heading("protocol | nodes | flows | frames | CPU (s) | CPU a frame (µs) | peak memory (MB)");
+    print_heading(
+        "protocol | nodes | flows | CPU (s) | route requests (%) | µs a frame handed to the MAC | µs a transmission | peak memory (MB)",
+    );
     for protocol in ["oracle", "aodv"] {
         for (nodes, area, flows) in [(100, "2400,800", 20), (1000, "7590,2530", 20), (1000, "7590,2530", 200)]
         {
@@ -73,9 +75,16 @@ pub fn print_scale() {
                 &format!("ira -p {protocol} --radio fast {size} --set traffic.start=10,20 --set duration=60"),
                 1..=2,
             );
-            let (frames, seconds) = (runs.mean("frames"), runs.mean("cpu_seconds"));
-            let figures =
-                [(frames, 0), (seconds, 1), (1e6 * seconds / frames, 1), (runs.max("peak_megabytes"), 0)];
+            let seconds = runs.mean("cpu_seconds");
+            let handed = runs.mean("control_packets") + runs.mean("hop_count");
+            let floods = 100.0 * runs.mean("requests") / handed;
+            let figures = [
+                (seconds, 1),
+                (floods, 0),
+                (1e6 * seconds / handed, 1),
+                (1e6 * seconds / runs.mean("frames"), 1),
+                (runs.max("peak_megabytes"), 0),
+            ];
             let mut cells = vec![format!("`{protocol}`"), nodes.to_string(), flows.to_string()];
             cells.extend(figures.map(|(figure, decimals)| format!("{figure:.decimals$}")));
             print_row(&cells);

@@ -7,6 +7,7 @@
 #include "ns3/simulator.h"
 
 #include <cmath>
+#include <set>
 
 namespace ns3::routemend
 {
@@ -72,7 +73,7 @@ Attachment::Identify(Ipv4Address neighbour)
     const auto [entry, isNew] = m_linkOf.emplace(neighbour.Get(), link);
     if (m_monitor)
     {
-        if (!isNew)
+        if (!isNew && m_addressOf.Find(Mac48Address::ConvertFrom(entry->second)) == neighbour.Get())
         {
             m_addressOf.Set(Mac48Address::ConvertFrom(entry->second), 0);
         }
@@ -141,9 +142,24 @@ Attachment::TakeBroadcast(const Packet& packet)
 void
 Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets)
 {
-    if (const uint32_t address = m_addressOf.Find(neighbour))
+    // A neighbour that has changed its address may still be a next hop under the old one.
+    std::set<uint32_t> addresses;
+    const Address link = neighbour;
+    for (const auto& [address, known] : m_linkOf)
     {
-        m_host.OnUnicastFailed({m_index, address, NAN}, packets);
+        if (known == link)
+        {
+            addresses.insert(address);
+        }
+    }
+    for (const uint32_t address : addresses)
+    {
+        const bool isLast = address == *addresses.rbegin();
+        m_host.OnUnicastFailed({m_index, address, NAN}, isLast ? packets : LinkMonitor::Packets());
+    }
+    for (const auto& packet : addresses.empty() ? packets : LinkMonitor::Packets())
+    {
+        m_host.OnQueueDrop(packet, "mac_retry_limit");
     }
 }
 

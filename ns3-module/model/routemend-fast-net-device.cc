@@ -57,6 +57,15 @@ FastNetDevice::DoDispose()
     NetDevice::DoDispose();
 }
 
+FastMedium&
+FastNetDevice::GetMedium() const
+{
+    NS_ABORT_MSG_UNLESS(
+        m_channel,
+        "routemend: this FastNetDevice has no channel, or the simulation has been destroyed");
+    return m_channel->GetMedium();
+}
+
 void
 FastNetDevice::TellMedium()
 {
@@ -76,34 +85,34 @@ FastNetDevice::EnableMonitoring()
 std::vector<FastNetDevice::Outgoing>
 FastNetDevice::TakeBack(Mac48Address neighbour)
 {
-    return m_channel->GetMedium().TakeBack(m_station, neighbour);
+    return GetMedium().TakeBack(m_station, neighbour);
 }
 
 std::vector<FastNetDevice::Outgoing>
 FastNetDevice::GetQueued() const
 {
-    return m_channel->m_medium ? m_channel->m_medium->GetQueued(m_station)
-                               : std::vector<Outgoing>();
+    return m_channel && m_channel->m_medium ? m_channel->m_medium->GetQueued(m_station)
+                                            : std::vector<Outgoing>();
 }
 
 size_t
 FastNetDevice::GetQueueLength() const
 {
-    return m_channel->m_medium ? m_channel->m_medium->GetCore().backlog(m_station) : 0;
+    return m_channel && m_channel->m_medium ? m_channel->m_medium->GetCore().backlog(m_station) : 0;
 }
 
 std::pair<Time, Time>
 FastNetDevice::GetAirtime() const
 {
     const auto [transmitting, sensing] =
-        m_channel->GetMedium().GetCore().airtime(NowInNanoseconds(), m_station);
+        GetMedium().GetCore().airtime(NowInNanoseconds(), m_station);
     return {NanoSeconds(transmitting), NanoSeconds(sensing)};
 }
 
 void
 FastNetDevice::SwitchOff()
 {
-    m_channel->GetMedium().GetCore().switch_off(m_station);
+    GetMedium().GetCore().switch_off(m_station);
 }
 
 bool
@@ -113,7 +122,7 @@ FastNetDevice::Send(Ptr<Packet> packet, const Address& to, uint16_t protocol)
     {
         return false;
     }
-    m_channel->GetMedium().Send(m_station, {packet, Mac48Address::ConvertFrom(to), protocol});
+    GetMedium().Send(m_station, {packet, Mac48Address::ConvertFrom(to), protocol});
     return true;
 }
 

@@ -97,6 +97,7 @@ class FastNetDevice : public NetDevice
     static constexpr uint16_t MAX_MTU = 2296;
 
     void DoDispose() override;
+    FastMedium& GetMedium() const;
     void TellMedium();
     void PassUp(const Outgoing& data, Mac48Address from, PacketType type, bool isTaken);
 

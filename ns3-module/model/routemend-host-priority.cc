@@ -58,7 +58,8 @@ void
 Host::FeedDevice(uint32_t interface)
 {
     auto& line = m_waiting[interface];
-    while (!line.empty() && Find(interface)->GetMonitor()->GetBacklog() < MAX_BACKLOG)
+    while (!line.empty() && (Now() >= line.front().expires ||
+                             Find(interface)->GetMonitor()->GetBacklog() < MAX_BACKLOG))
     {
         const Waiting next = std::move(line.front());
         line.pop_front();

@@ -80,7 +80,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     template <typename Base>
     static TypeId RegisterBase(const std::string& name, const std::string& base)
     {
-        TypeId type(("ns3::routemend::" + name).c_str());
+        TypeId type("ns3::routemend::" + name);
         return WithParameters(
             type.SetParent<RoutingProtocol>().SetGroupName("Routemend").AddConstructor<Base>(),
             base);

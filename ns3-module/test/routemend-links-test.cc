@@ -111,6 +111,22 @@ ROUTEMEND_CASE_OF(Break, OnSpectrumWifiPhy, SampleSpecs())
     ExpectRescue(InstallWifi(m_nodes, WIFI_STANDARD_80211a, "OfdmRate6Mbps", phy));
 }
 
+ROUTEMEND_CASE(ANextHopThatChangedItsAddressStillBreaks, OnBothRadios({"aodv"}))
+{
+    PlaceDetour();
+    Route(InstallRadio(m_nodes));
+    At(START + 2, [&] {
+        const auto ip = m_nodes.Get(1)->GetObject<Ipv4>();
+        ip->AddAddress(1, Ipv4InterfaceAddress("10.1.1.77", "255.255.255.0"));
+        ip->RemoveAddress(1, 0);
+    });
+    SendTo(1, 0, "10.1.1.99", {1, 64, 1, START + 3});
+    SwapRelays(START + 5.1);
+    const Flow& flow = Send(0, 3, {40});
+    RunUntil(START + 12);
+    EXPECT_EQ(flow.received, 40U);
+}
+
 ROUTEMEND_CASE(TheRadioReaches250Metres, OnBothRadios({"aodv"}))
 {
     Place({{0, 0, 0}, {249, 0, 0}, {-251, 0, 0}});

@@ -76,6 +76,17 @@ ROUTEMEND_CASE(OnlyPrecedenceGoesFirstInTheQueue, OnBothRadios({"ira"}))
     EXPECT_GE(flood.received, 550U);
 }
 
+ROUTEMEND_CASE(DataBehindEndlessPriorityExpires, OnBothRadios({"ira"}))
+{
+    BuildLine(2);
+    Send(0, 1, {1500, 512, 0.002, START, 0x20});
+    Send(0, 1, {10, 512, 0, START + 1, 0});
+    RunUntil(START + 1.4);
+    EXPECT_EQ(Router(0)->GetHeldPackets().size(), 10U);
+    RunUntil(START + 1.6);
+    EXPECT_EQ(Router(0)->GetHeldPackets().size(), 0U);
+}
+
 ROUTEMEND_CASE(WithoutSignalPowerItSaysSoOnce,
                (std::vector<std::string>{"aodv+lrcn", "aodv+shortcut", "ira"}))
 {

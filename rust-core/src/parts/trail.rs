@@ -1,6 +1,7 @@
 //! The way that a search has come, along which its answer returns.
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,9 @@ const MAX_HOPS: usize = 128;
 pub struct Trail(pub Vec<Ipv4Addr>);
 
 impl Trail {
+    /// How long a search must be remembered: no copy of it is under way for longer.
+    pub const LIFETIME: Duration = Duration::from_secs(8);
+
     pub fn check(&self) -> Result<(), Malformed> {
         if self.0.len() < MAX_HOPS { Ok(()) } else { Err(Malformed("path_too_long")) }
     }

@@ -125,3 +125,15 @@ fn equal_inputs_give_equal_outputs() {
         assert_ne!(trace(7), trace(8));
     }
 }
+
+#[test]
+fn a_flood_dies_out_however_short_the_waits() {
+    let settings =
+        [("ira.setup_wait", 0.001), ("aodv.node_traversal_time", 0.0001), ("aodv.net_diameter", 20.0)];
+    for (spec, flood) in [("aodv", "type=rreq"), ("ira", "type=ira_setup")] {
+        let mut network = Network::new(spec, "abcdbe ce", &settings);
+        network.tos = REACTIVE;
+        network.probe('a', 'z', 5.0);
+        assert!(network.count(flood) <= 5 * network.count(&format!("a control {flood}")), "{spec}");
+    }
+}

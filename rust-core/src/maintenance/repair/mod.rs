@@ -49,9 +49,7 @@ struct Repair {
 impl Repair {
     fn on_query(&mut self, cx: &mut Context, routes: &mut RouteTable, mut query: Query, received: &Received) {
         let (now, destination) = (cx.now(), query.destination);
-        if cx.is_own(query.asker)
-            || !self.seen.insert_new((query.asker, query.id), now, 10 * self.config.wait)
-        {
+        if cx.is_own(query.asker) || !self.seen.insert_new((query.asker, query.id), now, Trail::LIFETIME) {
             return;
         }
         query.trail.0.push(received.from.address);

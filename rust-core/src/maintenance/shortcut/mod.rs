@@ -158,7 +158,8 @@ impl Scheme for Shortcut {
 
     fn on_overheard(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet, frame: Frame) {
         let Ok(Stamp { sender, label }) = Stamp::parse(&packet.header) else { return };
-        if cx.is_own(sender) {
+        // A relay without this scheme passes the stamp of the hop before it on.
+        if cx.is_own(sender) || frame.sender.is_some_and(|known| known != sender) {
             return;
         }
         let (now, destination) = (cx.now(), packet.destination);

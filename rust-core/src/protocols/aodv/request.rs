@@ -1,5 +1,7 @@
 //! Requests that arrive: the reverse route, then a reply or a rebroadcast (6.5, 6.6).
 
+use std::time::Duration;
+
 use super::Aodv;
 use super::wire::{AodvMessage, Reply, Request};
 use crate::parts::RouteTable;
@@ -21,8 +23,9 @@ impl Aodv {
             return;
         }
         let key = (request.originator, request.id);
-        let is_new = !cx.is_own(request.originator)
-            && self.seen_requests.insert_new(key, now, self.config.path_discovery_time());
+        // However short the times are set, an echo must not pass for a new request.
+        let memory = self.config.path_discovery_time().max(Duration::from_secs(2));
+        let is_new = !cx.is_own(request.originator) && self.seen_requests.insert_new(key, now, memory);
         if is_new {
             let hops = u32::from(request.originator_label.distance) + 1;
             let lifetime = self.config.path_discovery_time().saturating_sub(self.config.round_trip(hops));

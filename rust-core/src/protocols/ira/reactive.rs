@@ -135,7 +135,7 @@ impl Ira {
         from: Neighbour,
     ) {
         if cx.is_own(search.origin)
-            || !self.seen.insert_new((search.origin, search.id), cx.now(), self.config.setup_wait * 8)
+            || !self.seen.insert_new((search.origin, search.id), cx.now(), Trail::LIFETIME)
         {
             return;
         }
