@@ -51,8 +51,10 @@ impl Loader {
             let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
             format!("{name}, line {line}: {problem}")
         };
-        let table = DeTable::parse(text)
-            .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+        let table = DeTable::parse(text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            at(offset, &odd_character(text, offset).unwrap_or_else(|| error.message().to_owned()))
+        })?;
         let mut entries = Vec::new();
         flatten("", table.get_ref(), &mut entries);
         if entries.is_empty() && table.get_ref().is_empty() {
@@ -111,6 +113,16 @@ impl Loader {
         }
         Ok(self.scenario)
     }
+}
+
+/// Word processors put in spaces and quotes that look like TOML's.
+fn odd_character(text: &str, offset: usize) -> Option<String> {
+    let start = text.get(..offset)?.rfind('\n').map_or(0, |newline| newline + 1);
+    let odd = text[start..]
+        .chars()
+        .take_while(|character| !['#', '\n'].contains(character))
+        .find(|character| !character.is_ascii())?;
+    Some(format!("'{odd}' (U+{:04X}) is not a plain space, quote, letter or digit", u32::from(odd)))
 }
 
 /// Each value's lower-case dotted key, and where its text is.

@@ -35,7 +35,7 @@ fn arguments() {
 
 #[test]
 fn scenario_files() {
-    let cases: [(&[u8], &str); 7] = [
+    let cases: [(&[u8], &str); 8] = [
         (
             b"nodes = 5\n\n[traffic]\nflow = 3\n",
             "s.toml, line 4: unknown key 'traffic.flow'; the nearest are traffic.flows",
@@ -48,6 +48,7 @@ fn scenario_files() {
             "nodes is 3, but mobility.positions places 2",
         ),
         (b"protocols = ['aodv', 'orcale']\n", "the nearest are oracle"),
+        (b"nodes\xc2\xa0= 5\n", "(U+00A0) is not a plain space"),
         (b"PK\x03\x04\0\0", "not a text file"),
     ];
     for (content, message) in cases {
