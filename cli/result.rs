@@ -89,6 +89,10 @@ impl RunResult {
         let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
         let cause = if self.nodes_exhausted > 0 {
             "Nodes ran out of energy: raise energy.initial_joules"
+        } else if self.scenario.settings().any(|(key, value)| key == "ira.background" && value == 0.0)
+            && self.flows.iter().all(|flow| flow.tos == 0)
+        {
+            "Without ira.background only reactive flows are routed: raise traffic.reactive_share"
         } else if is_congested {
             "The queues overflowed: lower traffic.rate or traffic.bytes"
         } else {

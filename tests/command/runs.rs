@@ -70,6 +70,12 @@ fn a_run_that_delivers_nothing_says_why() {
     let message =
         |setting| folder.routemend(&format!("run prm -p aodv --set nodes=2 --set {setting}")).stderr;
     assert!(message("duration=5").contains("no flow started before the end"));
+    assert!(
+        folder
+            .routemend("run prm -p ira --radio fast --set ira.background=false")
+            .stderr
+            .contains("reactive_share")
+    );
     assert!(message("traffic.flows=0").contains("no flows"));
     assert!(message("mobility.positions=[[0,0],[900,0]]").contains("No route was found"));
     assert!(folder.result("run prm -p aodv --set duration=5")["delay_mean_ms"].is_null());
