@@ -17,6 +17,20 @@ Aodv::Aodv()
 {
 }
 
+NS_OBJECT_ENSURE_REGISTERED(Ssa);
+
+TypeId
+Ssa::GetTypeId()
+{
+    static const TypeId type = RegisterBase<Ssa>("Ssa", "ssa");
+    return type;
+}
+
+Ssa::Ssa()
+    : RoutingProtocol("ssa")
+{
+}
+
 NS_OBJECT_ENSURE_REGISTERED(Ira);
 
 TypeId

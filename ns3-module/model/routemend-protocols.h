@@ -16,6 +16,14 @@ class Aodv : public RoutingProtocol
     Aodv();
 };
 
+/// SSA and its schemes.
+class Ssa : public RoutingProtocol
+{
+  public:
+    static TypeId GetTypeId();
+    Ssa();
+};
+
 /// IRA: proactive, or reactive for packets with ToS 0x20 or 0x04.
 class Ira : public RoutingProtocol
 {

@@ -1,6 +1,7 @@
 //! What protocols share.
 
 pub mod codec;
+mod heartbeat;
 mod label;
 mod neighbours;
 mod rate_limit;
@@ -11,6 +12,7 @@ mod sequence;
 mod timers;
 mod trail;
 
+pub use heartbeat::Heartbeat;
 pub use label::Label;
 pub use neighbours::{Link, Neighbours, Signal};
 pub use rate_limit::RateLimit;

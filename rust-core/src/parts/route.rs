@@ -57,6 +57,8 @@ pub struct Route {
     /// When a packet last came for this destination, from anyone.
     pub used_at: Option<Time>,
     switched_at: Option<Time>,
+    /// Whether it had only strong links, when last known. Always so under a base that does not class links.
+    pub is_strong: bool,
 }
 
 impl Route {
@@ -73,6 +75,7 @@ impl Route {
             relayed: None,
             used_at: None,
             switched_at: None,
+            is_strong: true,
         }
     }
 

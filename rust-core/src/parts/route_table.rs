@@ -41,6 +41,8 @@ pub struct RouteTable {
     routes: FxHashMap<Ipv4Addr, Route>,
     losses: Vec<Loss>,
     renewals: Vec<Renewal>,
+    /// None under a base that does not class links.
+    strong_links: Option<Vec<Neighbour>>,
 }
 
 impl RouteTable {
@@ -107,6 +109,22 @@ impl RouteTable {
             cx.report(Event::Route { destination, next_hop, label: route.label() });
         }
         is_replaced
+    }
+
+    pub fn set_strong_links(&mut self, neighbours: Vec<Neighbour>) {
+        self.strong_links = Some(neighbours);
+    }
+
+    pub fn is_strong_link(&self, neighbour: Neighbour) -> bool {
+        self.strong_links.as_ref().is_none_or(|strong| strong.contains(&neighbour))
+    }
+
+    /// Takes a neighbour's word on its route, if that neighbour is the next hop.
+    pub fn note_quality(&mut self, destination: Ipv4Addr, now: Time, neighbour: Neighbour, is_strong: bool) {
+        let is_strong = is_strong && self.is_strong_link(neighbour);
+        if let Some(route) = self.get(destination, now).filter(|route| route.next_hop(neighbour).is_some()) {
+            route.is_strong = is_strong;
+        }
     }
 
     /// Asks the base to search.

@@ -3,3 +3,4 @@
 pub mod aodv;
 pub mod ira;
 pub mod next_hop;
+pub mod ssa;

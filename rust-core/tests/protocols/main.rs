@@ -8,4 +8,5 @@ mod network;
 mod optimization;
 mod prm;
 mod properties;
+mod ssa;
 mod wire;

@@ -55,7 +55,11 @@ fn a_route_that_has_just_changed_takes_no_shortcut() {
     network.probe('a', 'd', 1.0);
     let mut next_hop_after = |seconds, from, hops| {
         network.run(seconds);
-        network.inject(from, 'a', &Offer { destination: address('d'), label: label(0, hops) }.message());
+        network.inject(
+            from,
+            'a',
+            &Offer { destination: address('d'), label: label(0, hops), is_strong: true }.message(),
+        );
         network.next_hops('a', 'd')
     };
     assert_eq!(

@@ -120,8 +120,8 @@ fn the_messages_of_the_schemes_and_of_ira_keep_their_bytes() {
     let bytes = [1, 10, 0, 0, 1, 10, 0, 0, 2, 1, 10, 0, 0, 2, 251, 1, 44, 2, 0x3f, 0x80, 0, 0, 0xc0, 0, 0, 0];
     assert_eq!((&help.message().bytes[..], lrcn::LrcnMessage::parse(&bytes)), (&bytes[..], Ok(help)));
 
-    let stamp = shortcut::Stamp { sender: other, label: label(7, 3) };
-    assert_eq!(shortcut::Stamp::parse(&[10, 0, 0, 2, 7, 3]), Ok(stamp));
+    let stamp = shortcut::Stamp { sender: other, label: label(7, 3), is_strong: true };
+    assert_eq!(shortcut::Stamp::parse(&[10, 0, 0, 2, 7, 3, 1]), Ok(stamp));
 
     let answer = repair::RepairMessage::Answer { destination, label: label(7, 3), trail: Trail(vec![other]) };
     assert_eq!(answer.with_ttl(1).bytes[..], [1, 10, 0, 0, 1, 7, 3, 1, 10, 0, 0, 2]);

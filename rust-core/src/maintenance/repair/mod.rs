@@ -49,7 +49,10 @@ struct Repair {
 impl Repair {
     fn on_query(&mut self, cx: &mut Context, routes: &mut RouteTable, mut query: Query, received: &Received) {
         let (now, destination) = (cx.now(), query.destination);
-        if cx.is_own(query.asker) || !self.seen.insert_new((query.asker, query.id), now, Trail::LIFETIME) {
+        if cx.is_own(query.asker)
+            || !(query.follows_route || routes.is_strong_link(received.from))
+            || !self.seen.insert_new((query.asker, query.id), now, Trail::LIFETIME)
+        {
             return;
         }
         query.trail.0.push(received.from.address);

@@ -47,10 +47,42 @@ crate::parameters! {
     jitter: Duration = 0.01, 0.0..=1.0;
 }
 
+/// What a node says of its route.
+#[derive(Clone, Copy)]
+struct Standing {
+    label: Label,
+    is_strong: bool,
+}
+
+impl Standing {
+    fn of(route: &Route) -> Option<Self> {
+        Some(Self {
+            label: route.label().filter(|label| label.is_finite() && route.is_valid())?,
+            is_strong: route.is_strong,
+        })
+    }
+
+    /// That of a node one hop before.
+    fn over(self, is_strong_link: bool) -> Self {
+        Self { label: self.label.plus(1), is_strong: self.is_strong && is_strong_link }
+    }
+
+    /// Whether a node gains by taking this one as its next hop: a hop at no loss of quality, or quality.
+    fn helps(self, node: Self, is_strong_link: bool) -> bool {
+        let new = self.over(is_strong_link);
+        let is_better = if new.is_strong == node.is_strong {
+            new.label.distance < node.label.distance
+        } else {
+            new.is_strong
+        };
+        is_better && self.label.is_feasible_for(Some(node.label))
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Relay {
     neighbour: Neighbour,
-    label: Label,
+    standing: Standing,
     until: Time,
 }
 
@@ -59,11 +91,6 @@ struct Shortcut {
     offered: Recent<(Neighbour, Ipv4Addr)>,
     /// For each destination, the overheard relay on a stable link that is nearest to it.
     relays: FxHashMap<Ipv4Addr, Relay>,
-}
-
-/// Whether a node with the label `present` would save a hop through one with the label `offered`.
-fn saves_a_hop(offered: Label, present: Label) -> bool {
-    offered.plus(1).distance < present.distance && offered.is_feasible_for(Some(present))
 }
 
 impl Shortcut {
@@ -76,41 +103,57 @@ impl Shortcut {
 
     fn remember(&mut self, destination: Ipv4Addr, heard: Relay, now: Time) {
         let best = self.relays.entry(destination).or_insert(heard);
-        if best.until <= now || best.neighbour == heard.neighbour || heard.label.is_better_than(best.label) {
+        if best.until <= now
+            || best.neighbour == heard.neighbour
+            || heard.standing.label.is_better_than(best.standing.label)
+        {
             *best = heard;
         }
     }
 
-    /// The label to offer to the sender of overheard data, if this node can save it a hop.
-    fn find_shorter(
+    fn switch(
+        &self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+        to: Neighbour,
+        standing: Standing,
+    ) {
+        let expires = cx.now() + self.config.lifetime;
+        match routes.get(destination, cx.now()).and_then(|route| route.primary()).map(|hop| hop.neighbour) {
+            Some(old) if old != to => _ = routes.replace(cx, destination, old, (to, standing.label), expires),
+            _ => routes.install(cx, destination, to, Some(standing.label), expires),
+        }
+        routes.note_quality(destination, cx.now(), to, standing.is_strong);
+    }
+
+    /// What to offer to the sender of overheard data, if this node can do better for it.
+    fn find_better(
         &self,
         cx: &mut Context,
         routes: &mut RouteTable,
         destination: Ipv4Addr,
         sender: Relay,
-    ) -> Option<Label> {
-        let now = cx.now();
+    ) -> Option<Standing> {
+        let (now, is_strong_link) = (cx.now(), routes.is_strong_link(sender.neighbour));
+        let helps = |own: &Standing| own.helps(sender.standing, is_strong_link);
         if cx.is_own(destination) {
-            return Some(routes.own_label()).filter(|&own| saves_a_hop(own, sender.label));
+            return Some(Standing { label: routes.own_label(), is_strong: true }).filter(helps);
         }
-        let helps = |route: &mut Route| {
-            route.is_valid() && route.label().is_some_and(|own| saves_a_hop(own, sender.label))
-        };
-        if !routes.get(destination, now).is_some_and(helps) {
-            let relay = self
-                .relays
-                .get(&destination)
-                .filter(|relay| now < relay.until && saves_a_hop(relay.label.plus(1), sender.label))?;
+        if routes.get(destination, now).and_then(|route| Standing::of(route)).filter(helps).is_none() {
+            let relay = self.relays.get(&destination).filter(|relay| now < relay.until)?;
+            Some(relay.standing.over(routes.is_strong_link(relay.neighbour))).filter(helps)?;
             // A node that carries data changes its own next hop only when it is offered one.
             if routes.entry(destination, now).was_used_within(self.config.hold_time) {
                 return None;
             }
-            routes.install(cx, destination, relay.neighbour, Some(relay.label), now + self.config.lifetime);
+            self.switch(cx, routes, destination, relay.neighbour, relay.standing);
         }
         let route = routes.entry(destination, now);
-        let label = route.adopt().filter(|&own| saves_a_hop(own, sender.label))?;
+        route.adopt();
+        let own = Standing::of(route).filter(helps)?;
         route.add_precursor(sender.neighbour);
-        Some(label)
+        Some(own)
     }
 }
 
@@ -129,15 +172,16 @@ impl Agent for Shortcut {
         routes: &mut RouteTable,
         received: &Received,
     ) -> Result<(), Malformed> {
-        let Offer { destination, label } = Offer::parse(received.bytes)?;
-        let is_wanted = routes.valid(destination, cx.now()).is_some_and(|route| {
-            route.label().is_some_and(|own| saves_a_hop(label, own))
+        let Offer { destination, label, is_strong } = Offer::parse(received.bytes)?;
+        let (offered, is_strong_link) = (Standing { label, is_strong }, routes.is_strong_link(received.from));
+        let is_wanted = routes.get(destination, cx.now()).is_some_and(|route| {
+            Standing::of(route).is_some_and(|own| offered.helps(own, is_strong_link))
                 && !route.was_switched_within(self.config.hold_time)
         });
-        let is_strong =
-            cx.signal(received.from).is_some_and(|signal| signal.margin_db >= self.config.least_margin);
-        if is_wanted && is_strong {
-            routes.install(cx, destination, received.from, Some(label), cx.now() + self.config.lifetime);
+        if is_wanted
+            && cx.signal(received.from).is_some_and(|signal| signal.margin_db >= self.config.least_margin)
+        {
+            self.switch(cx, routes, destination, received.from, offered);
         }
         Ok(())
     }
@@ -152,35 +196,43 @@ impl Agent for Shortcut {
 impl Scheme for Shortcut {
     fn header(&self, cx: &Context, route: &Route, to: Neighbour) -> Option<Bytes> {
         let interface = cx.interface(to.interface).filter(|interface| interface.threshold_dbm.is_some())?;
-        let label = route.label().filter(|label| label.is_finite())?;
-        Some(codec::encode(&Stamp { sender: interface.address, label }))
+        let Standing { label, is_strong } = Standing::of(route)?;
+        Some(codec::encode(&Stamp { sender: interface.address, label, is_strong }))
     }
 
     fn on_overheard(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet, frame: Frame) {
-        let Ok(Stamp { sender, label }) = Stamp::parse(&packet.header) else { return };
+        let Ok(Stamp { sender, label, is_strong }) = Stamp::parse(&packet.header) else { return };
         // A relay without this scheme passes the stamp of the hop before it on.
         if cx.is_own(sender) || frame.sender.is_some_and(|known| known != sender) {
             return;
         }
         let (now, destination) = (cx.now(), packet.destination);
-        let sender =
-            Relay { neighbour: cx.identify(frame, sender), label, until: now + self.config.relay_memory };
+        let sender = Relay {
+            neighbour: cx.identify(frame, sender),
+            standing: Standing { label, is_strong },
+            until: now + self.config.relay_memory,
+        };
         // So the true length of a patched route travels upstream, where shortcuts can then be found.
         if let Some(route) = routes.get(destination, now)
             && route.primary().is_some_and(|hop| hop.neighbour == sender.neighbour)
         {
             route.switch(sender.neighbour, Some(label), now + Duration::from_nanos(1));
+            routes.note_quality(destination, now, sender.neighbour, is_strong);
         }
         if !self.is_stable(cx, sender.neighbour) {
             return;
         }
         let key = (sender.neighbour, destination);
         if !self.offered.contains(key, now)
-            && let Some(label) = self.find_shorter(cx, routes, destination, sender)
+            && let Some(Standing { label, is_strong }) = self.find_better(cx, routes, destination, sender)
         {
             self.offered.insert(key, now, self.config.offer_interval);
             let delay = cx.jitter(self.config.jitter);
-            cx.send(Offer { destination, label }.message(), Recipient::One(sender.neighbour), delay);
+            cx.send(
+                Offer { destination, label, is_strong }.message(),
+                Recipient::One(sender.neighbour),
+                delay,
+            );
         }
         self.remember(destination, sender, now);
     }

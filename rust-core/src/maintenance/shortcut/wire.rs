@@ -17,6 +17,7 @@ pub struct Stamp {
     /// IP names only the packet's source.
     pub sender: Ipv4Addr,
     pub label: Label,
+    pub is_strong: bool,
 }
 
 impl Stamp {
@@ -30,6 +31,7 @@ impl Stamp {
 pub struct Offer {
     pub destination: Ipv4Addr,
     pub label: Label,
+    pub is_strong: bool,
 }
 
 impl Offer {

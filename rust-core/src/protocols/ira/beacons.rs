@@ -48,8 +48,6 @@ impl Ira {
             &IraMessage::Beacon { number: self.number, routes: advertised }.message(),
             Duration::ZERO,
         );
-        let interval = self.config.beacon_interval;
-        self.next_beacon = Some(cx.now() + interval - interval / 20 + cx.jitter(interval / 10));
     }
 
     pub(super) fn forget(&mut self, gone: impl Fn(Neighbour) -> bool) {

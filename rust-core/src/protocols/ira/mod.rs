@@ -17,7 +17,7 @@ use wire::IraMessage;
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
-use crate::parts::{Recent, RouteTable, SendBuffer, SeqNo, Timers, earliest};
+use crate::parts::{Heartbeat, Recent, RouteTable, SendBuffer, SeqNo, Timers, earliest};
 use crate::router::spec::BaseEntry;
 use crate::router::{
     Arrival, Context, DropReason, Malformed, Message, Needs, Neighbour, Packet, Received, RouteInfo,
@@ -56,7 +56,7 @@ struct Ira {
     config: Config,
     table: proactive::Table,
     number: SeqNo,
-    next_beacon: Option<Time>,
+    beacons: Heartbeat,
     /// Those whose silence is watched.
     neighbours: BTreeSet<Neighbour>,
     sessions: FxHashMap<Ipv4Addr, Session>,
@@ -73,10 +73,10 @@ struct Ira {
 impl Ira {
     fn new(config: Config) -> Self {
         Self {
+            beacons: Heartbeat::new(config.beacon_interval),
             config,
             table: proactive::Table::default(),
             number: SeqNo::default(),
-            next_beacon: None,
             neighbours: BTreeSet::new(),
             sessions: FxHashMap::default(),
             improvement_timers: Timers::default(),
@@ -141,7 +141,7 @@ impl Agent for Ira {
 
     fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
         let now = cx.now();
-        if self.next_beacon.is_some_and(|due| due <= now) {
+        if self.beacons.beat(cx) {
             self.send_beacon(cx, routes);
         }
         while let Some(destination) = self.search_timers.pop_due(now) {
@@ -153,7 +153,7 @@ impl Agent for Ira {
     }
 
     fn deadline(&self) -> Option<Time> {
-        earliest([self.next_beacon, self.search_timers.deadline(), self.improvement_timers.deadline()])
+        earliest([self.beacons.deadline(), self.search_timers.deadline(), self.improvement_timers.deadline()])
     }
 
     fn describe(&self, message: &Message) -> Option<String> {
@@ -228,8 +228,7 @@ impl Base for Ira {
 
     fn on_interfaces_changed(&mut self, cx: &mut Context) {
         self.forget(|neighbour| cx.interface(neighbour.interface).is_none());
-        let due = self.next_beacon.unwrap_or_else(|| cx.now() + cx.jitter(self.config.beacon_interval));
-        self.next_beacon = (!cx.interfaces().is_empty()).then_some(due);
+        self.beacons.follow_interfaces(cx);
     }
 
     fn other_routes(&self) -> Vec<RouteInfo> {
