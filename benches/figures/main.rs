@@ -20,6 +20,8 @@ const SECTIONS: &[(&str, fn())] = &[
     ("ira-fast", papers::print_ira),
     ("ira-wifi", papers::print_ira_on_wifi),
     ("ira-olsr", papers::print_olsr),
+    ("bases-prm", papers::print_bases),
+    ("bases-long", papers::print_long_routes),
 ];
 
 fn main() -> ExitCode {

@@ -106,3 +106,26 @@ pub fn print_olsr() {
         }
     }
 }
+
+const BASES: [&str; 4] = ["aodv", "dsr", "ssa", "zrp"];
+
+pub fn print_bases() {
+    print_heading(COLUMNS);
+    let specs = BASES.iter().flat_map(|base| [base.to_string(), format!("{base}+shortcut+repair")]);
+    for spec in specs.skip(2).chain(["dsr+prm".to_owned()]) {
+        print_case(&format!("`{spec}`"), &format!("prm --radio fast -p {spec}"), 1..=5);
+    }
+    for spec in ["dsr", "dsr+prm", "ssa", "zrp"] {
+        print_case(&format!("`{spec}`, WifiPhy, 2 seeds"), &format!("prm -p {spec}"), 1..=2);
+    }
+}
+
+pub fn print_long_routes() {
+    print_heading(COLUMNS);
+    for spec in
+        BASES.iter().flat_map(|base| ["", "+shortcut", "+repair"].map(|scheme| format!("{base}{scheme}")))
+    {
+        let arguments = format!("ira --radio fast --set traffic.start=100,120 --set duration=300 -p {spec}");
+        print_case(&format!("`{spec}`"), &arguments, 1..=5);
+    }
+}

@@ -135,8 +135,7 @@ bool
 Attachment::TakeBroadcast(const Packet& packet)
 {
     PacketView view(packet);
-    return m_everyone != 0 && view.GetDestination() == m_everyone &&
-           m_host.TakeControl(m_sniffedAt, m_frame, view);
+    return m_everyone != 0 && m_host.TakeControl(m_sniffedAt, m_frame, view);
 }
 
 void

@@ -23,6 +23,7 @@ constexpr uint32_t IP_HEADER_BYTES = PacketView::IP_HEADER_BYTES;
 constexpr uint32_t UDP_HEADER_BYTES = 8;
 constexpr uint32_t FRAGMENT_UNIT = 8;
 constexpr uint8_t IP_IN_IP = 4;
+constexpr uint8_t NO_NEXT_HEADER = 59;
 
 /// The first four bytes end in a 16-bit field both in UDP (the port) and in our frame (the length).
 std::optional<uint16_t>
@@ -116,6 +117,12 @@ uint8_t
 PacketView::GetProtocol() const
 {
     return Field(9, 1);
+}
+
+bool
+PacketView::EndsAfterRoutingHeader() const
+{
+    return Field(IP_HEADER_BYTES, 1) == NO_NEXT_HEADER;
 }
 
 uint32_t
@@ -248,6 +255,25 @@ RoutingHeader::Wrap(const Datagram& plain,
         fragments.push_back(wrap(piece, IP_IN_IP));
     }
     return fragments;
+}
+
+Ptr<Packet>
+RoutingHeader::MakeBare(std::vector<uint8_t> body)
+{
+    RoutingHeader routing;
+    routing.m_next = NO_NEXT_HEADER;
+    routing.m_body = std::move(body);
+    const auto packet = Create<Packet>();
+    packet->AddHeader(routing);
+    return packet;
+}
+
+bool
+RoutingHeader::IsBare(const Datagram& datagram)
+{
+    uint8_t next = 0;
+    datagram.payload->CopyData(&next, 1);
+    return next == NO_NEXT_HEADER;
 }
 
 std::vector<uint8_t>

@@ -44,6 +44,8 @@ class PacketView
     uint32_t GetDestination() const;
     /// The destination port, if this is UDP and holds its header.
     std::optional<uint16_t> GetUdpPort() const;
+    /// Whether what follows IP would be a routing header with nothing after it.
+    bool EndsAfterRoutingHeader() const;
     /// These two give a pointer and a length, valid as long as the view. A length of 0 means
     /// malformed.
     std::pair<const uint8_t*, size_t> ReadUdpPayload();
@@ -74,6 +76,9 @@ class RoutingHeader : public Header
                                       uint8_t protocol,
                                       std::vector<uint8_t> body,
                                       uint32_t mtu);
+    /// The header with nothing after it, as a control message.
+    static Ptr<Packet> MakeBare(std::vector<uint8_t> body);
+    static bool IsBare(const Datagram& datagram);
     /// Takes the header off, and returns its body. Empty if it is malformed.
     static std::vector<uint8_t> Unwrap(Datagram& datagram);
 

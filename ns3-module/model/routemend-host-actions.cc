@@ -207,35 +207,55 @@ Host::SendControl(const core::Action& action)
         action.kind == Kind::Broadcast ? Find(action.interface)->GetEveryone() : action.neighbour);
     Find(action.interface)->Resolve(destination);
 
-    const auto bytes = m_router->action_bytes();
-    const auto packet = Create<Packet>(bytes.data(), bytes.size());
     if (!m_owner.m_controlTxTrace.IsEmpty())
     {
-        m_owner.m_controlTxTrace(packet->Copy(), std::string(m_router->action_name()));
+        const auto bytes = m_router->action_bytes();
+        m_owner.m_controlTxTrace(Create<Packet>(bytes.data(), bytes.size()),
+                                 std::string(m_router->action_name()));
     }
+    auto [ip, payload] = action.port == BARE ? BuildBareMessage()
+                                             : BuildUdpMessage(action, own.GetLocal(), destination);
+    ip.SetPayloadSize(payload->GetSize());
+    ip.SetTtl(action.ttl);
+    ip.SetIdentification(++m_lastControlId);
+    const auto device = m_ipv4->GetNetDevice(action.interface);
+    m_ipv4->SendWithHeader(ConstCast<Packet>(payload),
+                           ip,
+                           MakeRoute(ip.GetSource(), ip.GetDestination(), destination, device));
+}
+
+Datagram
+Host::BuildUdpMessage(const core::Action& action, Ipv4Address from, Ipv4Address to) const
+{
+    const auto bytes = m_router->action_bytes();
+    const auto packet = Create<Packet>(bytes.data(), bytes.size());
     UdpHeader udp;
-    Ipv4Header ip;
     if (Node::ChecksumEnabled())
     {
         udp.EnableChecksums();
-        udp.InitializeChecksum(own.GetLocal(), destination, UdpL4Protocol::PROT_NUMBER);
-        ip.EnableChecksum();
+        udp.InitializeChecksum(from, to, UdpL4Protocol::PROT_NUMBER);
     }
     udp.SetSourcePort(action.port);
     udp.SetDestinationPort(action.port);
     packet->AddHeader(udp);
-    ip.SetSource(own.GetLocal());
-    ip.SetDestination(destination);
+    Ipv4Header ip;
+    ip.SetSource(from);
+    ip.SetDestination(to);
     ip.SetProtocol(UdpL4Protocol::PROT_NUMBER);
-    ip.SetPayloadSize(packet->GetSize());
-    ip.SetTtl(action.ttl);
-    ip.SetIdentification(++m_lastControlId);
-    m_ipv4->SendWithHeader(packet,
-                           ip,
-                           MakeRoute(own.GetLocal(),
-                                     destination,
-                                     destination,
-                                     m_ipv4->GetNetDevice(action.interface)));
+    return {ip, packet};
+}
+
+Datagram
+Host::BuildBareMessage() const
+{
+    const auto bytes = m_router->action_bytes();
+    Ipv4Header ip;
+    ip.SetSource(Ipv4Address::Deserialize(bytes.data()));
+    ip.SetDestination(Ipv4Address::Deserialize(bytes.data() + sizeof(uint32_t)));
+    ip.SetProtocol(m_needs.header_protocol);
+    return {ip,
+            RoutingHeader::MakeBare(
+                {bytes.data() + 2 * sizeof(uint32_t), bytes.data() + bytes.size()})};
 }
 
 void

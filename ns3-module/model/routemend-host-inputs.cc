@@ -42,7 +42,11 @@ Host::Host(RoutingProtocol& owner)
     Connect(m_ipv4, "LocalDeliver", MakeCallback(&Host::OnDelivered, this));
     for (const uint16_t port : m_needs.ports)
     {
-        OpenPort(port);
+        m_hasBareMessages |= port == BARE;
+        if (port != BARE)
+        {
+            OpenPort(port);
+        }
     }
     if (m_needs.header_protocol != 0)
     {
@@ -121,13 +125,15 @@ Host::GetFrame(uint32_t interface) const
 bool
 Host::IsData(const Datagram& datagram) const
 {
-    return !IsControlPort(datagram.GetUdpPort());
+    const bool isBare =
+        m_hasBareMessages && HasRoutingHeader(datagram.header) && RoutingHeader::IsBare(datagram);
+    return !isBare && !IsControlPort(datagram.GetUdpPort());
 }
 
 bool
 Host::IsControlPort(std::optional<uint16_t> port) const
 {
-    return port &&
+    return port && port != BARE &&
            std::find(m_needs.ports.begin(), m_needs.ports.end(), *port) != m_needs.ports.end();
 }
 
@@ -203,7 +209,7 @@ Host::RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forwa
 void
 Host::Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface)
 {
-    // A message for another subnet on this channel. An error about it would be one for them.
+    // A bare message, which OnReceived takes, or one for another subnet on this channel.
     if (!IsData({header, packet}) && interface != 0)
     {
         return;
@@ -272,6 +278,13 @@ Host::OnReceived(Ptr<NetDevice> device,
 {
     if (!m_readySocket)
     {
+        if (m_hasBareMessages && Find(device)->GetEveryone() != 0)
+        {
+            PacketView view(*packet);
+            Find(device)->SetTransmitter(from);
+            TakeBare(NowInNanoseconds(), Find(device)->GetFrame(), view);
+            Act();
+        }
         return;
     }
     const Ptr<Socket> socket = std::exchange(m_readySocket, nullptr);
@@ -327,15 +340,37 @@ Host::OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packe
 }
 
 bool
-Host::TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet)
+Host::TakeBare(int64_t now, const core::FrameInfo& frame, PacketView& packet)
 {
-    const auto port = packet.GetUdpPort();
-    if (!port || !IsControlPort(port) || packet.IsFragment())
+    if (!m_hasBareMessages || packet.GetProtocol() != m_needs.header_protocol ||
+        !packet.EndsAfterRoutingHeader())
     {
         return false;
     }
-    const auto [bytes, length] = packet.ReadUdpPayload();
-    m_router->control(now, frame, packet.GetSource(), *port, packet.GetTtl(), {bytes, length});
+    const auto [body, length] = packet.ReadRoutingHeader();
+    std::vector<uint8_t> bytes(2 * sizeof(uint32_t));
+    Ipv4Address(packet.GetSource()).Serialize(bytes.data());
+    Ipv4Address(packet.GetDestination()).Serialize(bytes.data() + sizeof(uint32_t));
+    bytes.insert(bytes.end(), body, body + length);
+    m_router
+        ->control(now, frame, frame.sender, BARE, packet.GetTtl(), {bytes.data(), bytes.size()});
+    return true;
+}
+
+bool
+Host::TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet)
+{
+    const auto port = packet.GetUdpPort();
+    if (port && IsControlPort(port) && !packet.IsFragment() &&
+        packet.GetDestination() == Find(frame.interface)->GetEveryone())
+    {
+        const auto [bytes, length] = packet.ReadUdpPayload();
+        m_router->control(now, frame, packet.GetSource(), *port, packet.GetTtl(), {bytes, length});
+    }
+    else if (!TakeBare(now, frame, packet))
+    {
+        return false;
+    }
     ActSoon();
     return true;
 }

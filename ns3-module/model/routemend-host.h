@@ -47,6 +47,10 @@ class Host
     void OnRoom(uint32_t interface);
 
   private:
+    /// In place of a port, for messages that are a routing header alone. They start with their two
+    /// IP addresses.
+    static constexpr uint16_t BARE = 0;
+
     /// A packet that the router has yet to decide on, without its routing header.
     struct Held
     {
@@ -68,6 +72,8 @@ class Host
     core::FrameInfo GetFrame(uint32_t interface) const;
     /// False for the router's own messages.
     bool IsData(const Datagram& datagram) const;
+    /// Hands the router the packet if it is a routing header alone. Returns whether it was.
+    bool TakeBare(int64_t now, const core::FrameInfo& frame, PacketView& packet);
     bool IsControlPort(std::optional<uint16_t> port) const;
     void Attach(uint32_t index);
     void OpenPort(uint16_t port);
@@ -103,6 +109,8 @@ class Host
     void Deliver(const Held& held);
     void Drop(const Datagram& datagram, const std::string& reason);
     void SendControl(const core::Action& action);
+    Datagram BuildUdpMessage(const core::Action& action, Ipv4Address from, Ipv4Address to) const;
+    Datagram BuildBareMessage() const;
     void TakeBack(const core::Action& action);
     void WarnOfMissingSignal() const;
 
@@ -117,6 +125,7 @@ class Host
     core::Needs m_needs;
     /// By interface; null for the loopback and for interfaces that were never up.
     std::vector<std::unique_ptr<Attachment>> m_attachments;
+    bool m_hasBareMessages{false};
     std::map<Ptr<Socket>, uint16_t> m_ports;
     Ptr<Socket> m_readySocket;
     std::map<uint64_t, Held> m_held;

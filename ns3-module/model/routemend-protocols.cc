@@ -31,6 +31,34 @@ Ssa::Ssa()
 {
 }
 
+NS_OBJECT_ENSURE_REGISTERED(Dsr);
+
+TypeId
+Dsr::GetTypeId()
+{
+    static const TypeId type = RegisterBase<Dsr>("Dsr", "dsr");
+    return type;
+}
+
+Dsr::Dsr()
+    : RoutingProtocol("dsr")
+{
+}
+
+NS_OBJECT_ENSURE_REGISTERED(Zrp);
+
+TypeId
+Zrp::GetTypeId()
+{
+    static const TypeId type = RegisterBase<Zrp>("Zrp", "zrp");
+    return type;
+}
+
+Zrp::Zrp()
+    : RoutingProtocol("zrp")
+{
+}
+
 NS_OBJECT_ENSURE_REGISTERED(Ira);
 
 TypeId

@@ -24,6 +24,22 @@ class Ssa : public RoutingProtocol
     Ssa();
 };
 
+/// DSR (RFC 4728) and its schemes.
+class Dsr : public RoutingProtocol
+{
+  public:
+    static TypeId GetTypeId();
+    Dsr();
+};
+
+/// ZRP and its schemes.
+class Zrp : public RoutingProtocol
+{
+  public:
+    static TypeId GetTypeId();
+    Zrp();
+};
+
 /// IRA: proactive, or reactive for packets with ToS 0x20 or 0x04.
 class Ira : public RoutingProtocol
 {

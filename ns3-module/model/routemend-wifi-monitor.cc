@@ -72,6 +72,7 @@ class WifiMonitor : public LinkMonitor
         Watch(m_mac, "DroppedMpdu", MakeCallback(&WifiMonitor::OnDropped, this));
         Watch(m_mac, "AckedMpdu", MakeCallback(&WifiMonitor::OnAcked, this));
         Watch(m_mac, "PsduResponseTimeout", MakeCallback(&WifiMonitor::OnPsduTimeout, this));
+        Watch(m_mac, "MpduResponseTimeout", MakeCallback(&WifiMonitor::OnMpduTimeout, this));
         Watch(stations, "MacTxRtsFailed", MakeCallback(&WifiMonitor::OnUnanswered, this));
         Watch(stations, "MacTxFinalDataFailed", MakeCallback(&WifiMonitor::NoteFailure, this));
         for (const AcIndex category : m_mac->GetQosSupported()
@@ -197,6 +198,15 @@ class WifiMonitor : public LinkMonitor
     void OnPsduTimeout(uint8_t /*reason*/, Ptr<const WifiPsdu> psdu, const WifiTxVector& /*vector*/)
     {
         OnUnanswered(psdu->GetAddr1());
+    }
+
+    /// Under a block ack agreement, ns-3.44 applies no retry limit to single frames or to requests.
+    void OnMpduTimeout(uint8_t /*reason*/, Ptr<const WifiMpdu> mpdu, const WifiTxVector& /*vector*/)
+    {
+        if (mpdu->GetHeader().IsBlockAckReq() || mpdu->GetHeader().IsQosData())
+        {
+            OnUnanswered(mpdu->GetHeader().GetAddr1());
+        }
     }
 
     void OnUnanswered(Mac48Address neighbour)

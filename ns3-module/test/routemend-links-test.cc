@@ -51,8 +51,8 @@ class Break : public Scene
         SwapRelays(START + 2.4);
         const Flow& burst = Send(0, 3, {12, 512, 0, START + 2.5});
         RunUntil(START + 2.9);
-        NS_TEST_ASSERT_MSG_EQ(broken.empty(), false, "the device's feedback should find the break");
-        EXPECT_EQ(broken.front(), m_addresses.GetAddress(1));
+        EXPECT_EQ((broken.empty() ? Ipv4Address::GetAny() : broken.front()),
+                  m_addresses.GetAddress(1));
         const Flow& after = Send(0, 3, {10, 512, 0.25, START + 10});
         RunUntil(START + 15);
         EXPECT_EQ(before.received, 10U);

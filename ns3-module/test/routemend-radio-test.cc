@@ -71,8 +71,9 @@ ROUTEMEND_CASE(EveryMobilityModelIsFollowed, {"no routing"})
                                                                            DoubleValue(40),
                                                                            "MaxSpeed",
                                                                            DoubleValue(60))};
-    // A random walk that starts in a corner never leaves it.
+    // A model with bounds that starts in a corner may never leave it.
     models[5]->SetPosition({100, 100, 0});
+    models[6]->SetPosition({100, 100, 0});
     m_nodes.Create(models.size());
     const auto devices = RoutemendFastRadioHelper().Install(m_nodes);
     std::vector<unsigned> heard(models.size());

@@ -14,11 +14,30 @@ fn assert_readable_captures(radio: &str) {
     let folder = Folder::new();
     let options = "--set aodv.reply_ack=true --set aodv.enable_hello=true --set aodv.local_repair=true";
     folder.result(&format!("{SMALL} -p aodv+prm --pcap captures {options} {radio}"));
-    let captures: Vec<String> = (0..15).map(|node| format!("captures/node-{node}-0.pcap")).collect();
-    assert_eq!(folder.execute("mergecap", &format!("-w all.pcap {}", captures.join(" "))).status, 0);
-    let read = |query: &str| folder.execute("tshark", &format!("-r all.pcap {query}")).stdout;
+    let read = merge_captures(&folder);
     let types = read("-Y aodv -T fields -e aodv.type");
     assert_eq!(types.lines().collect::<BTreeSet<_>>(), BTreeSet::from(["1", "2", "3", "4"]));
+    assert_eq!(read("-Y _ws.malformed"), "");
+}
+
+/// Returns a function that queries them with tshark.
+fn merge_captures(folder: &Folder) -> impl Fn(&str) -> String {
+    let captures: Vec<String> = (0..15).map(|node| format!("captures/node-{node}-0.pcap")).collect();
+    assert_eq!(folder.execute("mergecap", &format!("-w all.pcap {}", captures.join(" "))).status, 0);
+    |query: &str| folder.execute("tshark", &format!("-r all.pcap {query}")).stdout
+}
+
+#[test]
+fn tshark_reads_dsr_and_its_source_routes() {
+    let folder = Folder::new();
+    folder.result(&format!(
+        "{SMALL} -p dsr+prm+repair --pcap captures --set area=1000,200 --set traffic.bytes=3000"
+    ));
+    let read = merge_captures(&folder);
+    let options = read("-Y dsr -T fields -e dsr.option.type");
+    let types: BTreeSet<_> = options.split([',', '\n']).collect();
+    assert!(types.is_superset(&BTreeSet::from(["1", "2", "3", "96"])), "{types:?}");
+    assert_ne!(read("-Y dsr.option.ack.address&&udp"), "");
     assert_eq!(read("-Y _ws.malformed"), "");
 }
 

@@ -34,6 +34,10 @@ impl SendBuffer {
         taken.into_iter().map(|(_, packet)| packet).collect()
     }
 
+    pub fn has(&self, destination: Ipv4Addr) -> bool {
+        self.packets.iter().any(|(_, packet)| packet.destination == destination)
+    }
+
     pub fn deadline(&self) -> Option<Time> {
         self.packets.front().map(|&(expires, _)| expires)
     }

@@ -13,6 +13,8 @@ use crate::parts::{Neighbours, Signal};
 const IP_AND_UDP_HEADER_BYTES: u64 = 28;
 /// What the host puts before a routing header's body.
 const ROUTING_HEADER_FRAME_BYTES: u64 = 4;
+/// IP's header less the two addresses, and the frame.
+const BARE_EXTRA_BYTES: u64 = 12 + ROUTING_HEADER_FRAME_BYTES;
 
 /// Totals since the router started.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -149,7 +151,8 @@ impl Context {
         let (Recipient::All(interface) | Recipient::One(Neighbour { interface, .. })) = to;
         if self.interface(interface).is_some() {
             *self.counters.messages.entry(message.kind).or_default() += 1;
-            self.counters.control_bytes += IP_AND_UDP_HEADER_BYTES + message.bytes.len() as u64;
+            self.counters.control_bytes += message.bytes.len() as u64
+                + if message.port == super::BARE { BARE_EXTRA_BYTES } else { IP_AND_UDP_HEADER_BYTES };
             self.outputs.push_back(Output::Send(message, to));
         }
     }

@@ -9,6 +9,10 @@ use super::Event;
 /// The bytes of a control message or of a routing header.
 pub type Bytes = SmallVec<[u8; 32]>;
 
+/// In place of a UDP port: the message is an IP packet with the routing header and no payload.
+/// Its bytes are the packet's source and destination, then the header's body.
+pub const BARE: u16 = 0;
+
 /// A node within one hop, as seen through one of our interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Neighbour {

@@ -93,7 +93,13 @@ impl Router {
 
     fn receive(&mut self, message: &Received) {
         let cx = &mut self.context;
-        let from = message.from;
+        let address = match self.protocol.sender_of(message) {
+            Ok(address) => address,
+            Err(cause) => return cx.report(Event::Malformed { from: message.from.address, cause }),
+        };
+        let from = Neighbour { address, ..message.from };
+        let message =
+            &Received { from, is_identified: message.is_identified && from == message.from, ..*message };
         // Two interfaces on one channel hear each other.
         if cx.is_own(from.address) || cx.interface(from.interface).is_none() {
             return;

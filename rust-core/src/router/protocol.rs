@@ -56,6 +56,11 @@ pub trait Protocol {
 
     fn on_delivered(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
 
+    /// Who sent a message over its last hop. The host cannot tell that of a [`super::BARE`] one.
+    fn sender_of(&self, message: &Received) -> Result<Ipv4Addr, Malformed> {
+        Ok(message.from.address)
+    }
+
     /// A refused message must leave the protocol as it was.
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed>;
 

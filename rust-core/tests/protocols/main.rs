@@ -2,6 +2,7 @@
 
 mod aodv;
 mod aodv_loops;
+mod dsr;
 mod ira;
 mod lrcn;
 mod network;
@@ -10,3 +11,4 @@ mod prm;
 mod properties;
 mod ssa;
 mod wire;
+mod zrp;

@@ -76,6 +76,8 @@ pub struct Network {
     pub reordering: Duration,
     /// Of the packets sent from now on.
     pub tos: u8,
+    /// The chance that one byte of a message or a routing header is changed. Loops are then not checked.
+    pub damage: f64,
     pub journeys: Vec<Journey>,
     pub trace: Vec<String>,
 }
@@ -108,6 +110,7 @@ impl Network {
             loss: 0.0,
             reordering: Duration::ZERO,
             tos: 0,
+            damage: 0.0,
             journeys: Vec::new(),
             trace: Vec::new(),
         };
@@ -212,6 +215,17 @@ impl Network {
         );
     }
 
+    /// Hands a node a data packet with this routing header.
+    pub fn inject_data(&mut self, from: char, to: char, destination: char, header: &[u8]) -> Journey {
+        let handle = self.journeys.len();
+        self.journeys.push(Journey { path: format!("{from}{to}"), ..Journey::default() });
+        let (source, destination) = (address(from), address(destination));
+        let packet =
+            Packet { handle: handle as u64, source, destination, id: 0, tos: 0, header: header.into() };
+        self.input(to, Input::Data(packet, Arrival::Received(self.frame(from, to))));
+        self.journeys[handle].clone()
+    }
+
     pub fn run(&mut self, seconds: f64) {
         let end = self.now + Duration::from_secs_f64(seconds);
         for _ in 0..MAX_EVENTS {
@@ -247,7 +261,21 @@ impl Network {
                 self.input(node, Input::UnicastFailed(neighbour(to), Some(packet)))
             }
             Pending::Fail { to, .. } => self.input(node, Input::UnicastFailed(neighbour(to), None)),
-            Pending::Arrive { from, payload, overheard } => {
+            Pending::Arrive { from, mut payload, overheard } => {
+                let (Payload::Data(Packet { header: bytes, .. }) | Payload::Control(Message { bytes, .. })) =
+                    &mut payload;
+                if self.damage > 0.0 && !bytes.is_empty() && self.random.f64() < self.damage {
+                    let (position, choices) = (
+                        self.random.usize(..bytes.len()),
+                        [0, 1, 2, 3, 97, 98, 99, 250, 255, self.random.u8(..)],
+                    );
+                    bytes[position] = choices[self.random.usize(..choices.len())];
+                }
+                // In place of IP's TTL.
+                if matches!(&payload, Payload::Data(packet) if self.damage > 0.0 && self.journeys[packet.handle as usize].path.len() > 64)
+                {
+                    return;
+                }
                 let frame = self.frame(from, node);
                 let needs = self.routers[&node].needs();
                 if needs.signal {
@@ -288,7 +316,7 @@ impl Network {
             let fields = with_node_names(&line.fields);
             self.trace.push(format!("{:.3} {node} {} {fields}", self.now.as_secs_f64(), line.event));
         }
-        if may_change_routes {
+        if may_change_routes && self.damage == 0.0 {
             self.check_routes(node);
         }
         for output in outputs {
@@ -367,7 +395,9 @@ impl Network {
     /// A new cycle must pass through the node that has just changed.
     fn check_routes(&mut self, node: char) {
         let mut tables = BTreeMap::new();
-        for route in self.routers[&node].routes(self.now) {
+        // The first hops of source routes may well form a cycle, which no packet follows.
+        for route in self.routers[&node].routes(self.now).into_iter().filter(|route| route.table != "source")
+        {
             let destination = route.destination;
             if let Some(label) = route.label {
                 let before = self.labels.insert((node, route.table, destination), label);

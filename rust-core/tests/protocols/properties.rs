@@ -96,6 +96,19 @@ proptest! {
     }
 
     #[test]
+    fn no_damaged_message_or_header_panics_a_router(spec in spec(), seed in any::<u64>()) {
+        let mut network = Network::build(&spec, "abcdef axcye", &[], true, seed);
+        (network.damage, network.tos) = (0.1, REACTIVE);
+        network.run(4.0);
+        for link in ["bc", "xc", "de", "ef"] {
+            network.stream('a', 'f', 2);
+            network.join("abcdef axcye");
+            network.cut(link);
+        }
+        prop_assert!(network.count("control") > 0);
+    }
+
+    #[test]
     fn no_bytes_panic_a_router(
         spec in spec(),
         messages in proptest::collection::vec((any::<proptest::sample::Index>(), 0u8..5, proptest::collection::vec(any::<u8>(), 0..40)), 30),

@@ -3,12 +3,14 @@
 //! Nodes that carry data broadcast their label, the paper's watermark, once a period, and idle
 //! nodes on an equally short path offer theirs. That keeps a mesh of next hops around each route.
 
+mod mesh;
 pub mod wire;
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+pub use mesh::Mesh;
 use wire::{Purpose, Watermark};
 
 use crate::Time;
@@ -127,12 +129,12 @@ impl Agent for Prm {
         let now = cx.now();
         if cx.is_own(mark.destination) {
             routes.catch_up(mark.label.number);
-        } else if mark.purpose != Purpose::Solicit {
+        } else if matches!(mark.purpose, Purpose::Advertise | Purpose::Offer) {
             routes.entry(mark.destination, now).learn(message.from, Some(mark.label), self.mark_expiry(now));
         }
         let may_offer = match mark.purpose {
             Purpose::Advertise => !self.is_active(mark.destination, now),
-            Purpose::Offer => false,
+            Purpose::Offer | Purpose::Error => false,
             Purpose::Solicit => true,
         };
         if may_offer {

@@ -17,6 +17,8 @@ pub enum Purpose {
     Offer,
     /// The sender has lost its last next hop, and asks for offers better than this label.
     Solicit,
+    /// The sender has no route. Only over a source-routed base, which has no message for that.
+    Error,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,6 +40,7 @@ impl Watermark {
             Purpose::Advertise => MessageKind::maintenance("prm_watermark"),
             Purpose::Offer => MessageKind::maintenance("prm_offer"),
             Purpose::Solicit => MessageKind::discovery("prm_solicit"),
+            Purpose::Error => MessageKind::discovery("prm_error"),
         };
         Message { kind, port: PORT, ttl: 1, bytes: codec::encode(self) }
     }

@@ -1,10 +1,12 @@
 //! Local route recovery: the node before a break asks those nearby for any later node of the route.
 
+mod source_routed;
 pub mod wire;
 
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+pub use source_routed::{Held, Mender};
 use wire::{Query, RepairMessage};
 
 use crate::Time;

@@ -1,11 +1,13 @@
 //! Route optimization: data carries its sender's label, and whoever overhears it and has a shorter route offers that.
 
+mod source_routed;
 pub mod wire;
 
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
+pub use source_routed::Listener;
 use wire::{Offer, Stamp};
 
 use crate::Time;
@@ -93,14 +95,15 @@ struct Shortcut {
     relays: FxHashMap<Ipv4Addr, Relay>,
 }
 
-impl Shortcut {
+impl Config {
     fn is_stable(&self, cx: &Context, neighbour: Neighbour) -> bool {
-        let expected = |signal: Signal| {
-            Some(signal.margin_db + signal.trend?.min(0.0) * self.config.horizon.as_secs_f32())
-        };
-        cx.signal(neighbour).and_then(expected).is_some_and(|margin_db| margin_db >= self.config.least_margin)
+        let expected =
+            |signal: Signal| Some(signal.margin_db + signal.trend?.min(0.0) * self.horizon.as_secs_f32());
+        cx.signal(neighbour).and_then(expected).is_some_and(|margin_db| margin_db >= self.least_margin)
     }
+}
 
+impl Shortcut {
     fn remember(&mut self, destination: Ipv4Addr, heard: Relay, now: Time) {
         let best = self.relays.entry(destination).or_insert(heard);
         if best.until <= now
@@ -219,7 +222,7 @@ impl Scheme for Shortcut {
             route.switch(sender.neighbour, Some(label), now + Duration::from_nanos(1));
             routes.note_quality(destination, now, sender.neighbour, is_strong);
         }
-        if !self.is_stable(cx, sender.neighbour) {
+        if !self.config.is_stable(cx, sender.neighbour) {
             return;
         }
         let key = (sender.neighbour, destination);

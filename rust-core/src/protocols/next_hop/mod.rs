@@ -62,7 +62,20 @@ impl NextHopProtocol {
         parameters: &Parameters,
     ) -> Self {
         let schemes = spec.schemes.iter().map(|scheme| (scheme.build_next_hop)(parameters)).collect();
+        Self::with_schemes(base, routes, buffer, schemes)
+    }
+
+    pub fn with_schemes(
+        base: Box<dyn Base>,
+        routes: RouteTable,
+        buffer: SendBuffer,
+        schemes: Vec<Box<dyn Scheme>>,
+    ) -> Self {
         Self { agents: Agents { base, schemes }, routes, buffer, pending: Vec::new() }
+    }
+
+    pub fn table(&mut self) -> &mut RouteTable {
+        &mut self.routes
     }
 
     fn route(&mut self, cx: &mut Context, mut packet: Packet, arrival: Arrival) {
@@ -86,7 +99,7 @@ impl NextHopProtocol {
                     .schemes
                     .iter()
                     .find_map(|scheme| scheme.header(cx, route, to))
-                    .unwrap_or_default();
+                    .unwrap_or_else(|| self.agents.base.header());
                 self.show(cx, Passage { packet: &packet, from, to: Some(to) });
                 return cx.forward(packet, to);
             }
@@ -116,7 +129,8 @@ impl NextHopProtocol {
         }
     }
 
-    fn show(&mut self, cx: &mut Context, passage: Passage) {
+    /// Lets the agents see a packet.
+    pub fn show(&mut self, cx: &mut Context, passage: Passage) {
         for agent in self.agents.iter_mut() {
             agent.on_data(cx, &mut self.routes, passage);
         }

@@ -75,6 +75,11 @@ pub trait Base: Agent {
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);
 
+    /// The routing header of a packet on which no scheme puts one.
+    fn header(&self) -> Bytes {
+        Bytes::new()
+    }
+
     /// Searches once, while packets go on using the present route.
     fn renew(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _renewal: Renewal) {}
 
