@@ -6,7 +6,7 @@ use std::process::{Command, exit};
 
 const BRIDGE: &str = "cli/simulation/bridge.rs";
 const SOURCE_FOLDERS: [&str; 3] = ["ns3-module/model", "ns3-module/helper", "ns3-module/scenario"];
-const NS3_MODULES: [&str; 13] = [
+const NS3_MODULES: [&str; 14] = [
     "core",
     "network",
     "internet",
@@ -16,6 +16,7 @@ const NS3_MODULES: [&str; 13] = [
     "wifi",
     "stats",
     "flow-monitor",
+    "netanim",
     "aodv",
     "olsr",
     "dsdv",

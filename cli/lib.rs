@@ -1,14 +1,20 @@
 //! The `routemend` command. It is a library only so that tests and benchmarks need not link ns-3.
 
 mod catalogue;
+mod digest;
 mod error;
+pub mod inputs;
 mod outputs;
 pub mod parallel;
 mod protocol;
+mod report;
 mod result;
 mod run;
 mod scenario;
 mod simulation;
+pub mod statistics;
+mod studies;
+mod sweep;
 mod table;
 mod text_file;
 
@@ -31,6 +37,15 @@ struct Arguments {
 enum Command {
     /// Simulates a scenario once for each protocol, and prints the results side by side
     Run(Box<run::Arguments>),
+    /// Runs protocols by values by seeds into a folder, and reports on them
+    Sweep(Box<sweep::Arguments>),
+    /// Repeats a paper's experiments, and gives a verdict on each of its claims
+    Reproduce(Box<studies::Arguments>),
+    /// Writes report.html, results.csv and figures/ for a result folder
+    Report {
+        #[arg(value_name = "DIR")]
+        folder: std::path::PathBuf,
+    },
     /// Lists the protocols, or the parameters of one
     Protocols {
         /// A protocol, such as aodv+prm
@@ -39,6 +54,9 @@ enum Command {
     /// Runs the one simulation that standard input describes
     #[command(hide = true)]
     Simulate,
+    /// Does a part of the runs that --slurm or --print-commands handed out
+    #[command(hide = true)]
+    Work(sweep::batch::WorkArguments),
 }
 
 /// Writes results to standard output. A reader that has had enough, such as `head`, is no error.
@@ -56,6 +74,10 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Protocols { spec } => catalogue::describe(spec.as_deref()).and_then(|text| print(&text)),
+        Command::Sweep(arguments) => sweep::sweep(&arguments),
+        Command::Reproduce(arguments) => studies::reproduce(&arguments),
+        Command::Report { folder } => report::report(&folder),
+        Command::Work(arguments) => sweep::batch::work(&arguments),
         Command::Simulate => simulation::serve(),
     };
     match outcome {

@@ -21,6 +21,9 @@ pub struct Outputs {
     /// Writes FlowMonitor's XML
     #[arg(long, value_name = "FILE")]
     pub flowmon: Option<PathBuf>,
+    /// Writes NetAnim's XML
+    #[arg(long, value_name = "FILE")]
+    pub netanim: Option<PathBuf>,
 }
 
 impl Outputs {
@@ -41,23 +44,24 @@ impl Outputs {
             trace: self.trace.as_ref().map(file),
             pcap: self.pcap.as_ref().map(|path| renamed(path, path.file_name(), None)),
             flowmon: self.flowmon.as_ref().map(file),
+            netanim: self.netanim.as_ref().map(file),
         }
     }
 
-    /// Refuses a path that cannot be written, or that is the scenario's. No existing file is changed.
-    pub fn check(&self, input: &Path) -> Result<(), Error> {
+    /// Refuses a path that cannot be written, or that is an input's. No existing file is changed.
+    pub fn check<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Error> {
         let refuse = |path: &Path, cause: &dyn std::fmt::Display| {
             Error::BadInput(format!("cannot write {}: {cause}", path.display()))
         };
-        if let Some(path) = [&self.trace, &self.pcap, &self.flowmon]
+        if let Some(path) = [&self.trace, &self.pcap, &self.flowmon, &self.netanim]
             .into_iter()
             .flatten()
             .find(|path| path.to_str().is_none())
         {
             return Err(refuse(path, &"the path is not valid UTF-8"));
         }
-        let mut taken: Vec<PathBuf> = fs::canonicalize(input).into_iter().collect();
-        for path in [&self.trace, &self.flowmon].into_iter().flatten() {
+        let mut taken: Vec<PathBuf> = inputs.flat_map(fs::canonicalize).collect();
+        for path in [&self.trace, &self.flowmon, &self.netanim].into_iter().flatten() {
             let real_path = probe(path).map_err(|error| refuse(path, &error))?;
             if taken.contains(&real_path) && !real_path.starts_with("/dev") {
                 return Err(refuse(path, &"the run already uses that file"));

@@ -27,9 +27,8 @@ impl Protocol {
         self.0.parse().ok()
     }
 
-    /// Whether it is one of ns-3's own.
-    pub fn is_stock(&self) -> bool {
-        self.0.starts_with("ns3-")
+    pub fn has_parameter(&self, key: &str) -> bool {
+        self.spec().is_some_and(|spec| spec.parameters().any(|parameter| parameter.key == key))
     }
 
     /// ns-3's reactive protocols do not tell a new search from a retry.

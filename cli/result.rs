@@ -17,6 +17,9 @@ pub struct RunResult {
     pub version: String,
     pub ns3_version: String,
     pub protocol: Protocol,
+    /// Its name in a study, where that is not the protocol's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub series: Option<String>,
     pub seed: u64,
     pub scenario: Scenario,
     pub sent: u64,
@@ -50,16 +53,39 @@ pub struct FlowResult {
     pub destination: u32,
     pub tos: u8,
     pub start: f64,
-    pub sent: u64,
-    pub delivered: u64,
-    pub delay_mean_ms: Option<f64>,
+    #[serde(flatten)]
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Outcome {
+    Udp {
+        sent: u64,
+        delivered: u64,
+        delay_mean_ms: Option<f64>,
+    },
+    /// The goodput is in bits a second.
+    Tcp {
+        bytes: u64,
+        goodput: f64,
+    },
 }
 
 impl RunResult {
+    /// Of all TCP flows together, if there are any.
+    pub fn goodput_kbps(&self) -> Option<f64> {
+        let rates = self.flows.iter().filter_map(|flow| match flow.outcome {
+            Outcome::Tcp { goodput, .. } => Some(goodput / 1000.0),
+            Outcome::Udp { .. } => None,
+        });
+        rates.reduce(|sum, rate| sum + rate)
+    }
+
     /// What the user should know beyond the figures.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        if self.delivered == 0 {
+        if self.delivered == 0 && self.goodput_kbps().unwrap_or(0.0) == 0.0 {
             warnings.push(format!("delivered nothing: {}", self.cause_of_no_delivery()));
         }
         let accounted = self.delivered + self.drops.values().sum::<u64>() + self.in_flight;
@@ -73,14 +99,14 @@ impl RunResult {
     }
 
     fn cause_of_no_delivery(&self) -> String {
-        let Scenario { traffic, duration, .. } = &self.scenario;
+        let duration = &self.scenario.duration;
         if self.flows.is_empty() {
             return "the scenario has no flows".to_owned();
         }
-        if self.sent == 0 {
+        let first_start = self.flows.iter().map(|flow| flow.start).fold(f64::INFINITY, f64::min);
+        if first_start >= *duration {
             return format!(
-                "no flow started before the end (traffic.start is {:?}, duration is {duration})",
-                traffic.start
+                "no flow started before the end (the first is due at {first_start:.1} s, duration is {duration})"
             );
         }
         let mut fates: Vec<String> =
@@ -110,7 +136,7 @@ pub fn side_by_side(results: &[RunResult]) -> String {
     let real = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
     let mut rows = vec![
         row("", &|result| result.protocol.to_string()),
-        row("delivery ratio (%)", &|result| real(Some(100.0 * result.delivery_ratio))),
+        row("delivery ratio (%)", &|result| real((result.sent > 0).then_some(100.0 * result.delivery_ratio))),
         row("mean delay (ms)", &|result| real(result.delay_mean_ms)),
         row("discovery packets", &|result| result.discovery_packets.to_string()),
         row("maintenance packets", &|result| result.maintenance_packets.to_string()),
@@ -128,6 +154,9 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         row("sent", &|result| result.sent.to_string()),
         row("delivered", &|result| result.delivered.to_string()),
     ];
+    if results.iter().any(|result| result.goodput_kbps().is_some()) {
+        rows.insert(rows.len() - 3, row("TCP goodput (kb/s)", &|result| real(result.goodput_kbps())));
+    }
     if results.iter().any(|result| result.energy_joules.is_some()) {
         let energy = [
             row("energy used (J)", &|result| real(result.energy_joules)),

@@ -1,28 +1,50 @@
 //! Reads text as people save it.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::MultiGzDecoder;
 
 use crate::error::Error;
 
-/// The text with `\n` line ends, from UTF-8, UTF-16 or Latin-1.
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// The text with `\n` line ends, from UTF-8, UTF-16 or Latin-1, gzipped or not.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String, Error> {
     let refuse = |cause: String| Error::BadInput(format!("{}: {cause}", path.display()));
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
-        .map_err(|error| refuse(error.to_string()))?;
-    if bytes.len() as u64 > max_bytes {
-        return Err(refuse(format!("the file is over the limit of {max_bytes} bytes")));
-    }
+    let bytes = unpack(path, max_bytes).map_err(|error| refuse(error.to_string()))?;
     let (text, encoding, is_damaged) = guess_encoding(&bytes).decode(&bytes);
     if is_damaged || text.contains('\0') {
         return Err(refuse(format!("this is not a text file, or it is damaged {}", encoding.name())));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
+}
+
+/// A file's size is found before any of it is kept, so that one past the limit costs no memory.
+fn unpack(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
+    let check = |size: u64| {
+        let complaint =
+            || io::Error::other(format!("the file is over the limit of {max_bytes} bytes, unpacked"));
+        if size <= max_bytes { Ok(size) } else { Err(complaint()) }
+    };
+    let file = File::open(path)?;
+    let mut size = check(file.metadata()?.len())?;
+    let mut file = BufReader::new(file);
+    let mut source: Box<dyn Read> = if file.fill_buf()?.starts_with(&GZIP_MAGIC) {
+        let unpacked = io::copy(&mut MultiGzDecoder::new(&mut file).take(max_bytes + 1), &mut io::sink());
+        size =
+            check(unpacked.map_err(|error| io::Error::other(format!("the gzip data is damaged: {error}")))?)?;
+        file.rewind()?;
+        Box::new(MultiGzDecoder::new(file))
+    } else {
+        Box::new(file)
+    };
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size as usize)?;
+    check(source.by_ref().take(max_bytes + 1).read_to_end(&mut bytes)? as u64)?;
+    Ok(bytes)
 }
 
 /// For a file without a byte-order mark; `decode` lets a mark overrule it.

@@ -7,11 +7,13 @@ use routemend_core::router::parameters;
 use routemend_core::suggest::nearest;
 use toml::Value;
 
-use super::{FORMAT, MAX_NODES, MAX_SECONDS, ParameterValue, RadioModel, Scenario};
+use super::{
+    FORMAT, MAX_FLOWS, MAX_NODES, MAX_SECONDS, MAX_UDP_PAYLOAD, PACKET_RATES, ParameterValue, RadioModel,
+    Scenario,
+};
 
 const MAX_METRES: f64 = 1e6;
 const MAX_SPEED: f64 = 1000.0;
-const MAX_UDP_PAYLOAD: u32 = 65_507;
 
 /// An error completes the sentence "KEY ...".
 type Setter = fn(&mut Scenario, &Value) -> Result<(), String>;
@@ -35,8 +37,12 @@ const KEYS: &[(&str, Setter)] = keys! { value;
     "mobility.max_speed": mobility.max_speed = real(value, 0.0..=MAX_SPEED);
     "mobility.pause": mobility.pause = real(value, 0.0..=MAX_SECONDS);
     "mobility.positions": mobility.positions = positions(value);
-    "traffic.flows": traffic.flows = count(value, 0..=10_000);
-    "traffic.rate": traffic.rate = real(value, 0.001..=10_000.0);
+    "mobility.file": mobility.file = text(value);
+    "mobility.digest": mobility.digest = text(value);
+    "traffic.file": traffic.file = text(value);
+    "traffic.digest": traffic.digest = text(value);
+    "traffic.flows": traffic.flows = count(value, 0..=MAX_FLOWS);
+    "traffic.rate": traffic.rate = real(value, PACKET_RATES);
     "traffic.bytes": traffic.bytes = count(value, 1..=MAX_UDP_PAYLOAD);
     "traffic.start": traffic.start = interval(value);
     "traffic.reactive_share": traffic.reactive_share = real(value, 0.0..=1.0);
@@ -91,6 +97,11 @@ fn count(value: &Value, range: RangeInclusive<u32>) -> Result<u32, String> {
     whole
         .map(|number| number as u32)
         .ok_or_else(|| must_be(&format!("a whole number from {least} to {most}"), value))
+}
+
+fn text<T: From<String>>(value: &Value) -> Result<Option<T>, String> {
+    let text = value.as_str().filter(|text| !text.is_empty());
+    text.map(|text| Some(text.to_owned().into())).ok_or_else(|| must_be("text in quotes", value))
 }
 
 fn flag(value: &Value) -> Result<bool, String> {

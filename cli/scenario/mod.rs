@@ -1,11 +1,17 @@
 //! Scenarios: what is simulated.
 
+mod files;
 mod keys;
 mod load;
+mod options;
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
-pub use load::load;
+pub use files::Files;
+pub use load::{Draft, absolute};
+pub use options::Options;
 use routemend_core::router::parameters::Kind;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +21,9 @@ use crate::protocol::Protocol;
 pub const FORMAT: u32 = 1;
 pub const MAX_NODES: u32 = 10_000;
 pub const MAX_SECONDS: f64 = 1e6;
+pub const MAX_FLOWS: u32 = 10_000;
+pub const MAX_UDP_PAYLOAD: u32 = 65_507;
+pub const PACKET_RATES: RangeInclusive<f64> = 0.001..=10_000.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario {
@@ -39,6 +48,11 @@ pub struct Mobility {
     pub pause: f64,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub positions: Vec<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<PathBuf>,
+    /// Of what the file says, however it was saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digest: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,6 +62,11 @@ pub struct Traffic {
     pub bytes: u32,
     pub start: [f64; 2],
     pub reactive_share: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<PathBuf>,
+    /// Of what the file says, however it was saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digest: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,6 +91,12 @@ pub enum RadioModel {
     Wifi,
     /// The same 802.11b radio, simulated many times faster
     Fast,
+}
+
+impl std::fmt::Display for RadioModel {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.pad(if *self == Self::Fast { "fast" } else { "wifi" })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -108,8 +133,23 @@ impl Default for Scenario {
             nodes: 50,
             area: [670.0, 670.0],
             duration: 200.0,
-            mobility: Mobility { min_speed: 0.1, max_speed: 10.0, pause: 0.0, positions: Vec::new() },
-            traffic: Traffic { flows: 10, rate: 4.0, bytes: 512, start: [10.0, 20.0], reactive_share: 0.0 },
+            mobility: Mobility {
+                min_speed: 0.1,
+                max_speed: 10.0,
+                pause: 0.0,
+                positions: Vec::new(),
+                file: None,
+                digest: None,
+            },
+            traffic: Traffic {
+                flows: 10,
+                rate: 4.0,
+                bytes: 512,
+                start: [10.0, 20.0],
+                reactive_share: 0.0,
+                file: None,
+                digest: None,
+            },
             radio: Radio { model: RadioModel::Wifi, rts: false, fading: 0.0 },
             energy: None,
             parameters: BTreeMap::new(),
@@ -137,6 +177,25 @@ impl Scenario {
         complete
     }
 
+    /// The protocols that were named, each once; or else the scenario's.
+    pub fn choose_protocols(&self, named: &[Protocol]) -> Vec<Protocol> {
+        let mut protocols = Vec::new();
+        for protocol in if named.is_empty() { &self.protocols } else { named } {
+            if !protocols.contains(protocol) {
+                protocols.push(protocol.clone());
+            }
+        }
+        protocols
+    }
+
+    pub fn warn_of_unused_parameters(&self, protocols: &[Protocol]) {
+        for (key, _) in self.settings() {
+            if !protocols.iter().any(|protocol| protocol.has_parameter(&key)) {
+                eprintln!("routemend: {key} has no effect on the protocols of this run");
+            }
+        }
+    }
+
     /// The parameters by their dotted keys.
     pub fn settings(&self) -> impl Iterator<Item = (String, f64)> {
         self.parameters.iter().flat_map(|(group, values)| {
@@ -144,7 +203,7 @@ impl Scenario {
         })
     }
 
-    fn set_parameter(&mut self, key: &str, value: ParameterValue) {
+    pub fn set_parameter(&mut self, key: &str, value: ParameterValue) {
         let (group, name) = key.split_once('.').unwrap_or(("", key));
         self.parameters.entry(group.to_owned()).or_default().insert(name.to_owned(), value);
     }

@@ -23,8 +23,39 @@ pub mod ffi {
         transmit_watts: f64,
         receive_watts: f64,
         idle_watts: f64,
-        /// False for ns-3's protocols, not all of which survive that.
-        downs_interface: bool,
+    }
+
+    struct Leg {
+        start: f64,
+        position: [f64; 3],
+        velocity: [f64; 3],
+    }
+
+    struct Path {
+        legs: Vec<Leg>,
+    }
+
+    struct Switch {
+        time: f64,
+        node: u32,
+        is_on: bool,
+    }
+
+    #[derive(Clone, Copy, Default)]
+    struct FlowPlan {
+        source: u32,
+        destination: u32,
+        start: f64,
+        stop: f64,
+        rate: f64,
+        /// Of a message, or of a TCP segment.
+        bytes: u32,
+        /// A longer message is sent as several datagrams.
+        datagram_bytes: u32,
+        is_jittered: bool,
+        max_packets: u64,
+        /// In segments; 0 for UDP.
+        tcp_window: u32,
     }
 
     struct Plan {
@@ -34,11 +65,16 @@ pub mod ffi {
         nodes: u32,
         area: Point,
         duration: f64,
+        end: f64,
         min_speed: f64,
         max_speed: f64,
         pause: f64,
-        /// Empty for random waypoint.
+        /// These two are empty for random waypoint.
         positions: Vec<Point>,
+        paths: Vec<Path>,
+        switches: Vec<Switch>,
+        /// Empty for random pairs.
+        listed_flows: Vec<FlowPlan>,
         flows: u32,
         rate: f64,
         bytes: u32,
@@ -51,8 +87,9 @@ pub mod ffi {
         energy: EnergyPlan,
         trace: bool,
         flow_monitor: bool,
-        /// Empty for none.
+        /// These two are empty for none.
         pcap_prefix: String,
+        netanim_file: String,
     }
 
     struct Count {
@@ -68,6 +105,10 @@ pub mod ffi {
         sent: u64,
         delivered: u64,
         delay_sum: f64,
+        is_tcp: bool,
+        stop: f64,
+        /// What the application received.
+        bytes: u64,
     }
 
     struct Totals {
@@ -100,7 +141,7 @@ pub mod ffi {
         type PathFinder;
         fn new_path_finder(nodes: u32, range: f64) -> Box<PathFinder>;
         fn set_course(self: &mut PathFinder, now: u64, node: u32, at: Point, velocity: Point);
-        fn remove(self: &mut PathFinder, node: u32);
+        fn set_present(self: &mut PathFinder, node: u32, is_present: bool);
         /// `from` itself if there is no path.
         fn next_hop(self: &mut PathFinder, now: u64, from: u32, to: u32) -> u32;
     }

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, LineWriter, Write};
 use std::path::Path;
 
-use super::bridge::ffi::{self, EnergyPlan, Plan, Point, Setting};
+use super::bridge::ffi;
+use super::plan::plan;
 use super::{Job, Report, summary};
 use crate::error::Error;
-use crate::scenario::RadioModel;
 
 const NANOSECONDS: i64 = 1_000_000_000;
 
@@ -72,52 +72,11 @@ pub fn serve() -> Result<(), Error> {
         open_trace(path).map_err(|error| Error::Failed(format!("cannot write {}: {error}", path.display())))
     };
     let trace = job.outputs.trace.as_deref().map(open).transpose()?;
+    let plan = plan(&job)?;
     let mut observer = Observer { job, trace };
-    let totals = ffi::simulate(&plan(&observer.job), &mut observer)
-        .map_err(|error| Error::Failed(error.to_string()))?;
+    let totals = ffi::simulate(&plan, &mut observer).map_err(|error| Error::Failed(error.to_string()))?;
     observer.write_trace(|trace| trace.flush());
     report(&Report::Done(Box::new(summary::summarize(observer.job, totals))));
     ffi::exit_without_teardown(0);
     Ok(())
-}
-
-fn plan(job: &Job) -> Plan {
-    let scenario = &job.scenario;
-    let point = |&[x, y]: &[f64; 2]| Point { x, y };
-    Plan {
-        protocol: job.protocol.to_string(),
-        settings: scenario.settings().map(|(key, value)| Setting { key, value }).collect(),
-        seed: job.seed,
-        nodes: scenario.nodes,
-        area: point(&scenario.area),
-        duration: scenario.duration,
-        min_speed: scenario.mobility.min_speed,
-        max_speed: scenario.mobility.max_speed,
-        pause: scenario.mobility.pause,
-        positions: scenario.mobility.positions.iter().map(point).collect(),
-        flows: scenario.traffic.flows,
-        rate: scenario.traffic.rate,
-        bytes: scenario.traffic.bytes,
-        earliest_start: scenario.traffic.start[0],
-        latest_start: scenario.traffic.start[1],
-        reactive_share: scenario.traffic.reactive_share,
-        fast_radio: scenario.radio.model == RadioModel::Fast,
-        rts: scenario.radio.rts,
-        fading: scenario.radio.fading,
-        energy: scenario.energy.as_ref().map_or_else(EnergyPlan::default, |energy| EnergyPlan {
-            initial_joules: energy.initial_joules,
-            transmit_watts: energy.transmit_watts,
-            receive_watts: energy.receive_watts,
-            idle_watts: energy.idle_watts,
-            downs_interface: !job.protocol.is_stock(),
-        }),
-        trace: job.outputs.trace.is_some(),
-        flow_monitor: job.outputs.flowmon.is_some(),
-        pcap_prefix: job
-            .outputs
-            .pcap
-            .as_ref()
-            .map(|folder| folder.join("node").display().to_string())
-            .unwrap_or_default(),
-    }
 }

@@ -3,6 +3,7 @@
 mod bridge;
 mod child;
 mod oracle;
+mod plan;
 mod summary;
 
 use std::io::{self, BufRead, BufReader, Write};
@@ -12,7 +13,6 @@ pub use child::serve;
 use serde::{Deserialize, Serialize};
 
 use crate::outputs::Outputs;
-use crate::parallel::on_all_cores;
 use crate::protocol::Protocol;
 use crate::result::RunResult;
 use crate::scenario::Scenario;
@@ -33,17 +33,24 @@ enum Report {
     Done(Box<RunResult>),
 }
 
-/// Runs the jobs on all cores. The outcomes are in the jobs' order.
-pub fn run_all(jobs: &[Job], progress: &(dyn Fn(f64) + Sync)) -> Vec<Result<RunResult, String>> {
-    on_all_cores(jobs, |job| run_one(job, progress).map_err(|error| error.to_string()))
+/// What becomes of the child's standard error.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Messages {
+    Shown,
+    /// Its end becomes part of the error, if the run fails.
+    Kept,
 }
 
-fn run_one(job: &Job, progress: &dyn Fn(f64)) -> io::Result<RunResult> {
+const KEPT_MESSAGE_BYTES: usize = 2000;
+
+pub fn run(job: &Job, progress: &dyn Fn(f64), messages: Messages) -> io::Result<RunResult> {
     let mut child = Command::new(std::env::current_exe()?)
         .arg("simulate")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
+        .stderr(if messages == Messages::Kept { Stdio::piped() } else { Stdio::inherit() })
         .spawn()?;
+    let listener = child.stderr.take().map(|stderr| std::thread::spawn(|| io::read_to_string(stderr)));
     // If the child dies before it has read this, its status tells more than the broken pipe.
     let _ = child.stdin.take().expect("stdin is piped").write_all(&serde_json::to_vec(job)?);
     let mut result = None;
@@ -56,7 +63,9 @@ fn run_one(job: &Job, progress: &dyn Fn(f64)) -> io::Result<RunResult> {
         }
     }
     let status = child.wait()?;
-    result
-        .filter(|_| status.success())
-        .ok_or_else(|| io::Error::other(format!("the simulation ended with {status}")))
+    let said = listener.and_then(|listener| listener.join().ok()?.ok()).unwrap_or_default();
+    result.filter(|_| status.success()).ok_or_else(|| {
+        let end = String::from_utf8_lossy(&said.as_bytes()[said.len().saturating_sub(KEPT_MESSAGE_BYTES)..]);
+        io::Error::other(format!("the simulation ended with {status}\n{end}").trim_end())
+    })
 }

@@ -51,8 +51,9 @@ impl PathFinder {
         );
     }
 
-    pub fn remove(&mut self, node: u32) {
-        self.removed.push(node);
+    pub fn set_present(&mut self, node: u32, is_present: bool) {
+        self.removed.retain(|&other| other != node);
+        self.removed.extend((!is_present).then_some(node));
         self.searches.clear();
     }
 

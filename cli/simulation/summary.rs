@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Job;
 use super::bridge::ffi::{Count, Totals};
-use crate::result::{FORMAT, FlowResult, RunResult};
+use crate::result::{FORMAT, FlowResult, Outcome, RunResult};
 
 const MILLISECONDS: f64 = 1000.0;
 
@@ -35,14 +35,22 @@ pub fn summarize(job: Job, mut totals: Totals) -> RunResult {
         destination: flow.destination,
         tos: flow.tos,
         start: flow.start,
-        sent: flow.sent,
-        delivered: flow.delivered,
-        delay_mean_ms: mean(MILLISECONDS * flow.delay_sum, flow.delivered),
+        outcome: if flow.is_tcp {
+            let seconds = flow.stop - flow.start;
+            Outcome::Tcp {
+                bytes: flow.bytes,
+                goodput: if seconds > 0.0 { 8.0 * flow.bytes as f64 / seconds } else { 0.0 },
+            }
+        } else {
+            let delay_mean_ms = mean(MILLISECONDS * flow.delay_sum, flow.delivered);
+            Outcome::Udp { sent: flow.sent, delivered: flow.delivered, delay_mean_ms }
+        },
     });
     RunResult {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         ns3_version: env!("NS3_VERSION").to_owned(),
+        series: None,
         seed: job.seed,
         energy_joules: job.scenario.energy.is_some().then_some(totals.joules),
         nodes_exhausted: totals.nodes_exhausted,

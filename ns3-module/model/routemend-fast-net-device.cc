@@ -112,7 +112,13 @@ FastNetDevice::GetAirtime() const
 void
 FastNetDevice::SwitchOff()
 {
-    GetMedium().GetCore().switch_off(m_station);
+    GetMedium().GetCore().set_off(m_station, true);
+}
+
+void
+FastNetDevice::SwitchOn()
+{
+    GetMedium().GetCore().set_off(m_station, false);
 }
 
 bool

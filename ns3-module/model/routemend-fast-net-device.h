@@ -59,8 +59,9 @@ class FastNetDevice : public NetDevice
     size_t GetQueueLength() const;
     /// The time spent transmitting, and the time spent sensing others' frames.
     std::pair<Time, Time> GetAirtime() const;
-    /// For good, as when its battery is empty.
+    /// While it is off, it hears nothing and drops what it is to send.
     void SwitchOff();
+    void SwitchOn();
 
     bool Send(Ptr<Packet> packet, const Address& to, uint16_t protocol) override;
     bool SendFrom(Ptr<Packet> packet,

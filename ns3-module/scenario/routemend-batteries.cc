@@ -2,7 +2,6 @@
 
 #include "routemend-radios.h"
 
-#include "ns3/ipv4.h"
 #include "ns3/simulator.h"
 
 namespace ns3::routemend
@@ -17,10 +16,10 @@ constexpr int64_t CHECK_MS = 100;
 
 Batteries::Batteries(const run::EnergyPlan& plan,
                      const Network& network,
-                     Ledger& ledger,
+                     Power& power,
                      run::Totals& totals)
     : m_plan(plan),
-      m_ledger(ledger),
+      m_power(power),
       m_totals(totals)
 {
     for (auto device = network.devices.Begin(); device != network.devices.End(); ++device)
@@ -49,19 +48,8 @@ Batteries::Check()
                             (now - transmitting - sensing) * m_plan.idle_watts;
         if (used >= m_plan.initial_joules && !std::exchange(battery.isEmpty, true))
         {
-            const auto node = battery.device->GetNode();
             ++m_totals.nodes_exhausted;
-            m_ledger.Exhausted(node->GetId());
-            Simulator::ScheduleWithContext(
-                node->GetId(),
-                Time(),
-                [node, device = battery.device, goesDown = m_plan.downs_interface] {
-                    if (goesDown)
-                    {
-                        node->GetObject<Ipv4>()->SetDown(RADIO_INTERFACE);
-                    }
-                    SwitchOff(device);
-                });
+            m_power.Exhaust(battery.device->GetNode()->GetId());
         }
         m_totals.joules += battery.isEmpty ? m_plan.initial_joules : used;
     }

@@ -3,7 +3,7 @@
 #ifndef ROUTEMEND_BATTERIES_H
 #define ROUTEMEND_BATTERIES_H
 
-#include "routemend-ledger.h"
+#include "routemend-power.h"
 
 #include <functional>
 
@@ -15,7 +15,7 @@ class Batteries
   public:
     Batteries(const run::EnergyPlan& plan,
               const Network& network,
-              Ledger& ledger,
+              Power& power,
               run::Totals& totals);
 
     /// Brings the totals up to date, and switches off the nodes that have run out.
@@ -33,7 +33,7 @@ class Batteries
     void CheckAndRepeat();
 
     const run::EnergyPlan& m_plan;
-    Ledger& m_ledger;
+    Power& m_power;
     run::Totals& m_totals;
     std::vector<Battery> m_batteries;
 };

@@ -130,19 +130,32 @@ Ledger::Dropped(const Packet& packet, const std::string& reason)
 {
     if (Entry* entry = Find(packet))
     {
-        entry->dropReason =
-            &*m_reasons.insert(m_exhausted.count(entry->node) != 0 ? "out_of_energy" : reason)
-                  .first;
+        const auto off = m_off.find(entry->node);
+        entry->dropReason = &*m_reasons.insert(off != m_off.end() ? off->second : reason).first;
     }
 }
 
 void
 Ledger::Exhausted(uint32_t node)
 {
-    m_exhausted.insert(node);
+    m_off[node] = "out_of_energy";
     if (m_observer != nullptr)
     {
         m_observer->trace(NowInNanoseconds(), node, "exhausted", "joules=0");
+    }
+}
+
+void
+Ledger::Switched(uint32_t node, bool isOn)
+{
+    m_off.erase(node);
+    if (!isOn)
+    {
+        m_off[node] = "node_off";
+    }
+    if (m_observer != nullptr)
+    {
+        m_observer->trace(NowInNanoseconds(), node, "switch", isOn ? "to=on" : "to=off");
     }
 }
 

@@ -8,6 +8,7 @@
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
 
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -33,6 +34,8 @@ class Ledger
     void Dropped(const Packet& packet, const std::string& reason);
     /// What this node loses from now on, it loses for want of energy.
     void Exhausted(uint32_t node);
+    /// What a node loses while it is off, it loses for that reason.
+    void Switched(uint32_t node, bool isOn);
     /// It is in a queue at the end of the run.
     void Found(const Packet& packet);
 
@@ -63,7 +66,8 @@ class Ledger
     bool m_routingDropsSilently;
     std::unordered_map<uint64_t, Entry> m_open;
     std::set<std::string> m_reasons;
-    std::set<uint32_t> m_exhausted;
+    /// Why each node that is off loses packets.
+    std::map<uint32_t, std::string> m_off;
     std::vector<std::optional<double>> m_lastDelay;
 };
 

@@ -6,11 +6,13 @@
 #include "routemend-references.h"
 #include "routemend-wifi-helper.h"
 
+#include "ns3/constant-velocity-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/mobility-helper.h"
 #include "ns3/pointer.h"
+#include "ns3/simulator.h"
 
 namespace ns3::routemend
 {
@@ -27,9 +29,53 @@ Uniform(double least, double most)
                                                               DoubleValue(most))};
 }
 
+Vector
+ToVector(const std::array<double, 3>& parts)
+{
+    return {parts[0], parts[1], parts[2]};
+}
+
+/// Only the next leg is scheduled, so that a long file does not slow the scheduler.
+void
+Follow(const Ptr<ConstantVelocityMobilityModel>& model, const run::Path* path, size_t index)
+{
+    constexpr double LEAST_JUMP_METRES = 1e-6;
+    const run::Leg& leg = path->legs[index];
+    if (CalculateDistance(model->GetPosition(), ToVector(leg.position)) > LEAST_JUMP_METRES)
+    {
+        model->SetPosition(ToVector(leg.position));
+    }
+    model->SetVelocity(ToVector(leg.velocity));
+    if (index + 1 < path->legs.size())
+    {
+        Simulator::Schedule(Seconds(path->legs[index + 1].start) - Now(),
+                            &Follow,
+                            model,
+                            path,
+                            index + 1);
+    }
+}
+
+void
+InstallPaths(const run::Plan& plan, const NodeContainer& nodes)
+{
+    for (uint32_t node = 0; node < nodes.GetN(); ++node)
+    {
+        const auto model = CreateObject<ConstantVelocityMobilityModel>();
+        model->SetPosition(ToVector(plan.paths[node].legs.front().position));
+        nodes.Get(node)->AggregateObject(model);
+        Simulator::ScheduleWithContext(node, Time(), &Follow, model, &plan.paths[node], 0);
+    }
+}
+
 void
 InstallMobility(const run::Plan& plan, const NodeContainer& nodes)
 {
+    if (!plan.paths.empty())
+    {
+        InstallPaths(plan, nodes);
+        return;
+    }
     MobilityHelper mobility;
     if (!plan.positions.empty())
     {

@@ -18,6 +18,8 @@ namespace streams
 {
 constexpr int64_t TRAFFIC = 0;
 constexpr int64_t PLACEMENT = 1;
+/// And one more for each flow.
+constexpr int64_t GAPS = 10'000;
 constexpr int64_t MOBILITY = 100'000;
 constexpr int64_t RADIO = 200'000;
 constexpr int64_t STACK = 400'000;

@@ -44,9 +44,9 @@ class OracleMap
         }
     }
 
-    void Remove(uint32_t node)
+    void SetPresent(uint32_t node, bool isPresent)
     {
-        m_paths->remove(node);
+        m_paths->set_present(node, isPresent);
     }
 
     /// Null if there is no path.
@@ -140,15 +140,17 @@ class Oracle : public Ipv4RoutingProtocol
         *stream->GetStream() << "The oracle keeps no routing table.\n";
     }
 
-    // No interface of a run comes up again, or changes its address.
-
     void NotifyInterfaceUp(uint32_t /*interface*/) override
     {
+        m_map->SetPresent(m_node, true);
     }
     void NotifyInterfaceDown(uint32_t /*interface*/) override
     {
-        m_map->Remove(m_node);
+        m_map->SetPresent(m_node, false);
     }
+
+    // No interface of a run changes its address.
+
     void NotifyAddAddress(uint32_t /*interface*/, Ipv4InterfaceAddress /*address*/) override
     {
     }

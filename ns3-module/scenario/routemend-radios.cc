@@ -134,18 +134,18 @@ MeasureAirtime(const Ptr<NetDevice>& device)
 }
 
 void
-SwitchOff(const Ptr<NetDevice>& device)
+SwitchRadio(const Ptr<NetDevice>& device, bool isOn)
 {
     if (const auto fast = DynamicCast<FastNetDevice>(device))
     {
-        fast->SwitchOff();
+        isOn ? fast->SwitchOn() : fast->SwitchOff();
         return;
     }
     // SetOffMode would flush the queue without a trace of the packets in it.
     const auto phy = DynamicCast<WifiNetDevice>(device)->GetPhy();
     constexpr double MUTE_DB = -1000;
-    phy->SetTxGain(MUTE_DB);
-    phy->SetRxGain(MUTE_DB);
+    phy->SetTxGain(isOn ? 0 : MUTE_DB);
+    phy->SetRxGain(isOn ? 0 : MUTE_DB);
 }
 
 } // namespace ns3::routemend

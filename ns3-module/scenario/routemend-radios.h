@@ -21,7 +21,7 @@ void FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& tota
 /// Returns a function that tells the seconds spent transmitting, and sensing others' frames.
 std::function<std::pair<double, double>()> MeasureAirtime(const Ptr<NetDevice>& device);
 
-void SwitchOff(const Ptr<NetDevice>& device);
+void SwitchRadio(const Ptr<NetDevice>& device, bool isOn);
 
 } // namespace ns3::routemend
 

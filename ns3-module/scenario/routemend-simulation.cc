@@ -5,12 +5,14 @@
 #include "routemend-references.h"
 #include "routemend-traffic.h"
 
+#include "ns3/animation-interface.h"
 #include "ns3/fatal-impl.h"
 #include "ns3/flow-monitor-helper.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/simulator.h"
 
 #include <cstdlib>
+#include <limits>
 
 namespace ns3::routemend::run
 {
@@ -18,8 +20,6 @@ namespace ns3::routemend::run
 namespace
 {
 
-/// Lets the last packets arrive.
-constexpr double COOL_DOWN_SECONDS = 2;
 constexpr int PROGRESS_REPORTS = 200;
 
 } // namespace
@@ -27,11 +27,10 @@ constexpr int PROGRESS_REPORTS = 200;
 Totals
 Simulate(const Plan& plan, Observer& observer)
 {
-
     Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
     RngSeedManager::SetSeed(1);
     RngSeedManager::SetRun(plan.seed);
-    const Time end = Seconds(plan.duration + COOL_DOWN_SECONDS);
+    const Time end = Seconds(plan.end);
     const bool isStock = IsStockProtocol(std::string(plan.protocol));
     Observer* tracer = plan.trace ? &observer : nullptr;
 
@@ -39,11 +38,13 @@ Simulate(const Plan& plan, Observer& observer)
     const Network network = BuildNetwork(plan);
     Ledger ledger(totals, tracer, isStock);
     Probes probes(network, ledger, totals, tracer, isStock);
+    // Before the traffic, so that a node that starts up can send in that instant.
+    Power power(plan, network, ledger);
     const Traffic traffic(plan, network, ledger, totals);
     std::optional<Batteries> batteries;
     if (plan.energy.initial_joules > 0)
     {
-        batteries.emplace(plan.energy, network, ledger, totals);
+        batteries.emplace(plan.energy, network, power, totals);
     }
     FlowMonitorHelper flowMonitor;
     if (plan.flow_monitor)
@@ -51,6 +52,13 @@ Simulate(const Plan& plan, Observer& observer)
         // By default it writes a packet off after 10 s, which one may spend waiting for a route.
         flowMonitor.SetMonitorAttribute("MaxPerHopDelay", TimeValue(Seconds(60)));
         flowMonitor.Install(network.nodes);
+    }
+    std::optional<AnimationInterface> animation;
+    if (!plan.netanim_file.empty())
+    {
+        animation.emplace(std::string(plan.netanim_file));
+        animation->SetMaxPktsPerTraceFile(std::numeric_limits<uint64_t>::max());
+        animation->SetStopTime(end);
     }
 
     for (int report = 1; report <= PROGRESS_REPORTS; ++report)

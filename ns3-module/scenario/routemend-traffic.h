@@ -5,25 +5,41 @@
 
 #include "routemend-ledger.h"
 
+#include "ns3/random-variable-stream.h"
 #include "ns3/socket.h"
 
 namespace ns3::routemend
 {
 
-/// Constant bit rate over UDP, between random pairs of nodes.
+/// UDP at a constant bit rate, and endless TCP transfers.
 class Traffic
 {
   public:
-    /// Draws the flows, adds them to the totals and schedules them.
+    /// Draws the flows unless the plan lists them, adds them to the totals and schedules them.
     Traffic(const run::Plan& plan, const Network& network, Ledger& ledger, run::Totals& totals);
 
   private:
-    void Start(size_t flow, const run::FlowTotals& ends, const Network& network);
-    void Send(size_t flow, const Ptr<Socket>& socket);
+    struct Flow
+    {
+        run::FlowPlan plan;
+        Ptr<Socket> socket{nullptr};
+        /// Null unless the gaps between its packets vary.
+        Ptr<UniformRandomVariable> gaps{nullptr};
+        uint64_t messages{0};
+    };
+
+    void StartUdp(size_t index);
+    void Send(size_t index);
     void Receive(Ptr<Socket> socket);
 
-    const run::Plan& m_plan;
+    void Listen(size_t index);
+    void Connect(size_t index);
+    Ptr<Socket> MakeTcpSocket(size_t index, uint32_t node) const;
+
+    const Network& m_network;
     Ledger& m_ledger;
+    run::Totals& m_totals;
+    std::vector<Flow> m_flows;
     std::set<uint32_t> m_sinks;
 };
 

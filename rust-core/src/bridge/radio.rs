@@ -76,7 +76,7 @@ pub mod ffi {
         fn backlog(&self, station: u32) -> usize;
         /// Transmitting, then sensing.
         fn airtime(&mut self, now: u64, station: u32) -> [u64; 2];
-        fn switch_off(&mut self, station: u32);
+        fn set_off(&mut self, station: u32, is_off: bool);
         fn advance(&mut self, now: u64);
         fn poll(&mut self) -> RadioReport;
         /// Negative if there is none.
@@ -171,8 +171,8 @@ impl HostedMedium {
         [airtime.transmitting, airtime.sensing]
     }
 
-    fn switch_off(&mut self, station: u32) {
-        self.0.switch_off(station);
+    fn set_off(&mut self, station: u32, is_off: bool) {
+        self.0.set_off(station, is_off);
     }
 
     fn advance(&mut self, now: u64) {

@@ -180,9 +180,9 @@ impl Medium {
         station.airtime
     }
 
-    /// For good. A frame that is on the air is finished.
-    pub fn switch_off(&mut self, station: u32) {
-        self.stations[station as usize].is_off = true;
+    /// A frame that is on the air is finished.
+    pub fn set_off(&mut self, station: u32, is_off: bool) {
+        self.stations[station as usize].is_off = is_off;
     }
 
     pub fn advance(&mut self, now: Nanos) {

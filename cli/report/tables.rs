@@ -1,0 +1,160 @@
+//! A report's tables, for the page and the terminal alike.
+
+use super::data::{Data, values_by_key};
+use super::figures::{axis_title, describe_value};
+use super::metrics::Metric;
+use crate::statistics::Estimate;
+use crate::studies::claim::{Claim, Finding, Rival};
+use crate::table::{self, Align};
+
+const SHOWN: [&str; 9] = [
+    "delivery_ratio",
+    "delay_mean_ms",
+    "delay_p50_ms",
+    "hops_mean",
+    "discoveries",
+    "discovery_packets",
+    "maintenance_packets",
+    "goodput_kbps",
+    "energy_joules",
+];
+
+pub struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+pub struct Cell {
+    pub text: String,
+    /// For the page's style sheet.
+    pub class: &'static str,
+}
+
+impl Table {
+    pub fn text(&self, align: Align) -> String {
+        let rows = self.rows.iter().map(|row| row.iter().map(|cell| cell.text.clone()).collect());
+        table::render(&[self.header.clone()].into_iter().chain(rows).collect::<Vec<_>>(), align)
+    }
+}
+
+fn words(text: impl Into<String>) -> Cell {
+    Cell { text: text.into(), class: "words" }
+}
+
+fn number(text: Option<String>) -> Cell {
+    Cell { text: text.unwrap_or_else(|| "-".to_owned()), class: "number" }
+}
+
+/// A row for each point and series that `wanted` takes.
+fn by_case(data: &Data, wanted: impl Fn(&str) -> bool, cell: impl Fn(usize, &str, &Metric) -> Cell) -> Table {
+    let metrics: Vec<&Metric> =
+        SHOWN.into_iter().filter_map(Metric::find).filter(|metric| data.has(metric)).collect();
+    let titles = ["Protocol"].into_iter().chain(data.axes.iter().map(|key| axis_title(key))).chain(["Runs"]);
+    let rows = data.cells().filter(|(_, series, _)| wanted(series)).map(|(point, series, runs)| {
+        let mut row = vec![words(data.label(series))];
+        row.extend(
+            data.points[point]
+                .iter()
+                .map(|value| number(Some(value.clone()).filter(|value| !value.is_empty()))),
+        );
+        row.push(number(Some(runs.len().to_string())));
+        row.extend(metrics.iter().map(|metric| cell(point, series, metric)));
+        row
+    });
+    Table {
+        header: titles.chain(metrics.iter().map(|metric| metric.title)).map(str::to_owned).collect(),
+        rows: rows.collect(),
+    }
+}
+
+pub fn means(data: &Data) -> Table {
+    by_case(
+        data,
+        |_| true,
+        |point, series, metric| {
+            number(data.sample(point, series, metric).estimate().map(|mean| mean.text(metric.decimals)))
+        },
+    )
+}
+
+pub fn differences(data: &Data) -> Table {
+    let first = &data.series[0];
+    by_case(
+        data,
+        |series| series != first,
+        |point, series, metric| {
+            let difference =
+                data.sample(point, series, metric).minus(&data.sample(point, first, metric)).estimate();
+            let is_clear =
+                difference.and_then(Estimate::interval).is_some_and(|(low, high)| low > 0.0 || high < 0.0);
+            let cell = number(difference.map(|difference| difference.signed_text(metric.decimals)));
+            if is_clear { Cell { class: "number clear", ..cell } } else { cell }
+        },
+    )
+}
+
+pub fn settings(data: &Data) -> Table {
+    let values = values_by_key(data.rows());
+    let is_overruled = |key: &str| match key {
+        "area" | "mobility.min_speed" | "mobility.max_speed" | "mobility.pause" => {
+            values.contains_key("mobility.file")
+        }
+        "traffic.rate" | "traffic.bytes" | "traffic.start" => values.contains_key("traffic.file"),
+        _ => false,
+    };
+    let rows = values.iter().filter(|(key, _)| !is_overruled(key));
+    let rows =
+        rows.map(|(&key, values)| vec![words(key), words(Vec::from_iter(values.iter().copied()).join("; "))]);
+    Table { header: vec!["Key".to_owned(), "Values".to_owned()], rows: rows.collect() }
+}
+
+pub fn verdicts(data: &Data) -> Option<Table> {
+    let row = |claim: &Claim| {
+        let found = Metric::find(&claim.metric).and_then(|metric| {
+            let curve =
+                |name: &str| (0..data.points.len()).map(|point| data.sample(point, name, metric)).collect();
+            Some((metric, claim.decide(curve)?))
+        });
+        let Some((metric, finding)) = found else {
+            return vec![
+                words(&claim.text),
+                words("runs that it needs are missing"),
+                words("too close to tell"),
+            ];
+        };
+        let class = ["fails", "unsure", "holds"][finding.verdict as usize];
+        vec![
+            words(&claim.text),
+            words(evidence(data, claim, metric, &finding)),
+            Cell { text: finding.verdict.to_string(), class },
+        ]
+    };
+    Some(Table {
+        header: ["The paper's claim", "Our figure", "Verdict"].map(str::to_owned).to_vec(),
+        rows: data.study.as_ref()?.claims.iter().map(row).collect(),
+    })
+}
+
+fn evidence(data: &Data, claim: &Claim, metric: &Metric, finding: &Finding) -> String {
+    let (Finding { ours, other, .. }, decimals) = (finding, metric.decimals);
+    let place = |point: usize| {
+        data.axes
+            .first()
+            .map(|key| format!(" at {}", describe_value(key, &data.points[point][0])))
+            .unwrap_or_default()
+    };
+    let curves =
+        [Some(&claim.of), if let Some(Rival::Curve(name)) = &claim.than { Some(name) } else { None }];
+    let is_short = curves.into_iter().flatten().any(|name| data.label(name) != *name);
+    let figures = if claim.is_about_a_trend() {
+        let what = if claim.than.is_some() { "a gap of " } else { "" };
+        format!("{what}{other:.decimals$}{}, {ours:.decimals$}{}", place(0), place(data.points.len() - 1))
+    } else {
+        format!(
+            "{ours:.decimals$} against {other:.decimals$}{}",
+            finding.point.map(place).unwrap_or_default()
+        )
+    };
+    let caveat = if is_short { ", with a shortened run" } else { "" };
+    format!("{}: {figures} ({}){caveat}", metric.title, finding.difference.signed_text(decimals))
+}

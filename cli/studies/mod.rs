@@ -1,0 +1,176 @@
+//! `routemend reproduce`: the papers' experiments. Each is described by a TOML file here.
+
+pub mod claim;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::protocol::Protocol;
+use crate::report;
+use crate::scenario::{Draft, Files, RadioModel};
+use crate::sweep::Placement;
+use crate::sweep::folder::Folder;
+use crate::sweep::plan::{Axis, FORMAT, Plan, Seeds, Series};
+
+pub const STUDIES: [(&str, &str); 4] = [
+    ("prm", include_str!("prm.toml")),
+    ("lrcn", include_str!("lrcn.toml")),
+    ("ira", include_str!("ira.toml")),
+    ("optimization", include_str!("optimization.toml")),
+];
+const SPEED_KEY: &str = "mobility.max_speed";
+const FULL_SEEDS: u64 = 10;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// With all, each study gets a folder inside DIR
+    #[arg(value_parser = ["prm", "lrcn", "ira", "optimization", "all"], ignore_case = true)]
+    study: String,
+    /// Keeps every protocol, and cuts seeds, speeds and duration
+    #[arg(long)]
+    quick: bool,
+    #[arg(long, ignore_case = true, default_value_t = RadioModel::Fast)]
+    radio: RadioModel,
+    /// Other seeds than the study's, such as 1-3
+    #[arg(long)]
+    seeds: Option<Seeds>,
+    /// Other top speeds than the study's, such as 1,10,20
+    #[arg(long, value_delimiter = ',')]
+    speeds: Vec<f64>,
+    /// Gives this protocol alone the duration of --quick, since it is slow to simulate
+    #[arg(long, value_name = "SPEC", value_delimiter = ',')]
+    shorten: Vec<Protocol>,
+    #[command(flatten)]
+    placement: Placement,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Definition {
+    scenario: String,
+    #[serde(default)]
+    settings: Vec<String>,
+    #[serde(default)]
+    speeds: Vec<f64>,
+    quick: Quick,
+    series: Vec<Series>,
+    report: Study,
+}
+
+#[derive(Deserialize)]
+struct Quick {
+    seeds: u64,
+    settings: Vec<String>,
+}
+
+/// What a report needs of a study. The result folder keeps it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Study {
+    pub title: String,
+    pub notes: Vec<String>,
+    #[serde(default)]
+    pub views: BTreeMap<String, View>,
+    pub figures: Vec<Figure>,
+    pub claims: Vec<claim::Claim>,
+    /// The study with the options that change its runs.
+    #[serde(default)]
+    pub variant: String,
+    /// How it falls short of the paper's size.
+    #[serde(default)]
+    pub cuts: Vec<String>,
+    /// The series that are shorter than the others.
+    #[serde(default)]
+    pub shortened: Vec<String>,
+}
+
+/// Some of a series' flows, as a curve of their own.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct View {
+    pub series: String,
+    /// What goes before a metric's key.
+    pub prefix: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Figure {
+    pub name: String,
+    pub metric: String,
+    pub curves: Vec<String>,
+}
+
+impl Study {
+    pub fn identity(&self) -> String {
+        format!("the study '{}'", self.variant)
+    }
+}
+
+pub fn reproduce(arguments: &Arguments) -> Result<(), Error> {
+    let is_all = arguments.study.eq_ignore_ascii_case("all");
+    let (out, files) = (&arguments.placement.out, Files::default());
+    let mut plans = Vec::new();
+    for (name, text) in
+        STUDIES.iter().filter(|(name, _)| is_all || arguments.study.eq_ignore_ascii_case(name))
+    {
+        let plan = arguments.plan(name, toml::from_str(text).expect("a study's file is valid"))?;
+        plan.check(&files)?;
+        plans.push((plan, Folder::at(&if is_all { out.join(name) } else { out.clone() })?));
+    }
+    let is_run =
+        |protocol| plans.iter().flat_map(|(plan, _)| &plan.series).any(|series| series.protocol == protocol);
+    if let Some(absent) = arguments.shorten.iter().find(|&protocol| !is_run(protocol.clone())) {
+        return Err(Error::BadInput(format!("--shorten: the study does not run {absent}")));
+    }
+    // One study's failed run does not keep the others from being done.
+    let outcomes: Vec<_> =
+        plans.iter().map(|(plan, folder)| arguments.placement.carry_out(plan, &files, folder)).collect();
+    outcomes.into_iter().collect::<Result<(), Error>>()?;
+    if is_all && arguments.placement.is_local() { report::write_overview(&Folder::at(out)?) } else { Ok(()) }
+}
+
+impl Arguments {
+    fn plan(&self, name: &str, definition: Definition) -> Result<Plan, Error> {
+        let Definition { scenario, mut settings, speeds: all_speeds, quick, mut series, report: mut study } =
+            definition;
+        study.variant = format!("{name} --radio {}", self.radio);
+        settings.push(format!("radio.model={}", self.radio));
+        let shorter = quick.settings.join(", ");
+        if self.quick {
+            study.variant += " --quick";
+            study.cuts.push(format!("--quick: {shorter}"));
+            settings.extend_from_slice(&quick.settings);
+        }
+        for series in
+            series.iter_mut().filter(|series| !self.quick && self.shorten.contains(&series.protocol))
+        {
+            study.variant += &format!(" --shorten {}", series.protocol);
+            study.cuts.push(format!("{} is shortened: {shorter}", series.name()));
+            study.shortened.push(series.name());
+            series.settings.extend_from_slice(&quick.settings);
+        }
+        let seeds = self.seeds.clone().map_or_else(
+            || (1..=if self.quick { quick.seeds } else { FULL_SEEDS }).collect(),
+            |seeds| seeds.0,
+        );
+        if (seeds.len() as u64) < FULL_SEEDS {
+            study.cuts.push(format!("{} of {FULL_SEEDS} seeds", seeds.len()));
+        }
+        let speeds = match all_speeds[..] {
+            [] => Vec::new(),
+            _ if !self.speeds.is_empty() => self.speeds.clone(),
+            [slowest, .., fastest] if self.quick => vec![slowest, fastest],
+            _ => all_speeds.clone(),
+        };
+        let kept = all_speeds.iter().filter(|speed| speeds.contains(speed)).count();
+        if kept < all_speeds.len() {
+            study.cuts.push(format!("{kept} of {} speeds", all_speeds.len()));
+        }
+        let mut base = Draft::open(Path::new(&scenario))?;
+        settings.iter().try_for_each(|setting| base.apply(setting)).map_err(Error::BadInput)?;
+        let axis = Axis { key: SPEED_KEY.to_owned(), values: speeds.iter().map(f64::to_string).collect() };
+        let axes = (!speeds.is_empty()).then_some(axis).into_iter().collect();
+        Ok(Plan { format: FORMAT, base, series, axes, seeds, study: Some(study) })
+    }
+}

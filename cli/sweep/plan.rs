@@ -1,0 +1,167 @@
+//! What a sweep is to run: series by values by seeds.
+
+use serde::{Deserialize, Serialize};
+
+use crate::digest;
+use crate::error::Error;
+use crate::outputs::Outputs;
+use crate::protocol::Protocol;
+use crate::scenario::{Draft, Files};
+use crate::simulation::Job;
+use crate::studies::Study;
+
+pub const MAX_RUNS: u64 = 1_000_000;
+/// The version of a result folder's format.
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Series {
+    /// Its name, where that is not the protocol's.
+    pub label: Option<String>,
+    pub protocol: Protocol,
+    #[serde(default)]
+    pub settings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Axis {
+    pub key: String,
+    pub values: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Plan {
+    pub format: u32,
+    pub base: Draft,
+    pub series: Vec<Series>,
+    pub axes: Vec<Axis>,
+    pub seeds: Vec<u64>,
+    pub study: Option<Study>,
+}
+
+pub struct Run {
+    pub job: Job,
+    pub label: Option<String>,
+    /// Differs between any two runs that could differ in their result.
+    pub name: String,
+    /// Those of `routemend` that do it alone.
+    pub arguments: Vec<String>,
+}
+
+impl Series {
+    pub fn name(&self) -> String {
+        self.label.clone().unwrap_or_else(|| self.protocol.to_string())
+    }
+}
+
+impl std::str::FromStr for Axis {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (key, list) = text.split_once('=').ok_or("this is not KEY=V1,V2")?;
+        let key = key.trim().to_lowercase().trim_start_matches("parameters.").to_owned();
+        if key == "protocols" {
+            return Err("protocols are varied with --protocol".to_owned());
+        }
+        let (mut depth, mut is_quoted) = (0, false);
+        let is_separator = |character| {
+            is_quoted ^= character == '"';
+            depth += i32::from(character == '[') - i32::from(character == ']');
+            character == ',' && depth == 0 && !is_quoted
+        };
+        let values: Vec<String> = list.split(is_separator).map(|value| value.trim().to_owned()).collect();
+        if values.iter().any(String::is_empty) {
+            return Err("a value is empty".to_owned());
+        }
+        Ok(Self { key, values })
+    }
+}
+
+/// Such as `1-10` or `1,4,7-9`.
+#[derive(Clone, Debug)]
+pub struct Seeds(pub Vec<u64>);
+
+impl std::str::FromStr for Seeds {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut seeds = Vec::new();
+        for part in text.split(',') {
+            let (first, last) = part.split_once('-').unwrap_or((part, part));
+            let ends = first.trim().parse::<u64>().ok().zip(last.trim().parse::<u64>().ok());
+            let (first, last) =
+                ends.filter(|(first, last)| first <= last).ok_or("write seeds as 1-10 or 1,4,7-9")?;
+            if last - first >= MAX_RUNS - seeds.len() as u64 {
+                return Err(format!("the limit is {MAX_RUNS} runs a sweep"));
+            }
+            seeds.extend(first..=last);
+        }
+        seeds.sort_unstable();
+        seeds.dedup();
+        Ok(Self(seeds))
+    }
+}
+
+impl Plan {
+    fn runs_a_seed(&self) -> usize {
+        self.axes.iter().fold(self.series.len(), |runs, axis| runs.saturating_mul(axis.values.len()))
+    }
+
+    pub fn runs(&self) -> usize {
+        self.runs_a_seed().saturating_mul(self.seeds.len())
+    }
+
+    /// Finds every bad setting before anything is simulated.
+    pub fn check(&self, files: &Files) -> Result<(), Error> {
+        if self.runs() as u64 > MAX_RUNS {
+            return Err(Error::BadInput(format!(
+                "the sweep has {} runs, and the limit is {MAX_RUNS}",
+                self.runs()
+            )));
+        }
+        for (position, axis) in self.axes.iter().enumerate() {
+            if self.axes[..position].iter().any(|earlier| earlier.key == axis.key) {
+                return Err(Error::BadInput(format!("--vary: {} is varied twice", axis.key)));
+            }
+        }
+        (0..self.runs_a_seed()).try_for_each(|index| self.run(index, files).map(drop))
+    }
+
+    /// The seed changes most slowly, so that a sweep that is cut short has whole seeds.
+    pub fn run(&self, index: usize, files: &Files) -> Result<Run, Error> {
+        let seed = self.seeds[index / self.runs_a_seed()];
+        let series = &self.series[index % self.series.len()];
+        let mut rest = index / self.series.len();
+        let mut draft = self.base.clone();
+        let mut apply = |setting: &str| {
+            draft.apply(setting).map_err(|problem| Error::BadInput(format!("--vary: {problem}")))
+        };
+        for Axis { key, values } in &self.axes {
+            apply(&format!("{key}={}", values[rest % values.len()]))?;
+            rest /= values.len();
+        }
+        series.settings.iter().try_for_each(|setting| apply(setting))?;
+
+        let mut arguments = vec!["run".to_owned()];
+        arguments.extend(draft.arguments());
+        arguments.extend([
+            "--protocol".to_owned(),
+            series.protocol.to_string(),
+            "--seed".to_owned(),
+            seed.to_string(),
+        ]);
+        let given = draft.finish(files)?;
+        let mut scenario = given.for_protocol(&series.protocol);
+        // A protocol that lacks a varied parameter still has a run at each of its values.
+        for (group, name) in self.axes.iter().filter_map(|axis| axis.key.split_once('.')) {
+            if let Some(&value) = given.parameters.get(group).and_then(|values| values.get(name)) {
+                scenario.set_parameter(&format!("{group}.{name}"), value);
+            }
+        }
+        let job = Job { protocol: series.protocol.clone(), seed, scenario, outputs: Outputs::default() };
+        let identity = (env!("CARGO_PKG_VERSION"), env!("NS3_VERSION"), &series.label, &job.scenario);
+        let text = serde_json::to_string(&identity).expect("a scenario is plain data");
+        let name = format!("{}-seed{seed}-{}", job.protocol, digest::of(&text));
+        Ok(Run { job, label: series.label.clone(), name, arguments })
+    }
+}
