@@ -44,18 +44,18 @@ pip_install() {
         --only-binary :all: --upgrade --target "$folder" "$@" >&2
 }
 
-# need COMMAND... installs the missing ones. Each is also the name of its Debian package.
+# need COMMAND[:PACKAGE]... installs the missing ones. By default a Debian package has its command's name.
 need() {
-    local command missing=()
-    for command; do
-        has "$command" || missing+=("$command")
+    local wanted missing=()
+    for wanted; do
+        has "${wanted%:*}" || missing+=("$wanted")
     done
-    ((${#missing[@]} == 0)) || apt_install "${missing[@]}" || true
-    for command in "${missing[@]}"; do
-        if ! has "$command" && [[ $command == cmake ]] && pip_install "$cache/tools" cmake; then
+    ((${#missing[@]} == 0)) || apt_install "${missing[@]#*:}" || true
+    for wanted in "${missing[@]}"; do
+        if ! has "${wanted%:*}" && [[ $wanted == cmake ]] && pip_install "$cache/tools" cmake; then
             export PYTHONPATH="$cache/tools${PYTHONPATH:+:$PYTHONPATH}"
         fi
-        has "$command" || fail "cannot install $command; install it (as root: apt-get install $command) and try again"
+        has "${wanted%:*}" || fail "cannot install ${wanted#*:}; install it (as root: apt-get install ${wanted#*:}) and try again"
     done
 }
 

@@ -5,6 +5,7 @@ mod measure;
 mod ns2;
 mod papers;
 mod radio;
+mod studies;
 
 use std::process::ExitCode;
 
@@ -22,6 +23,9 @@ const SECTIONS: &[(&str, fn())] = &[
     ("ira-olsr", papers::print_olsr),
     ("bases-prm", papers::print_bases),
     ("bases-long", papers::print_long_routes),
+    ("studies-load", studies::print_load),
+    ("studies-cores", studies::print_cores),
+    ("studies-quick", studies::print_quick),
 ];
 
 fn main() -> ExitCode {

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use std::process::{Command, Stdio};
 
 use routemend::parallel::on_all_cores;
+use routemend::statistics::Sample;
 use serde_json::Value;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
 
 pub struct Usage {
@@ -36,17 +36,21 @@ pub fn execute(command: &mut Command) -> Usage {
     }
 }
 
+pub fn routemend(arguments: &str) -> Usage {
+    // Another build can be measured in place of this one.
+    let command = std::env::var_os("ROUTEMEND").unwrap_or_else(|| env!("CARGO_BIN_EXE_routemend").into());
+    execute(Command::new(command).args(arguments.split_whitespace()))
+}
+
 /// One result for each seed, with its usage and some derived figures added.
 pub struct Runs(pub Vec<Value>);
 
 impl Runs {
     /// `arguments` follow `routemend run`, and name one protocol.
     pub fn of(arguments: &str, seeds: RangeInclusive<u32>) -> Self {
-        // Another build can be measured in place of this one.
-        let command = std::env::var_os("ROUTEMEND").unwrap_or_else(|| env!("CARGO_BIN_EXE_routemend").into());
         Self(on_all_cores(&seeds.collect::<Vec<_>>(), |seed| {
             let line = format!("run {arguments} --seed {seed} --json");
-            let usage = execute(Command::new(&command).args(line.split_whitespace()));
+            let usage = routemend(&line);
             let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
             let drops = result["drops"].as_object().into_iter().flat_map(|drops| drops.values());
             let fates: u64 =
@@ -79,16 +83,8 @@ impl Runs {
 
     /// The mean with its 95% interval.
     pub fn cell(&self, key: &str, decimals: usize) -> String {
-        let values = self.values(key);
-        let count = values.len() as f64;
-        match StudentsT::new(0.0, 1.0, count - 1.0) {
-            Ok(t) => format!(
-                "{:.decimals$} ± {:.decimals$}",
-                self.mean(key),
-                t.inverse_cdf(0.975) * values.std_dev() / count.sqrt()
-            ),
-            Err(_) => values.first().map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}")),
-        }
+        let sample: Sample = (0..).zip(self.values(key)).collect();
+        sample.estimate().map_or_else(|| "-".to_owned(), |estimate| estimate.text(decimals))
     }
 }
 

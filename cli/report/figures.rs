@@ -84,7 +84,7 @@ impl Panel<'_> {
         let figures = self.data.study.iter().flat_map(|study| &study.figures);
         let drawn = figures.filter_map(|figure| {
             let metric = Metric::find(&figure.metric)?;
-            let caption = format!("{}. {}", figure.name, metric.title);
+            let caption = format!("{}: {}", figure.name.split(',').next().unwrap_or_default(), metric.title);
             Some(self.figure(&figure.name, &caption, self.compare(metric, &figure.curves)?))
         });
         drawn.collect()

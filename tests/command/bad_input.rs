@@ -2,12 +2,6 @@
 
 use crate::support::{Folder, LINE};
 
-fn assert_refused(folder: &Folder, arguments: &str, message: &str) {
-    let outcome = folder.routemend(arguments);
-    assert_eq!((outcome.status, outcome.stdout.as_str()), (2, ""), "{arguments}");
-    assert!(outcome.stderr.contains(message), "{arguments}: {}", outcome.stderr);
-}
-
 #[test]
 fn arguments() {
     let cases = [
@@ -29,7 +23,7 @@ fn arguments() {
         ("run prm -p aodv --pcap /dev/null/captures", "cannot write /dev/null/captures"),
     ];
     for (arguments, message) in cases {
-        assert_refused(&Folder::new(), arguments, message);
+        Folder::new().assert_refused(arguments, message);
     }
 }
 
@@ -52,7 +46,7 @@ fn scenario_files() {
         (b"PK\x03\x04\0\0", "not a text file"),
     ];
     for (content, message) in cases {
-        assert_refused(Folder::new().write("s.toml", content), "run s.toml", message);
+        Folder::new().write("s.toml", content).assert_refused("run s.toml", message);
     }
 }
 
@@ -60,8 +54,8 @@ fn scenario_files() {
 fn a_refused_run_spoils_no_file() {
     let folder = Folder::new();
     folder.write("s.toml", LINE).write("old.tr", "kept");
-    assert_refused(&folder, "run s.toml -p aodv --trace s.toml", "already uses that file");
-    assert_refused(&folder, "run s.toml -p aodv --trace old.tr --flowmon no/f.xml", "cannot write no/f.xml");
+    folder.assert_refused("run s.toml -p aodv --trace s.toml", "already uses that file");
+    folder.assert_refused("run s.toml -p aodv --trace old.tr --flowmon no/f.xml", "cannot write no/f.xml");
     assert_eq!((folder.read("s.toml"), folder.read("old.tr")), (LINE.into(), "kept".into()));
 }
 

@@ -1,7 +1,10 @@
 //! The `routemend` command, end to end on ns-3.
 
 mod bad_input;
+mod inputs;
 mod manual;
 mod outputs;
+mod reports;
 mod runs;
 mod support;
+mod sweeps;

@@ -40,9 +40,38 @@ impl Folder {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// For arguments with spaces, and for limits. `$R` is the command.
+    pub fn shell(&self, script: &str) -> Outcome {
+        self.outcome(Command::new("bash").args(["-c", script]).env("R", env!("CARGO_BIN_EXE_routemend")))
+    }
+
+    /// The names in one of its folders.
+    pub fn list(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name)).into_iter().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn assert_refused(&self, arguments: &str, message: &str) {
+        let outcome = self.routemend(arguments);
+        assert_eq!((outcome.status, outcome.stdout.as_str()), (2, ""), "{arguments}: {}", outcome.stderr);
+        assert!(outcome.stderr.contains(message), "{arguments}: {}", outcome.stderr);
+    }
+
+    pub fn succeed(&self, arguments: &str) -> Outcome {
+        let outcome = self.routemend(arguments);
+        assert_eq!(outcome.status, 0, "{arguments}: {}", outcome.stderr);
+        outcome
+    }
+
     pub fn execute(&self, program: impl AsRef<Path>, arguments: &str) -> Outcome {
-        let mut command = Command::new(program.as_ref());
-        let output = command.args(arguments.split_whitespace()).current_dir(&self.0).output();
+        self.outcome(Command::new(program.as_ref()).args(arguments.split_whitespace()))
+    }
+
+    fn outcome(&self, command: &mut Command) -> Outcome {
+        let output = command.current_dir(&self.0).output();
         let output = output.unwrap_or_else(|error| panic!("{command:?}: {error}; use scripts/test"));
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Outcome {
@@ -57,8 +86,7 @@ impl Folder {
     }
 
     pub fn results(&self, arguments: &str) -> Vec<Value> {
-        let outcome = self.routemend(&format!("{arguments} --json"));
-        assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+        let outcome = self.succeed(&format!("{arguments} --json"));
         outcome.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 

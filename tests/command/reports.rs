@@ -1,0 +1,105 @@
+//! The page, as a browser builds it, and the figures and the CSV.
+
+use crate::support::Folder;
+
+fn browse(folder: &Folder, page: &str) -> String {
+    let options =
+        "--headless --no-sandbox --disable-gpu --no-first-run --disable-background-networking --dump-dom";
+    let outcome = folder.shell(&format!("HOME=$PWD chromium {options} file://$PWD/{page}"));
+    assert!(outcome.stdout.contains("</html>"), "{}", outcome.stderr);
+    outcome.stdout
+}
+
+fn column(csv: &str, protocol: &str, name: &str) -> Vec<f64> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    let place = reader.headers().unwrap().iter().position(|title| title == name).unwrap();
+    reader
+        .records()
+        .flatten()
+        .filter(|row| &row[0] == protocol)
+        .map(|row| row[place].parse().unwrap())
+        .collect()
+}
+
+#[test]
+fn the_page_has_the_means_and_paired_differences_of_the_csv() {
+    let folder = Folder::new();
+    folder.succeed("sweep prm --radio fast --set duration=40 -p dsr,aodv --seeds 1-3 --out o");
+    let (page, csv) = (browse(&folder, "o/report.html"), folder.read("o/results.csv"));
+    let [first, second] = ["dsr", "aodv"].map(|protocol| column(&csv, protocol, "discovery_packets"));
+    let differences: Vec<f64> = second.iter().zip(&first).map(|(a, b)| a - b).collect();
+    for (sign, values) in [("", first), ("+", differences)] {
+        let mean = values.iter().sum::<f64>() / 3.0;
+        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 2.0;
+        let cell = format!(">{sign}{mean:.0} ± {:.0}<", 4.302653 * (variance / 3.0).sqrt());
+        assert!(page.contains(&cell), "{cell}");
+    }
+    assert!(
+        page.contains("Paired differences against dsr")
+            && page.contains("link_break")
+            && page.contains("rreq")
+    );
+    assert_eq!(page.matches("<svg").count(), folder.list("o/figures").len());
+    assert!(["<script", "src=", "href=\"http", "url(", "NaN"].iter().all(|outside| !page.contains(outside)));
+}
+
+#[test]
+fn users_names_stay_text() {
+    let folder = Folder::new();
+    let name = "<img src=x onerror=document.body.remove()>&";
+    for (file, rate) in [(name, 1), ("plain", 2)] {
+        folder.write(file, format!("source,destination,start,stop,rate,bytes\n0,1,1,3,{rate},64"));
+    }
+    folder.write("<b>.toml", "duration = 3\nnodes = 5\narea = [50, 50]");
+    let outcome =
+        folder.shell(&format!("$R sweep '<b>.toml' --vary 'traffic.file={name},plain' --seeds 1 --out o"));
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+    let run = format!("o/runs/{}", folder.list("o/runs")[0]);
+    folder.write(&run, folder.read(&run).replace("\"version\":\"", "\"version\":\"=1+")).succeed("report o");
+    let page = browse(&folder, "o/report.html");
+    assert!(
+        page.contains("&lt;img src=x")
+            && page.contains("&lt;b&gt;.toml")
+            && !page.contains("<img")
+            && !page.contains("<b>")
+    );
+    assert!(folder.read("o/results.csv").contains(",'=1+"));
+}
+
+#[test]
+fn every_study_ends_in_a_verdict_for_each_claim() {
+    let folder = Folder::new();
+    let outcome = folder.succeed("reproduce all --quick --seeds 1 --out o");
+    assert!(!outcome.stdout.contains("missing") && !outcome.stdout.contains("holds"), "{}", outcome.stdout);
+    for (study, figure) in [
+        ("prm", "table-i-delay"),
+        ("lrcn", "figure-6b"),
+        ("ira", "figure-3-bytes"),
+        ("optimization", "zrp-hops"),
+    ] {
+        let page = folder.read(&format!("o/{study}/report.html"));
+        assert!(page.contains("Cut down") && page.rsplit("<h2>").next().unwrap().starts_with("Verdicts"));
+        assert!(folder.list(&format!("o/{study}/figures")).contains(&format!("{figure}.svg")));
+    }
+    assert!(browse(&folder, "o/ira/report.html").contains("aodv (for DYMO)"));
+    assert!(browse(&folder, "o/report.html").contains("href=\"lrcn/report.html\""));
+
+    let more = folder.succeed("reproduce prm --quick --out o/prm").stdout;
+    assert!(
+        more.lines().any(|line| line.starts_with("PRM sends more maintenance") && line.ends_with("holds"))
+    );
+    folder.assert_refused("reproduce prm --out o/prm", "does not mix");
+}
+
+#[test]
+fn netanim_gets_the_nodes_and_their_movement() {
+    let folder = Folder::new();
+    let run = "run prm -p aodv --set nodes=5 --set area=300,300 --set duration=22";
+    assert_eq!(
+        folder.result(&format!("{run} --netanim a.xml"))["delivered"],
+        folder.result(run)["delivered"]
+    );
+    let xml = folder.read("a.xml");
+    assert_eq!(xml.matches("<node id=").count(), 5);
+    assert!(xml.contains("<nu p=\"p\"") && xml.contains("<wpr ") && xml.trim_end().ends_with("</anim>"));
+}
