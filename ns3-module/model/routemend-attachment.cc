@@ -131,6 +131,26 @@ Attachment::OnOverheard(const Packet& packet)
     }
 }
 
+void
+Attachment::OnForeignData(Mac48Address transmitter, Mac48Address receiver)
+{
+    m_foreignTransmitter = transmitter;
+    m_foreignReceiver = receiver;
+    m_foreignAt = NowInNanoseconds();
+}
+
+void
+Attachment::OnForeignAck(Mac48Address receiver, double signalDbm)
+{
+    // SIFS and the slowest ACK. No other exchange fits in that time.
+    constexpr int64_t ANSWER_NANOSECONDS = 330000;
+    const int64_t now = NowInNanoseconds();
+    if (now <= m_foreignAt + ANSWER_NANOSECONDS && receiver == m_foreignTransmitter)
+    {
+        m_host.OnFrame(now, {m_index, m_addressOf.Find(m_foreignReceiver), static_cast<float>(signalDbm)});
+    }
+}
+
 bool
 Attachment::TakeBroadcast(const Packet& packet)
 {

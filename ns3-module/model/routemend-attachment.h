@@ -45,6 +45,8 @@ class Attachment : public LinkMonitor::Listener
 
     void OnFrame(Mac48Address transmitter, double signalDbm) override;
     void OnOverheard(const Packet& packet) override;
+    void OnForeignData(Mac48Address transmitter, Mac48Address receiver) override;
+    void OnForeignAck(Mac48Address receiver, double signalDbm) override;
     bool TakeBroadcast(const Packet& packet) override;
     void OnRoom() override;
     void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets) override;
@@ -63,6 +65,10 @@ class Attachment : public LinkMonitor::Listener
     int64_t m_sniffedAt{-1};
     core::FrameInfo m_frame{};
     std::unique_ptr<LinkMonitor> m_monitor;
+    /// The last data frame between two other nodes.
+    Mac48Address m_foreignTransmitter;
+    Mac48Address m_foreignReceiver;
+    int64_t m_foreignAt{-1};
 };
 
 } // namespace ns3::routemend

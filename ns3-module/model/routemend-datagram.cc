@@ -101,6 +101,12 @@ PacketView::GetId() const
     return Field(4, 2);
 }
 
+uint16_t
+PacketView::GetFragmentOffset() const
+{
+    return 8 * (Field(6, 2) & 0x1fff);
+}
+
 bool
 PacketView::IsFragment() const
 {
@@ -119,10 +125,16 @@ PacketView::GetProtocol() const
     return Field(9, 1);
 }
 
+uint8_t
+PacketView::GetProtocolAfterRoutingHeader() const
+{
+    return Field(IP_HEADER_BYTES, 1);
+}
+
 bool
 PacketView::EndsAfterRoutingHeader() const
 {
-    return Field(IP_HEADER_BYTES, 1) == NO_NEXT_HEADER;
+    return GetProtocolAfterRoutingHeader() == NO_NEXT_HEADER;
 }
 
 uint32_t

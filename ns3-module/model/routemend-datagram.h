@@ -22,6 +22,7 @@ struct Datagram
 
     /// From a packet that starts at its IP header.
     static Datagram Parse(const Ptr<const Packet>& packet);
+    uint16_t GetFragmentOffset() const;
     bool IsFragment() const;
     /// The destination port, if this is UDP and holds its header.
     std::optional<uint16_t> GetUdpPort() const;
@@ -37,9 +38,11 @@ class PacketView
 
     uint8_t GetTos() const;
     uint16_t GetId() const;
+    uint16_t GetFragmentOffset() const;
     bool IsFragment() const;
     uint8_t GetTtl() const;
     uint8_t GetProtocol() const;
+    uint8_t GetProtocolAfterRoutingHeader() const;
     uint32_t GetSource() const;
     uint32_t GetDestination() const;
     /// The destination port, if this is UDP and holds its header.

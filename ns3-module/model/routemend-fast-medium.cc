@@ -18,6 +18,12 @@ using Kind = core::ReportKind;
 constexpr uint32_t EVERYONE = UINT32_MAX;
 constexpr uint32_t NOBODY = UINT32_MAX - 1;
 
+double
+ToDbm(float watts)
+{
+    return 10 * std::log10(watts) + 30;
+}
+
 } // namespace
 
 FastMedium::FastMedium(const core::RadioSettings& settings, uint64_t seed)
@@ -169,13 +175,17 @@ FastMedium::OnFrame(const core::RadioReport& report)
     }
     const core::AirFrame& frame = report.frame;
     const bool isForIt = frame.to == report.station || frame.to == EVERYONE;
+    if (!isForIt && device->m_tap != nullptr && device->m_tap->wantsForeignFrames)
+    {
+        ReportForeign(*device->m_tap, report);
+    }
     // An ACK or a CTS names no transmitter, so only the station that awaits it knows who that is.
     if (!isForIt && (frame.kind == core::FrameType::Ack || frame.kind == core::FrameType::Cts))
     {
         return;
     }
     const Mac48Address from = m_devices[frame.from]->m_address;
-    const double dbm = 10 * std::log10(report.watts) + 30;
+    const double dbm = ToDbm(report.watts);
     if (!device->m_signalTrace.IsEmpty())
     {
         device->m_signalTrace(from, dbm);
@@ -196,6 +206,20 @@ FastMedium::OnFrame(const core::RadioReport& report)
                                        from,
                                        type,
                                        isTaken);
+    }
+}
+
+void
+FastMedium::ReportForeign(FastNetDevice::Tap& tap, const core::RadioReport& report) const
+{
+    const core::AirFrame& frame = report.frame;
+    if (frame.kind == core::FrameType::Data)
+    {
+        tap.OnForeignData(m_devices[frame.from]->m_address, m_held[report.handle].outgoing.to);
+    }
+    else if (frame.kind == core::FrameType::Ack)
+    {
+        tap.OnForeignAck(m_devices[frame.to]->m_address, ToDbm(report.watts));
     }
 }
 

@@ -46,6 +46,7 @@ class FastMedium
     /// Hands out all reports, then moves the wake-up.
     void Act();
     void OnFrame(const core::RadioReport& report);
+    void ReportForeign(FastNetDevice::Tap& tap, const core::RadioReport& report) const;
     void OnFate(const core::RadioReport& report);
     Ptr<Packet> BuildFrame(const core::RadioReport& report) const;
 

@@ -47,6 +47,22 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         return type == NetDevice::PACKET_BROADCAST && m_listener.TakeBroadcast(*data->packet);
     }
 
+    void OnForeignData(Mac48Address transmitter, Mac48Address receiver) override
+    {
+        m_listener.OnForeignData(transmitter, receiver);
+    }
+
+    void OnForeignAck(Mac48Address receiver, double dbm) override
+    {
+        m_listener.OnForeignAck(receiver, dbm);
+    }
+
+    void ReportForeignFrames() override
+    {
+        wantsForeignFrames = true;
+        m_device->EnableMonitoring();
+    }
+
     void OnRoom() override
     {
         m_listener.OnRoom();

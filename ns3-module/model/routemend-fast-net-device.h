@@ -37,6 +37,11 @@ class FastNetDevice : public NetDevice
                              PacketType type) = 0;
         /// A packet has left the queue.
         virtual void OnRoom() = 0;
+        /// These two are for frames between other stations, and come only on request.
+        virtual void OnForeignData(Mac48Address transmitter, Mac48Address receiver) = 0;
+        virtual void OnForeignAck(Mac48Address receiver, double dbm) = 0;
+
+        bool wantsForeignFrames{false};
     };
 
     using SignalCallback = void (*)(Mac48Address transmitter, double dbm);

@@ -21,11 +21,14 @@ Host::Act()
     {
         return;
     }
-    for (auto action = m_router->poll(); action.kind != Kind::Idle; action = m_router->poll())
+    do
     {
-        TraceAction();
-        Perform(action);
-    }
+        for (auto action = m_router->poll(); action.kind != Kind::Idle; action = m_router->poll())
+        {
+            TraceAction();
+            Perform(action);
+        }
+    } while (m_needs.backlog && ReportBacklogs());
     m_isActing = false;
 
     // Waking early does no harm, and costs less than moving the event each time.
@@ -36,6 +39,19 @@ Host::Act()
         m_wakeAt = deadline;
         m_wake = Simulator::Schedule(UntilNanoseconds(deadline), &Host::OnDeadline, this);
     }
+}
+
+bool
+Host::ReportBacklogs()
+{
+    for (uint32_t index = 0; index < m_attachments.size(); ++index)
+    {
+        if (Find(index) != nullptr && Find(index)->GetMonitor() != nullptr)
+        {
+            m_router->backlog(NowInNanoseconds(), index, Find(index)->GetMonitor()->GetBacklog());
+        }
+    }
+    return m_router->has_output();
 }
 
 bool
@@ -80,6 +96,9 @@ Host::Perform(const core::Action& action)
         break;
     case Kind::Drop:
         Drop(Release(action.handle).datagram, std::string(m_router->action_name()));
+        break;
+    case Kind::Discard:
+        Release(action.handle);
         break;
     case Kind::Unicast:
     case Kind::Broadcast:

@@ -148,6 +148,10 @@ Host::Attach(uint32_t index)
     {
         monitor->ReportEveryFrame();
     }
+    if (monitor != nullptr && m_needs.acknowledgements)
+    {
+        monitor->ReportForeignFrames();
+    }
     if (monitor != nullptr && m_needs.overhearing)
     {
         monitor->Overhear();
@@ -256,6 +260,8 @@ Host::Announce(core::PacketEvent event,
                                 header.GetSource().Get(),
                                 header.GetDestination().Get(),
                                 header.GetIdentification(),
+header.GetProtocol(),
+header.GetFragmentOffset(),
                                 header.GetTos()};
     m_router->packet(NowInNanoseconds(), event, info, {body.data(), body.size()}, frame);
     Act();
@@ -334,6 +340,8 @@ Host::OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packe
                                 view.GetSource(),
                                 view.GetDestination(),
                                 view.GetId(),
+body.empty() ? view.GetProtocol() : view.GetProtocolAfterRoutingHeader(),
+view.GetFragmentOffset(),
                                 view.GetTos()};
     m_router->packet(now, core::PacketEvent::Overheard, info, body, frame);
     ActSoon();
@@ -429,10 +437,19 @@ void
 Host::OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason)
 {
     const Datagram datagram = Datagram::Parse(packet);
-    if (IsData(datagram))
+    if (!IsData(datagram))
     {
-        Drop(datagram, reason);
+        return;
     }
+    // A router that queues for itself also decides how long a packet may wait.
+    if (m_needs.backlog && reason == "mac_queue_expired")
+    {
+        Simulator::ScheduleWithContext(m_node->GetId(), Time(), [this, datagram] {
+            Submit(core::PacketEvent::Returned, datagram, GetFrame(0));
+        });
+        return;
+    }
+    Drop(datagram, reason);
 }
 
 void

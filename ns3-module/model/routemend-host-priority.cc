@@ -47,6 +47,10 @@ Host::ForwardInTurn(const core::Action& action)
 void
 Host::OnRoom(uint32_t interface)
 {
+    if (m_needs.backlog)
+    {
+        Simulator::ScheduleWithContext(m_node->GetId(), Time(), &Host::Act, this);
+    }
     if (const auto line = m_waiting.find(interface);
         line != m_waiting.end() && !line->second.empty())
     {

@@ -103,6 +103,8 @@ class Host
     void ActSoon();
     bool IsEarlierThanWake(int64_t deadline) const;
     void Perform(const core::Action& action);
+    /// Returns whether the router has something to do in reply.
+    bool ReportBacklogs();
     void TraceAction();
     Held Release(uint64_t handle);
     void Forward(const core::Action& action, rust::Slice<const uint8_t> body);

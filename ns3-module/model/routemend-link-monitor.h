@@ -31,6 +31,10 @@ class LinkMonitor
         /// That frame was a broadcast. A monitor may offer it here, and need not pass up what is
         /// taken.
         virtual bool TakeBroadcast(const Packet& packet) = 0;
+        /// A data frame between two other nodes was decoded, be it a repeat.
+        virtual void OnForeignData(Mac48Address transmitter, Mac48Address receiver) = 0;
+        /// An acknowledgement to another node was decoded. It does not name its transmitter.
+        virtual void OnForeignAck(Mac48Address receiver, double signalDbm) = 0;
         /// The device gave up on a neighbour, and on these packets for it.
         virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
         /// The device's queue discarded a packet. That is congestion, not a break.
@@ -57,6 +61,8 @@ class LinkMonitor
     virtual void ReportEveryFrame() = 0;
     /// Until this is called, OnOverheard may not be.
     virtual void Overhear() = 0;
+    /// Until this is called, OnForeignData and OnForeignAck are not.
+    virtual void ReportForeignFrames() = 0;
 
   protected:
     /// Connects to a trace source for as long as the monitor lives.

@@ -73,4 +73,18 @@ Ira::Ira()
 {
 }
 
+NS_OBJECT_ENSURE_REGISTERED(Mend);
+
+TypeId
+Mend::GetTypeId()
+{
+    static const TypeId type = RegisterBase<Mend>("Mend", "mend");
+    return type;
+}
+
+Mend::Mend()
+    : RoutingProtocol("mend")
+{
+}
+
 } // namespace ns3::routemend

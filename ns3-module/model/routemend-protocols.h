@@ -48,6 +48,14 @@ class Ira : public RoutingProtocol
     Ira();
 };
 
+/// mend: routes that move before they break.
+class Mend : public RoutingProtocol
+{
+  public:
+    static TypeId GetTypeId();
+    Mend();
+};
+
 } // namespace ns3::routemend
 
 #endif

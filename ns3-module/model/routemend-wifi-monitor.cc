@@ -94,6 +94,11 @@ class WifiMonitor : public LinkMonitor
         // The PHY's sniffer does so anyway.
     }
 
+    void ReportForeignFrames() override
+    {
+        m_reportsForeignFrames = true;
+    }
+
     size_t GetBacklog() const override
     {
         size_t frames = 0;
@@ -154,6 +159,7 @@ class WifiMonitor : public LinkMonitor
                    uint16_t /*station*/)
     {
         // Parsing the whole header of every frame would show in a run's time.
+        constexpr size_t RECEIVER_OFFSET = 4;
         constexpr size_t TRANSMITTER_OFFSET = 10;
         constexpr size_t ADDRESS_BYTES = 6;
         constexpr size_t DELIMITER_BYTES = 4;
@@ -161,12 +167,38 @@ class WifiMonitor : public LinkMonitor
         std::array<uint8_t, DELIMITER_BYTES + TRANSMITTER_OFFSET + ADDRESS_BYTES> bytes{};
         const size_t needed = start + TRANSMITTER_OFFSET + ADDRESS_BYTES;
         m_lastSignalDbm = power.signal;
+        const size_t copied = frame->CopyData(bytes.data(), needed);
+        Mac48Address transmitter;
+        transmitter.CopyFrom(&bytes.at(start + TRANSMITTER_OFFSET));
         // ACK and CTS, which name no transmitter, are shorter than this.
-        if (frame->CopyData(bytes.data(), needed) == needed)
+        if (copied == needed)
         {
-            Mac48Address transmitter;
-            transmitter.CopyFrom(&bytes.at(start + TRANSMITTER_OFFSET));
             m_listener.OnFrame(transmitter, power.signal);
+        }
+        if (m_reportsForeignFrames)
+        {
+            Mac48Address receiver;
+            receiver.CopyFrom(&bytes.at(start + RECEIVER_OFFSET));
+            ReportIfForeign(bytes.at(start), transmitter, receiver);
+        }
+    }
+
+    void ReportIfForeign(uint8_t frameControl, Mac48Address transmitter, Mac48Address receiver)
+    {
+        constexpr uint8_t TYPE_MASK = 0x0c;
+        constexpr uint8_t DATA = 0x08;
+        constexpr uint8_t ACK = 0xd4;
+        if (receiver.IsGroup() || receiver == m_mac->GetAddress())
+        {
+            return;
+        }
+        if ((frameControl & TYPE_MASK) == DATA)
+        {
+            m_listener.OnForeignData(transmitter, receiver);
+        }
+        else if (frameControl == ACK)
+        {
+            m_listener.OnForeignAck(receiver, m_lastSignalDbm);
         }
     }
 
@@ -312,6 +344,7 @@ class WifiMonitor : public LinkMonitor
     std::map<Mac48Address, Packets> m_failures;
     Ptr<const WifiMpdu> m_lastFailed;
     EventId m_report;
+    bool m_reportsForeignFrames{false};
     bool m_isAirFree{false};
     bool m_isDraining{false};
 };

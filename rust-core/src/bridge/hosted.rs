@@ -7,7 +7,7 @@ use super::router::ffi::{self, ActionKind, PacketEvent};
 use super::{nanoseconds, time};
 use crate::parts::Label;
 use crate::router::{
-    Arrival, Bytes, Event, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Received,
+    Arrival, Bytes, DropReason, Event, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Received,
     Recipient, Router,
 };
 
@@ -63,6 +63,7 @@ impl From<&Output> for ffi::Action {
                 Self { handle: packet.handle, ..Self::towards(ActionKind::Forward, to) }
             }
             Output::Deliver(ref packet) => Self { handle: packet.handle, ..Self::new(ActionKind::Deliver) },
+            Output::Drop(ref packet, DropReason::Duplicate) => Self { handle: packet.handle, ..Self::new(ActionKind::Discard) },
             Output::Drop(ref packet, _) => Self { handle: packet.handle, ..Self::new(ActionKind::Drop) },
             Output::Send(ref message, recipient) => {
                 let addressed = match recipient {
@@ -99,7 +100,9 @@ impl HostedRouter {
             header_protocol: needs.header.map_or(0, |header| header.ip_protocol),
             priority_tos: needs.priority_tos,
             signal: needs.signal,
+            acknowledgements: needs.acknowledgements,
             overhearing: needs.overhearing,
+            backlog: needs.backlog,
         }
     }
 
@@ -140,6 +143,8 @@ impl HostedRouter {
             source: info.source.into(),
             destination: info.destination.into(),
             id: info.id,
+            protocol: info.protocol,
+            fragment_offset: info.fragment_offset,
             tos: info.tos,
             header: Bytes::from_slice(header),
         };
@@ -184,6 +189,10 @@ impl HostedRouter {
             time(now),
             Input::UnicastFailed(Neighbour { address: neighbour.into(), interface }, None),
         );
+    }
+
+    pub fn backlog(&mut self, now: i64, interface: u32, frames: u32) {
+        self.router.handle(time(now), Input::Backlog { interface, frames });
     }
 
     pub fn wake(&mut self, now: i64) {

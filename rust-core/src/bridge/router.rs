@@ -38,7 +38,9 @@ pub mod ffi {
         header_protocol: u8,
         priority_tos: u8,
         signal: bool,
+        acknowledgements: bool,
         overhearing: bool,
+        backlog: bool,
     }
 
     struct PacketInfo {
@@ -46,6 +48,8 @@ pub mod ffi {
         source: u32,
         destination: u32,
         id: u16,
+        protocol: u8,
+        fragment_offset: u16,
         tos: u8,
     }
 
@@ -72,6 +76,8 @@ pub mod ffi {
         Forward,
         Deliver,
         Drop,
+        /// A drop that is no loss.
+        Discard,
         Unicast,
         Broadcast,
         TakeBack,
@@ -165,6 +171,7 @@ pub mod ffi {
         fn signal(&mut self, now: i64, frame: &FrameInfo);
         /// For a frame that was not data.
         fn unicast_failed(&mut self, now: i64, interface: u32, neighbour: u32);
+        fn backlog(&mut self, now: i64, interface: u32, frames: u32);
         fn wake(&mut self, now: i64);
 
         fn has_output(&self) -> bool;

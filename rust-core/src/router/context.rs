@@ -97,6 +97,11 @@ impl Context {
         self.neighbours.signal(neighbour, self.now)
     }
 
+    /// The frame's power above its device's receive threshold, in dB.
+    pub fn margin(&self, frame: Frame) -> Option<f32> {
+        Some(frame.signal_dbm? - self.interface(frame.interface)?.threshold_dbm?)
+    }
+
     /// Whether a unicast to this neighbour would be reported if it failed.
     pub fn has_feedback(&self, neighbour: Neighbour) -> bool {
         self.interface(neighbour.interface).is_some_and(|interface| interface.feedback)
@@ -183,9 +188,7 @@ impl Context {
 
     pub(super) fn hear(&mut self, frame: Frame) {
         let Some(neighbour) = frame.neighbour() else { return };
-        let threshold = self.interface(frame.interface).and_then(|interface| interface.threshold_dbm);
-        let margin = frame.signal_dbm.zip(threshold).map(|(signal, threshold)| signal - threshold);
-        self.neighbours.hear(neighbour, self.now, margin);
+        self.neighbours.hear(neighbour, self.now, self.margin(frame));
     }
 
     pub(super) fn next_delayed(&self) -> Option<Time> {

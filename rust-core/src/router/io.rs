@@ -42,6 +42,9 @@ pub struct Packet {
     pub destination: Ipv4Addr,
     /// The IP identification field.
     pub id: u16,
+    /// With `id`, these two tell a packet from the others between its two nodes.
+    pub protocol: u8,
+    pub fragment_offset: u16,
     pub tos: u8,
     /// The routing header's body; empty if the packet has none.
     pub header: Bytes,
@@ -101,6 +104,8 @@ pub enum Input<'a> {
     Signal(Frame),
     /// The device gave up on a unicast. A data packet comes back with the news.
     UnicastFailed(Neighbour, Option<Packet>),
+    /// This many frames are in the queue of the interface with this index.
+    Backlog { interface: u32, frames: u32 },
     /// The router's deadline has come.
     Wake,
 }
@@ -150,6 +155,10 @@ pub enum DropReason {
     BufferFull,
     BufferTimeout,
     MalformedHeader,
+    /// It waited too long for its turn on a busy device.
+    Congestion,
+    /// Another copy has gone on, so this is no loss.
+    Duplicate,
 }
 
 impl DropReason {
@@ -161,6 +170,8 @@ impl DropReason {
             Self::BufferFull => "buffer_full",
             Self::BufferTimeout => "buffer_timeout",
             Self::MalformedHeader => "malformed_header",
+            Self::Congestion => "congestion",
+            Self::Duplicate => "duplicate",
         }
     }
 }

@@ -77,7 +77,11 @@ impl Router {
                 cx.hear(frame);
                 protocol.on_overheard(cx, &packet, frame);
             }
-            Input::Signal(frame) => cx.hear(frame),
+            Input::Signal(frame) => {
+                cx.hear(frame);
+                protocol.on_signal(cx, frame);
+            }
+            Input::Backlog { interface, frames } => protocol.on_backlog(cx, interface, frames),
             Input::UnicastFailed(neighbour, packet) => {
                 protocol.on_unicast_failed(cx, neighbour);
                 if let Some(packet) = packet {

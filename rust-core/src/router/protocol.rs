@@ -19,10 +19,14 @@ pub struct Needs {
     pub header: Option<HeaderFormat>,
     /// The power of every decoded frame.
     pub signal: bool,
+    /// Also that of acknowledgements between other nodes, each credited to the receiver of the frame before it.
+    pub acknowledgements: bool,
     /// Data packets between other nodes.
     pub overhearing: bool,
     /// Data with any of these ToS bits goes ahead of other data in the device's queue.
     pub priority_tos: u8,
+    /// Each change in the length of a device's queue.
+    pub backlog: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +69,10 @@ pub trait Protocol {
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed>;
 
     fn on_overheard(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
+
+    fn on_signal(&mut self, _cx: &mut Context, _frame: Frame) {}
+
+    fn on_backlog(&mut self, _cx: &mut Context, _interface: u32, _frames: u32) {}
 
     /// The failed packet, if it was data, follows in [`Protocol::on_data`].
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);

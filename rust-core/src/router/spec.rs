@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::parameters::Parameter;
 use super::{Parameters, Protocol};
 use crate::maintenance::{lrcn, prm, repair, shortcut};
-use crate::protocols::{aodv, dsr, ira, next_hop, ssa, zrp};
+use crate::protocols::{aodv, dsr, ira, mend, next_hop, ssa, zrp};
 use crate::suggest::nearest;
 
 #[derive(Debug)]
@@ -27,7 +27,7 @@ pub struct SchemeEntry {
     pub build_next_hop: fn(&Parameters) -> Box<dyn next_hop::Scheme>,
 }
 
-pub const BASES: &[BaseEntry] = &[aodv::ENTRY, dsr::ENTRY, ssa::ENTRY, zrp::ENTRY, ira::ENTRY];
+pub const BASES: &[BaseEntry] = &[aodv::ENTRY, dsr::ENTRY, ssa::ENTRY, zrp::ENTRY, ira::ENTRY, mend::ENTRY];
 pub const SCHEMES: &[SchemeEntry] = &[prm::ENTRY, lrcn::ENTRY, shortcut::ENTRY, repair::ENTRY];
 
 /// A base and its schemes, the latter in the order of [`SCHEMES`].

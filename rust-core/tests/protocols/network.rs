@@ -176,6 +176,8 @@ impl Network {
             source: address(source),
             destination: address(destination),
             id: index as u16,
+protocol: 17,
+fragment_offset: 0,
             tos: self.tos,
             header: Bytes::new(),
         };
@@ -221,7 +223,7 @@ impl Network {
         self.journeys.push(Journey { path: format!("{from}{to}"), ..Journey::default() });
         let (source, destination) = (address(from), address(destination));
         let packet =
-            Packet { handle: handle as u64, source, destination, id: 0, tos: 0, header: header.into() };
+            Packet { handle: handle as u64, source, destination, id: 0, protocol: 17, fragment_offset: 0, tos: 0, header: header.into() };
         self.input(to, Input::Data(packet, Arrival::Received(self.frame(from, to))));
         self.journeys[handle].clone()
     }

@@ -1,0 +1,142 @@
+//! mend's stamp on data, and its two messages.
+
+use std::fmt;
+use std::net::Ipv4Addr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::parts::{Label, codec};
+use crate::router::{Malformed, Message, MessageKind};
+
+pub const PORT: u16 = 6548;
+/// For experiments (RFC 3692).
+pub const IP_PROTOCOL: u8 = 253;
+
+/// In sixteenths of a hop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Cost(pub u16);
+
+impl Cost {
+    pub fn new(hops: f32) -> Self {
+        Self((hops * 16.0).round() as u16)
+    }
+
+    pub fn hops(self) -> f32 {
+        f32::from(self.0) / 16.0
+    }
+}
+
+/// What a node says of its own way to a destination.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Standing {
+    /// Its distance is a rank, which orders nodes and counts nothing.
+    pub label: Label,
+    pub cost: Cost,
+}
+
+/// The routing header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stamp {
+    pub sender: Ipv4Addr,
+    pub standing: Standing,
+    pub wait: u8,
+    pub is_repeat: bool,
+}
+
+impl Stamp {
+    pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
+        let stamp: Self = codec::decode(bytes)?;
+        codec::check_route(stamp.sender, stamp.standing.label).map(|()| stamp)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SearchId {
+    pub origin: Ipv4Addr,
+    pub serial: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Manner {
+    /// Any node with a route may answer.
+    Quick,
+    /// Only the destination answers.
+    ToTheEnd,
+    /// Likewise, and every node passes it on, over any link.
+    Thorough,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Search {
+    pub id: SearchId,
+    pub destination: Ipv4Addr,
+    /// The best label on its way so far, which an answer must beat.
+    pub bound: Option<Label>,
+    /// From the origin to its sender.
+    pub cost: Cost,
+    /// What the origin's route costs now; none if it has no route.
+    pub ceiling: Option<Cost>,
+    pub hops_left: u8,
+    pub manner: Manner,
+}
+
+/// A link's margin in quarters of a dB, and its trend in sixteenths of a dB a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Estimate {
+    pub margin: i8,
+    pub trend: i8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Offer {
+    pub destination: Ipv4Addr,
+    pub standing: Standing,
+    /// The neighbour that it is meant for, and what the link to it is like.
+    pub to: Option<(Ipv4Addr, Estimate)>,
+    /// The search that it answers.
+    pub search: Option<SearchId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum MendMessage {
+    Search(Search),
+    Offer(Offer),
+}
+
+impl MendMessage {
+    pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
+        let message = codec::decode(bytes)?;
+        match message {
+            Self::Search(search) => codec::host_address(search.destination).map(drop)?,
+            Self::Offer(offer) => codec::check_route(offer.destination, offer.standing.label)?,
+        }
+        Ok(message)
+    }
+
+    pub fn message(&self) -> Message {
+        let kind = match self {
+            Self::Search(_) => MessageKind::discovery("mend_search"),
+            Self::Offer(Offer { search: Some(_), .. }) => MessageKind::discovery("mend_answer"),
+            Self::Offer(Offer { to: Some(_), .. }) => MessageKind::maintenance("mend_offer"),
+            Self::Offer(_) => MessageKind::maintenance("mend_hello"),
+        };
+        Message { kind, port: PORT, ttl: 1, bytes: codec::encode(self) }
+    }
+}
+
+impl fmt::Display for MendMessage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Search(search) => {
+                let Search { destination, id, hops_left, .. } = search;
+                let bound = Label::text(search.bound);
+                write!(f, "dst={destination} origin={} bound={bound} hops_left={hops_left}", id.origin)?;
+                search.ceiling.map_or(Ok(()), |ceiling| write!(f, " ceiling={}", ceiling.hops()))
+            }
+            Self::Offer(Offer { destination, standing, to, .. }) => {
+                write!(f, "dst={destination} label={} cost={}", standing.label, standing.cost.hops())?;
+                to.map_or(Ok(()), |(to, _)| write!(f, " for={to}"))
+            }
+        }
+    }
+}
