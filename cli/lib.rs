@@ -3,10 +3,13 @@
 mod catalogue;
 mod digest;
 mod error;
+mod help;
 pub mod inputs;
 mod outputs;
 pub mod parallel;
 mod protocol;
+pub mod readers;
+mod replay;
 mod report;
 mod result;
 mod run;
@@ -21,7 +24,7 @@ mod text_file;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use error::Error;
 
@@ -51,6 +54,12 @@ enum Command {
         /// A protocol, such as aodv+prm
         spec: Option<String>,
     },
+    /// Runs one router of `run --record` again, checks its outputs and prints its trace
+    Replay { file: std::path::PathBuf },
+    /// Prints the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Prints the man page
+    Man,
     /// Runs the one simulation that standard input describes
     #[command(hide = true)]
     Simulate,
@@ -78,6 +87,9 @@ pub fn main() -> ExitCode {
         Command::Reproduce(arguments) => studies::reproduce(&arguments),
         Command::Report { folder } => report::report(&folder),
         Command::Work(arguments) => sweep::batch::work(&arguments),
+        Command::Replay { file } => replay::replay(&file),
+        Command::Completions { shell } => print(&help::completions(Arguments::command(), shell)),
+        Command::Man => print(&help::man_page(&Arguments::command())),
         Command::Simulate => simulation::serve(),
     };
     match outcome {

@@ -1,4 +1,4 @@
-//! The files that a run writes besides its result.
+//! What a run gives besides its result.
 
 use std::ffi::OsString;
 use std::fs::{self, OpenOptions};
@@ -24,6 +24,12 @@ pub struct Outputs {
     /// Writes NetAnim's XML
     #[arg(long, value_name = "FILE")]
     pub netanim: Option<PathBuf>,
+    /// Writes each router's inputs into this folder, for `replay`
+    #[arg(long, value_name = "DIR")]
+    pub record: Option<PathBuf>,
+    /// Checks for a forwarding loop at each route change, and stops with the cycle
+    #[arg(long)]
+    pub watch_loops: bool,
 }
 
 impl Outputs {
@@ -40,9 +46,12 @@ impl Outputs {
             path.with_file_name(name)
         };
         let file = |path: &PathBuf| renamed(path, path.file_stem(), path.extension());
+        let folder = |path: &PathBuf| renamed(path, path.file_name(), None);
         Self {
             trace: self.trace.as_ref().map(file),
-            pcap: self.pcap.as_ref().map(|path| renamed(path, path.file_name(), None)),
+            pcap: self.pcap.as_ref().map(folder),
+            record: self.record.as_ref().map(folder),
+            watch_loops: self.watch_loops,
             flowmon: self.flowmon.as_ref().map(file),
             netanim: self.netanim.as_ref().map(file),
         }
@@ -53,7 +62,7 @@ impl Outputs {
         let refuse = |path: &Path, cause: &dyn std::fmt::Display| {
             Error::BadInput(format!("cannot write {}: {cause}", path.display()))
         };
-        if let Some(path) = [&self.trace, &self.pcap, &self.flowmon, &self.netanim]
+        if let Some(path) = [&self.trace, &self.pcap, &self.record, &self.flowmon, &self.netanim]
             .into_iter()
             .flatten()
             .find(|path| path.to_str().is_none())
@@ -68,9 +77,10 @@ impl Outputs {
             }
             taken.push(real_path);
         }
-        if let Some(folder) = &self.pcap {
+        for (folder, first_file) in [(&self.pcap, "node-0-0.pcap"), (&self.record, "node-0.rec")] {
+            let Some(folder) = folder else { continue };
             fs::create_dir_all(folder)
-                .and_then(|()| probe(&folder.join("node-0-0.pcap")))
+                .and_then(|()| probe(&folder.join(first_file)))
                 .map_err(|error| refuse(folder, &error))?;
         }
         Ok(())

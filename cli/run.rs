@@ -61,11 +61,19 @@ fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
         [Some(&arguments.options.scenario), scenario.mobility.file.as_ref(), scenario.traffic.file.as_ref()];
     let mut jobs = Vec::new();
     for protocol in &protocols {
-        let outputs = if protocols.len() == 1 {
+        let mut outputs = if protocols.len() == 1 {
             arguments.outputs.clone()
         } else {
             arguments.outputs.named_for(protocol)
         };
+        if protocol.spec().is_none() && (outputs.record.take().is_some() | outputs.watch_loops) {
+            let message =
+                format!("--record and --watch-loops work on routemend's own protocols, not on {protocol}");
+            if protocols.len() == 1 {
+                return Err(Error::BadInput(message));
+            }
+            eprintln!("routemend: {message}");
+        }
         outputs.check(inputs.into_iter().flatten())?;
         jobs.push(Job {
             protocol: protocol.clone(),

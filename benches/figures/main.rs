@@ -2,6 +2,7 @@
 
 mod aodv;
 mod measure;
+mod mend;
 mod ns2;
 mod papers;
 mod radio;
@@ -23,6 +24,10 @@ const SECTIONS: &[(&str, fn())] = &[
     ("ira-olsr", papers::print_olsr),
     ("bases-prm", papers::print_bases),
     ("bases-long", papers::print_long_routes),
+    ("mend-oracle", mend::print_oracle),
+    ("mend-aodv", mend::print_aodv),
+    ("mend-ablation", mend::print_ablation),
+    ("mend-wifi", mend::print_wifi),
     ("studies-load", studies::print_load),
     ("studies-cores", studies::print_cores),
     ("studies-quick", studies::print_quick),

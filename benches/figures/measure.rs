@@ -63,6 +63,9 @@ impl Runs {
                 .map(|(packets, hops)| packets * hops)
                 .into();
             result["requests"] = result["control"]["rreq"].as_u64().unwrap_or(0).into();
+            let flows = result["flows"].as_array().into_iter().flatten();
+            result["goodput_kbps"] =
+                (flows.filter_map(|flow| flow["goodput"].as_f64()).sum::<f64>() / 1e3).into();
             result["cpu_seconds"] = usage.cpu_seconds.into();
             result["peak_megabytes"] = usage.peak_megabytes.into();
             result

@@ -31,6 +31,10 @@ pub fn report(path: &Path) -> Result<(), Error> {
     write_overview(&folder)
 }
 
+pub fn page(folder: &Folder) -> Result<String, Error> {
+    Ok(Page::of(&Data::load(folder)?, &folder.failures()).html())
+}
+
 /// Writes the files, and prints the means and the verdicts.
 pub fn write(folder: &Folder) -> Result<(), Error> {
     let data = Data::load(folder)?;

@@ -87,7 +87,9 @@ pub mod ffi {
         energy: EnergyPlan,
         trace: bool,
         flow_monitor: bool,
-        /// These two are empty for none.
+        watch_loops: bool,
+        /// These three are empty for none.
+        record_prefix: String,
         pcap_prefix: String,
         netanim_file: String,
     }

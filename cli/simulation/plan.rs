@@ -1,6 +1,7 @@
 //! From a job to what the C++ side needs of it.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use super::Job;
 use super::bridge::ffi::{self, EnergyPlan, FlowPlan, Plan, Point, Setting};
@@ -16,6 +17,9 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
     let (movement, traffic) = scenario.read_files()?;
     let end = scenario.duration + COOL_DOWN_SECONDS;
     let point = |&[x, y]: &[f64; 2]| Point { x, y };
+    let prefix = |folder: &Option<PathBuf>| {
+        folder.iter().map(|folder| folder.join("node").display().to_string()).collect()
+    };
     Ok(Plan {
         protocol: job.protocol.to_string(),
         settings: scenario
@@ -52,12 +56,9 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
         }),
         trace: job.outputs.trace.is_some(),
         flow_monitor: job.outputs.flowmon.is_some(),
-        pcap_prefix: job
-            .outputs
-            .pcap
-            .as_ref()
-            .map(|folder| folder.join("node").display().to_string())
-            .unwrap_or_default(),
+        watch_loops: job.outputs.watch_loops,
+        record_prefix: prefix(&job.outputs.record),
+        pcap_prefix: prefix(&job.outputs.pcap),
         netanim_file: job.outputs.netanim.as_ref().map(|path| path.display().to_string()).unwrap_or_default(),
     })
 }

@@ -2,12 +2,11 @@
 
 #include "routemend-attributes.h"
 #include "routemend-core/src/bridge/router.rs.h"
+#include "routemend-loop-watch.h"
 #include "routemend-routing-protocol.h"
 #include "routemend-support.h"
 
 #include "ns3/string.h"
-
-#include <cctype>
 
 namespace ns3
 {
@@ -15,9 +14,8 @@ namespace ns3
 RoutemendHelper::RoutemendHelper(const std::string& spec)
     : m_base(routemend::OrAbort([&] { return routemend::core::parse_spec(spec); }).base)
 {
-    std::string type = m_base;
-    type.front() = static_cast<char>(std::toupper(type.front()));
-    m_factory.SetTypeId("ns3::routemend::" + type);
+    m_factory.SetTypeId("ns3::routemend::" +
+                        std::string(routemend::core::parse_spec(spec).type_name));
     m_factory.Set("Spec", StringValue(spec));
 }
 
@@ -61,6 +59,26 @@ RoutemendHelper::AssignStreams(const NodeContainer& nodes, int64_t stream) const
         }
     }
     return used;
+}
+
+void
+RoutemendHelper::EnableRecording(const std::string& prefix, const NodeContainer& nodes)
+{
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        if (const auto protocol = (*node)->GetObject<routemend::RoutingProtocol>())
+        {
+            protocol->SetAttribute(
+                "RecordFile",
+                StringValue(prefix + "-" + std::to_string((*node)->GetId()) + ".rec"));
+        }
+    }
+}
+
+void
+RoutemendHelper::WatchLoops(const NodeContainer& nodes)
+{
+    routemend::WatchLoops(nodes);
 }
 
 } // namespace ns3

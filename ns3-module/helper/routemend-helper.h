@@ -31,6 +31,13 @@ class RoutemendHelper : public Ipv4RoutingHelper
     /// Fixes the random streams of the routers on these nodes. Returns the number of streams used.
     int64_t AssignStreams(const NodeContainer& nodes, int64_t stream) const;
 
+    /// Stores each router's inputs in PREFIX-NODE.rec, for `routemend replay`.
+    static void EnableRecording(const std::string& prefix, const NodeContainer& nodes);
+
+    /// Checks these nodes' next hops at each route change and each forwarding. A cycle is a fatal
+    /// error.
+    static void WatchLoops(const NodeContainer& nodes);
+
   private:
     std::string m_base;
     ObjectFactory m_factory;

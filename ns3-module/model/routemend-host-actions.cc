@@ -98,7 +98,7 @@ Host::Perform(const core::Action& action)
         Drop(Release(action.handle).datagram, std::string(m_router->action_name()));
         break;
     case Kind::Discard:
-        Release(action.handle);
+        Discard(Release(action.handle).datagram);
         break;
     case Kind::Unicast:
     case Kind::Broadcast:
@@ -212,6 +212,13 @@ Host::Drop(const Datagram& datagram, const std::string& reason)
         m_fail(datagram.payload, datagram.header, Socket::ERROR_NOROUTETOHOST);
     }
     m_owner.m_dropTrace(datagram.payload, datagram.header, reason);
+}
+
+void
+Host::Discard(const Datagram& datagram)
+{
+    // IP is not told, or FlowMonitor would write off the copy that has gone on.
+    m_owner.m_dropTrace(datagram.payload, datagram.header, std::string(m_router->action_name()));
 }
 
 void

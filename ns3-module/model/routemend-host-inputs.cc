@@ -16,7 +16,9 @@ namespace
 rust::Box<core::HostedRouter>
 MakeRouter(const std::string& spec,
            const std::map<std::string, double>& parameters,
-           UniformRandomVariable& random)
+           UniformRandomVariable& random,
+           uint32_t node,
+           const std::string& recordFile)
 {
     std::vector<core::Setting> settings;
     settings.reserve(parameters.size());
@@ -26,7 +28,7 @@ MakeRouter(const std::string& spec,
     }
     const uint64_t seed = DrawSeed(random);
     return OrAbort([&] {
-        return core::new_router(spec, {settings.data(), settings.size()}, seed);
+        return core::new_router(spec, {settings.data(), settings.size()}, seed, node, recordFile);
     });
 }
 
@@ -36,7 +38,11 @@ Host::Host(RoutingProtocol& owner)
     : m_owner(owner),
       m_node(owner.m_ipv4->GetObject<Node>()),
       m_ipv4(owner.m_ipv4->GetObject<Ipv4L3Protocol>()),
-      m_router(MakeRouter(owner.m_spec, owner.m_parameters, *owner.m_seed)),
+      m_router(MakeRouter(owner.m_spec,
+                          owner.m_parameters,
+                          *owner.m_seed,
+                          m_node->GetId(),
+                          owner.m_recordFile)),
       m_needs(m_router->needs())
 {
     Connect(m_ipv4, "LocalDeliver", MakeCallback(&Host::OnDelivered, this));
@@ -68,8 +74,15 @@ Host::OpenPort(uint16_t port)
 }
 
 void
+Host::FinishRecording()
+{
+    OrAbort([&] { m_router->finish_recording(); });
+}
+
+void
 Host::Dispose()
 {
+    FinishRecording();
     m_wake.Cancel();
     m_attachments.clear();
     m_ports.clear();
@@ -260,8 +273,8 @@ Host::Announce(core::PacketEvent event,
                                 header.GetSource().Get(),
                                 header.GetDestination().Get(),
                                 header.GetIdentification(),
-header.GetProtocol(),
-header.GetFragmentOffset(),
+                                header.GetProtocol(),
+                                header.GetFragmentOffset(),
                                 header.GetTos()};
     m_router->packet(NowInNanoseconds(), event, info, {body.data(), body.size()}, frame);
     Act();
@@ -340,8 +353,9 @@ Host::OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packe
                                 view.GetSource(),
                                 view.GetDestination(),
                                 view.GetId(),
-body.empty() ? view.GetProtocol() : view.GetProtocolAfterRoutingHeader(),
-view.GetFragmentOffset(),
+                                body.empty() ? view.GetProtocol()
+                                             : view.GetProtocolAfterRoutingHeader(),
+                                view.GetFragmentOffset(),
                                 view.GetTos()};
     m_router->packet(now, core::PacketEvent::Overheard, info, body, frame);
     ActSoon();

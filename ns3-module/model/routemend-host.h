@@ -25,6 +25,7 @@ class Host
     explicit Host(RoutingProtocol& owner);
     /// Lets go of the node. The router's totals stay readable.
     void Dispose();
+    void FinishRecording();
 
     const core::HostedRouter& GetRouter() const;
     std::vector<Ptr<const Packet>> GetHeldPackets() const;
@@ -110,6 +111,7 @@ class Host
     void Forward(const core::Action& action, rust::Slice<const uint8_t> body);
     void Deliver(const Held& held);
     void Drop(const Datagram& datagram, const std::string& reason);
+    void Discard(const Datagram& datagram);
     void SendControl(const core::Action& action);
     Datagram BuildUdpMessage(const core::Action& action, Ipv4Address from, Ipv4Address to) const;
     Datagram BuildBareMessage() const;

@@ -1,5 +1,9 @@
 #include "routemend-protocols.h"
 
+#include "routemend-core/src/bridge/router.rs.h"
+
+#include <utility>
+
 namespace ns3::routemend
 {
 
@@ -86,5 +90,49 @@ Mend::Mend()
     : RoutingProtocol("mend")
 {
 }
+
+namespace
+{
+
+constexpr size_t MAX_BASES = 16;
+
+/// A base that is registered in Rust and has no class above. ns-3 wants a C++ type for each TypeId.
+template <size_t Position>
+class Listed : public RoutingProtocol
+{
+  public:
+    Listed()
+        : RoutingProtocol(std::string(core::bases()[Position].base))
+    {
+    }
+
+    static void RegisterIfMissing(const rust::Vec<core::BaseNames>& bases)
+    {
+        TypeId known;
+        if (Position < bases.size() &&
+            !TypeId::LookupByNameFailSafe("ns3::routemend::" +
+                                              std::string(bases[Position].type_name),
+                                          &known))
+        {
+            RegisterBase<Listed>(std::string(bases[Position].type_name),
+                                 std::string(bases[Position].base));
+        }
+    }
+};
+
+template <size_t... Positions>
+bool
+RegisterListed(std::index_sequence<Positions...> /*all*/)
+{
+    const auto bases = core::bases();
+    NS_ABORT_MSG_IF(bases.size() > MAX_BASES, "routemend: raise MAX_BASES");
+    (Listed<Positions>::RegisterIfMissing(bases), ...);
+    return true;
+}
+
+[[maybe_unused]] const bool g_hasRegisteredListed =
+    RegisterListed(std::make_index_sequence<MAX_BASES>());
+
+} // namespace
 
 } // namespace ns3::routemend

@@ -49,6 +49,12 @@ RoutingProtocol::GetTypeId()
                           StringValue(""),
                           MakeStringAccessor(&RoutingProtocol::SetSpec, &RoutingProtocol::GetSpec),
                           MakeStringChecker())
+            .AddAttribute(
+                "RecordFile",
+                "Where to store the router's inputs for `routemend replay`. Empty is nowhere.",
+                StringValue(""),
+                MakeStringAccessor(&RoutingProtocol::m_recordFile),
+                MakeStringChecker())
             .AddTraceSource("Event",
                             "Everything that the router does, as a name and key=value fields.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_eventTrace),
@@ -300,20 +306,41 @@ RoutingProtocol::GetHeldPackets() const
 std::vector<Ipv4Address>
 RoutingProtocol::GetNextHops(Ipv4Address destination) const
 {
-    std::vector<Ipv4Address> nextHops;
-    if (!m_host)
+    std::vector<Ipv4Address> all;
+    for (const auto& [table, nextHops] : GetNextHopsByTable(destination))
     {
-        return nextHops;
+        std::copy_if(nextHops.begin(), nextHops.end(), std::back_inserter(all), [&](auto hop) {
+            return std::count(all.begin(), all.end(), hop) == 0;
+        });
     }
-    for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds()))
+    return all;
+}
+
+std::map<std::string, std::vector<Ipv4Address>>
+RoutingProtocol::GetNextHopsByTable(Ipv4Address destination) const
+{
+    std::map<std::string, std::vector<Ipv4Address>> tables;
+    if (!m_host || destination.IsAny())
     {
-        if (row.destination == destination.Get() && row.next_hop != 0 &&
-            std::count(nextHops.begin(), nextHops.end(), Ipv4Address(row.next_hop)) == 0)
+        return tables;
+    }
+    for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds(), destination.Get()))
+    {
+        if (row.next_hop != 0)
         {
-            nextHops.emplace_back(row.next_hop);
+            tables[std::string(row.table)].emplace_back(row.next_hop);
         }
     }
-    return nextHops;
+    return tables;
+}
+
+void
+RoutingProtocol::FinishRecording()
+{
+    if (m_host)
+    {
+        m_host->FinishRecording();
+    }
 }
 
 void
@@ -327,7 +354,7 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
     {
         return;
     }
-    for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds()))
+    for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds(), 0))
     {
         const Ipv4Address destination(row.destination);
         if (row.next_hop == 0)

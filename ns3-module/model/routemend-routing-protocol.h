@@ -72,6 +72,11 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     std::vector<Ptr<const Packet>> GetHeldPackets() const;
     /// The neighbours that may carry a packet for the destination now.
     std::vector<Ipv4Address> GetNextHops(Ipv4Address destination) const;
+    /// The same by table, for a protocol that has several. A packet never changes tables.
+    std::map<std::string, std::vector<Ipv4Address>> GetNextHopsByTable(
+        Ipv4Address destination) const;
+    /// Completes the file of the attribute RecordFile. Simulator::Destroy does so too.
+    void FinishRecording();
 
   protected:
     explicit RoutingProtocol(std::string base);
@@ -102,6 +107,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
 
     std::string m_base;
     std::string m_spec;
+    std::string m_recordFile;
     std::map<std::string, double> m_parameters;
     Ptr<UniformRandomVariable> m_seed;
     Ptr<Ipv4> m_ipv4;

@@ -132,6 +132,12 @@ Ledger::Dropped(const Packet& packet, const std::string& reason)
     {
         const auto off = m_off.find(entry->node);
         entry->dropReason = &*m_reasons.insert(off != m_off.end() ? off->second : reason).first;
+        // A duplicate shares the fate of the copy that went on.
+        if (reason != "duplicate" || entry->lossReason == nullptr)
+        {
+            entry->lossReason = entry->dropReason;
+        }
+        entry->dropReason = entry->lossReason;
     }
 }
 

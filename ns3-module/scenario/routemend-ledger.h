@@ -54,6 +54,8 @@ class Ledger
         uint32_t arrivals{0};
         uint8_t ttl{0};
         const std::string* dropReason{nullptr};
+        /// The last that was not "duplicate".
+        const std::string* lossReason{nullptr};
         bool isFound{false};
     };
 

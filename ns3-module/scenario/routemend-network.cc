@@ -139,6 +139,14 @@ InstallStack(const run::Plan& plan, const NodeContainer& nodes)
         stack.SetRoutingHelper(routing);
         stack.Install(nodes);
         routing.AssignStreams(nodes, streams::ROUTING);
+        if (!plan.record_prefix.empty())
+        {
+            RoutemendHelper::EnableRecording(std::string(plan.record_prefix), nodes);
+        }
+        if (plan.watch_loops)
+        {
+            RoutemendHelper::WatchLoops(nodes);
+        }
     }
     stack.AssignStreams(nodes, streams::STACK);
 }

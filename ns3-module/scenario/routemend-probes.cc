@@ -231,6 +231,10 @@ Probes::Finish()
     {
         SearchQueues(node);
         const auto router = m_network.nodes.Get(node)->GetObject<RoutingProtocol>();
+        if (router)
+        {
+            router->FinishRecording();
+        }
         const Statistics statistics = router ? router->GetStatistics() : Statistics();
         for (const auto& [type, count] : statistics.control)
         {

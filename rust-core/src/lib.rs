@@ -6,9 +6,12 @@
 
 mod bridge;
 pub mod maintenance;
+#[cfg(test)]
+mod model_check;
 pub mod parts;
 pub mod protocols;
 pub mod radio;
+pub mod recording;
 pub mod router;
 pub mod suggest;
 

@@ -2,13 +2,24 @@
 
 use super::router::ffi;
 use crate::router::Spec;
-use crate::router::parameters::{self, Kind, Parameter, ParameterError};
-use crate::router::spec::SpecError;
+use crate::router::parameters::{self, Kind, Parameter, ParameterError, capitalize};
+use crate::router::spec::{BASES, SpecError};
 use crate::suggest::nearest;
 
 pub fn parse_spec(text: &str) -> Result<ffi::SpecNames, SpecError> {
     let spec: Spec = text.parse()?;
-    Ok(ffi::SpecNames { base: spec.base.name.to_owned(), canonical: spec.to_string() })
+    Ok(ffi::SpecNames {
+        base: spec.base.name.to_owned(),
+        type_name: capitalize(spec.base.name),
+        canonical: spec.to_string(),
+    })
+}
+
+pub fn bases() -> Vec<ffi::BaseNames> {
+    BASES
+        .iter()
+        .map(|base| ffi::BaseNames { base: base.name.to_owned(), type_name: capitalize(base.name) })
+        .collect()
 }
 
 pub fn specs() -> Vec<String> {

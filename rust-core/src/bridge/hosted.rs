@@ -4,29 +4,37 @@ use std::error::Error;
 use std::net::Ipv4Addr;
 
 use super::router::ffi::{self, ActionKind, PacketEvent};
+use super::tape::Tape;
 use super::{nanoseconds, time};
 use crate::parts::Label;
+use crate::recording::Recorder;
 use crate::router::{
-    Arrival, Bytes, DropReason, Event, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Received,
-    Recipient, Router,
+    Arrival, Bytes, DropReason, Event, Frame, Input, Interface, Neighbour, Output, Packet, Parameters,
+    Received, Recipient, RouteInfo, Router,
 };
 
 pub struct HostedRouter {
     router: Router,
     /// The output last polled, which C++ may still ask about.
     current: Option<Output>,
+    tape: Option<Tape>,
 }
 
 pub fn new_router(
     spec: &str,
     settings: &[ffi::Setting],
     seed: u64,
+    node: u32,
+    record_file: &str,
 ) -> Result<Box<HostedRouter>, Box<dyn Error>> {
     let mut parameters = Parameters::default();
     for setting in settings {
         parameters.set(&setting.key, setting.value)?;
     }
-    Ok(Box::new(HostedRouter { router: Router::new(&spec.parse()?, &parameters, seed), current: None }))
+    let spec = spec.parse()?;
+    let record = || Tape::new(Recorder::new(node, &spec, &parameters, seed), record_file);
+    let tape = (!record_file.is_empty()).then(record).transpose()?;
+    Ok(Box::new(HostedRouter { router: Router::new(&spec, &parameters, seed), current: None, tape }))
 }
 
 fn known(value: f32) -> Option<f32> {
@@ -63,7 +71,9 @@ impl From<&Output> for ffi::Action {
                 Self { handle: packet.handle, ..Self::towards(ActionKind::Forward, to) }
             }
             Output::Deliver(ref packet) => Self { handle: packet.handle, ..Self::new(ActionKind::Deliver) },
-            Output::Drop(ref packet, DropReason::Duplicate) => Self { handle: packet.handle, ..Self::new(ActionKind::Discard) },
+            Output::Drop(ref packet, DropReason::Duplicate) => {
+                Self { handle: packet.handle, ..Self::new(ActionKind::Discard) }
+            }
             Output::Drop(ref packet, _) => Self { handle: packet.handle, ..Self::new(ActionKind::Drop) },
             Output::Send(ref message, recipient) => {
                 let addressed = match recipient {
@@ -93,6 +103,17 @@ impl From<&Output> for ffi::Action {
 }
 
 impl HostedRouter {
+    fn handle(&mut self, now: i64, input: Input) {
+        match &mut self.tape {
+            Some(tape) => tape.handle(&mut self.router, time(now), input),
+            None => self.router.handle(time(now), input),
+        }
+    }
+
+    pub fn finish_recording(&mut self) -> Result<(), String> {
+        self.tape.as_mut().map_or(Ok(()), Tape::finish)
+    }
+
     pub fn needs(&self) -> ffi::Needs {
         let needs = self.router.needs();
         ffi::Needs {
@@ -123,11 +144,11 @@ impl HostedRouter {
             feedback,
             threshold_dbm: known(threshold_dbm),
         };
-        self.router.handle(time(now), Input::InterfaceUp(interface));
+        self.handle(now, Input::InterfaceUp(interface));
     }
 
     pub fn interface_down(&mut self, now: i64, index: u32) {
-        self.router.handle(time(now), Input::InterfaceDown(index));
+        self.handle(now, Input::InterfaceDown(index));
     }
 
     pub fn packet(
@@ -156,7 +177,7 @@ impl HostedRouter {
             PacketEvent::Failed => Input::UnicastFailed(frame.neighbour(), Some(packet)),
             _ => Input::Data(packet, Arrival::Returned),
         };
-        self.router.handle(time(now), input);
+        self.handle(now, input);
     }
 
     pub fn control(
@@ -177,26 +198,23 @@ impl HostedRouter {
             signal_dbm: known(frame.signal_dbm),
             bytes,
         };
-        self.router.handle(time(now), Input::Control(message));
+        self.handle(now, Input::Control(message));
     }
 
     pub fn signal(&mut self, now: i64, frame: &ffi::FrameInfo) {
-        self.router.handle(time(now), Input::Signal(frame.into()));
+        self.handle(now, Input::Signal(frame.into()));
     }
 
     pub fn unicast_failed(&mut self, now: i64, interface: u32, neighbour: u32) {
-        self.router.handle(
-            time(now),
-            Input::UnicastFailed(Neighbour { address: neighbour.into(), interface }, None),
-        );
+        self.handle(now, Input::UnicastFailed(Neighbour { address: neighbour.into(), interface }, None));
     }
 
     pub fn backlog(&mut self, now: i64, interface: u32, frames: u32) {
-        self.router.handle(time(now), Input::Backlog { interface, frames });
+        self.handle(now, Input::Backlog { interface, frames });
     }
 
     pub fn wake(&mut self, now: i64) {
-        self.router.handle(time(now), Input::Wake);
+        self.handle(now, Input::Wake);
     }
 
     pub fn has_output(&self) -> bool {
@@ -249,9 +267,10 @@ impl HostedRouter {
         }
     }
 
-    pub fn routes(&self, now: i64) -> Vec<ffi::RouteRow> {
+    pub fn routes(&self, now: i64, destination: u32) -> Vec<ffi::RouteRow> {
         let mut rows = Vec::new();
-        for route in self.router.routes(time(now)) {
+        let is_wanted = |route: &RouteInfo| destination == 0 || route.destination.to_bits() == destination;
+        for route in self.router.routes(time(now)).into_iter().filter(is_wanted) {
             let bare = || ffi::RouteRow {
                 table: route.table.to_owned(),
                 destination: route.destination.into(),

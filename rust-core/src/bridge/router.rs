@@ -1,13 +1,20 @@
 //! What `ns3-module/model` sees of a router. Times are nanoseconds, and addresses are in host order.
 
-use super::catalogue::{attributes, check_parameter, find_attribute, parse_spec, specs};
+use super::catalogue::{attributes, bases, check_parameter, find_attribute, parse_spec, specs};
 use super::hosted::{HostedRouter, new_router};
 
 #[cxx::bridge(namespace = "ns3::routemend::core")]
 pub mod ffi {
     struct SpecNames {
         base: String,
+        type_name: String,
         canonical: String,
+    }
+
+    struct BaseNames {
+        base: String,
+        /// Within `ns3::routemend::`.
+        type_name: String,
     }
 
     enum AttributeKind {
@@ -138,6 +145,7 @@ pub mod ffi {
 
     extern "Rust" {
         fn parse_spec(text: &str) -> Result<SpecNames>;
+        fn bases() -> Vec<BaseNames>;
         fn specs() -> Vec<String>;
         /// The parameters of a base and of all its schemes.
         fn attributes(base: &str) -> Vec<Attribute>;
@@ -146,7 +154,16 @@ pub mod ffi {
         fn check_parameter(key: &str, value: f64) -> Result<()>;
 
         type HostedRouter;
-        fn new_router(spec: &str, settings: &[Setting], seed: u64) -> Result<Box<HostedRouter>>;
+        /// An empty `record_file` is none.
+        fn new_router(
+            spec: &str,
+            settings: &[Setting],
+            seed: u64,
+            node: u32,
+            record_file: &str,
+        ) -> Result<Box<HostedRouter>>;
+        /// Also tells of any earlier failure to write.
+        fn finish_recording(&mut self) -> Result<()>;
         fn needs(&self) -> Needs;
 
         /// The threshold is NaN if the device reports no signal power.
@@ -186,7 +203,8 @@ pub mod ffi {
         fn deadline(&self) -> i64;
 
         fn counters(&self) -> Counters;
-        fn routes(&self, now: i64) -> Vec<RouteRow>;
+        /// The destination 0 stands for all.
+        fn routes(&self, now: i64, destination: u32) -> Vec<RouteRow>;
         fn neighbours(&self) -> Vec<NeighbourRow>;
     }
 }

@@ -2,8 +2,7 @@
 
 use std::net::Ipv4Addr;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::Label;
 use crate::router::{Bytes, Malformed};
@@ -29,8 +28,8 @@ pub fn encode(message: &impl Serialize) -> Bytes {
     sink.0
 }
 
-pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Malformed> {
-    match bincode::serde::decode_from_slice(bytes, config()) {
+pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, Malformed> {
+    match bincode::serde::borrow_decode_from_slice(bytes, config()) {
         Ok((message, used)) if used == bytes.len() => Ok(message),
         Ok(_) => Err(Malformed("trailing_bytes")),
         Err(_) => Err(Malformed("undecodable")),

@@ -46,6 +46,10 @@ impl Label {
     ///
     /// No label ever gets worse, so labels improve along every hop, whatever was lost, late or repeated.
     pub fn is_feasible_for(self, own: Option<Self>) -> bool {
+        #[cfg(test)]
+        if crate::model_check::IS_RULE_OFF.get() {
+            return self.is_finite();
+        }
         self.is_finite() && self.is_better_than(own)
     }
 

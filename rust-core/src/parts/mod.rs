@@ -9,6 +9,7 @@ mod route;
 mod route_table;
 mod send_buffer;
 mod sequence;
+mod table;
 mod timers;
 mod trail;
 
@@ -20,5 +21,6 @@ pub use route::{NextHop, Relayed, Route};
 pub use route_table::{Loss, LossCause, Renewal, RouteTable};
 pub use send_buffer::SendBuffer;
 pub use sequence::SeqNo;
+pub use table::{MAX_ENTRIES, MAX_LISTED, Table};
 pub use timers::{Recent, Timers, earliest};
 pub use trail::Trail;

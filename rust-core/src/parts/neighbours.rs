@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
-
+use super::Table;
 use crate::Time;
 use crate::router::Neighbour;
 
@@ -47,7 +46,7 @@ pub struct Link {
 
 #[derive(Clone, Debug, Default)]
 pub struct Neighbours {
-    links: FxHashMap<Neighbour, Link>,
+    links: Table<Neighbour, Link>,
     next_sweep: Time,
 }
 
@@ -58,7 +57,7 @@ impl Neighbours {
             self.next_sweep = now + MEMORY;
         }
         let link =
-            self.links.entry(neighbour).or_insert(Link { last_heard: now, signal: None, anchor: (now, 0.0) });
+            self.links.entry_or(neighbour, || Link { last_heard: now, signal: None, anchor: (now, 0.0) });
         let earlier = link.signal.filter(|_| now < link.last_heard + SAMPLE_LIFETIME);
         link.last_heard = now;
         link.signal = margin_db.map(|margin_db| {

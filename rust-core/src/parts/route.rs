@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use super::{Label, SeqNo};
+use super::{Label, MAX_LISTED, SeqNo};
 use crate::Time;
 use crate::router::{Neighbour, NextHopInfo, RouteInfo};
 
@@ -181,7 +181,8 @@ impl Route {
     /// Notes a neighbour's label, without taking it. Returns whether the neighbour may now be used.
     pub fn learn(&mut self, neighbour: Neighbour, label: Option<Label>, expires: Time) -> bool {
         let heard = NextHop { neighbour, label, expires, primary: false };
-        if !heard.is_usable(self.destination, self.label, self.now) {
+        let has_room = self.next_hops.len() < MAX_LISTED || self.next_hop(neighbour).is_some();
+        if !has_room || !heard.is_usable(self.destination, self.label, self.now) {
             return false;
         }
         self.held = false;
@@ -235,7 +236,7 @@ impl Route {
     }
 
     pub fn add_precursor(&mut self, neighbour: Neighbour) {
-        if !self.precursors.contains(&neighbour) {
+        if self.precursors.len() < MAX_LISTED && !self.precursors.contains(&neighbour) {
             self.precursors.push(neighbour);
         }
     }

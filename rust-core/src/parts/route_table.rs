@@ -2,9 +2,7 @@
 
 use std::net::Ipv4Addr;
 
-use rustc_hash::FxHashMap;
-
-use super::{Label, Route, SeqNo};
+use super::{Label, Route, SeqNo, Table};
 use crate::Time;
 use crate::router::{Context, Event, Neighbour, RouteInfo};
 
@@ -38,7 +36,7 @@ pub struct Renewal {
 #[derive(Clone, Debug, Default)]
 pub struct RouteTable {
     own_number: SeqNo,
-    routes: FxHashMap<Ipv4Addr, Route>,
+    routes: Table<Ipv4Addr, Route>,
     losses: Vec<Loss>,
     renewals: Vec<Renewal>,
     /// None under a base that does not class links.
@@ -74,7 +72,7 @@ impl RouteTable {
     }
 
     pub fn entry(&mut self, destination: Ipv4Addr, now: Time) -> &mut Route {
-        self.routes.entry(destination).or_insert_with(|| Route::new(destination)).advance(now)
+        self.routes.entry_or(destination, || Route::new(destination)).advance(now)
     }
 
     /// [`Route::install`], with a change of next hop reported.
@@ -144,7 +142,7 @@ impl RouteTable {
 
     /// Removes neighbours from every route.
     pub fn remove_neighbours(&mut self, now: Time, gone: impl Fn(Neighbour) -> bool) {
-        for (&destination, route) in &mut self.routes {
+        for (&destination, route) in self.routes.iter_mut() {
             route.precursors.retain(|&mut precursor| !gone(precursor));
             if route.advance(now).remove_next_hops(&gone) {
                 self.losses.push(Loss { destination, cause: LossCause::Break });

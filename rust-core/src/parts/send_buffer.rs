@@ -13,17 +13,38 @@ pub struct SendBuffer {
     capacity: usize,
     lifetime: Duration,
     packets: VecDeque<(Time, Packet)>,
+    when_full: DropReason,
+    when_late: DropReason,
 }
 
 impl SendBuffer {
     pub fn new(capacity: usize, lifetime: Duration) -> Self {
-        Self { capacity, lifetime, packets: VecDeque::new() }
+        let (when_full, when_late) = (DropReason::BufferFull, DropReason::BufferTimeout);
+        Self { capacity, lifetime, packets: VecDeque::new(), when_full, when_late }
+    }
+
+    /// For packets that have a route, and wait for their turn.
+    pub fn for_congestion(capacity: usize, lifetime: Duration) -> Self {
+        Self {
+            when_full: DropReason::Congestion,
+            when_late: DropReason::Congestion,
+            ..Self::new(capacity, lifetime)
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<Packet> {
+        self.packets.pop_front().map(|(_, packet)| packet)
+    }
+
+    /// How long the oldest packet has waited.
+    pub fn wait(&self, now: Time) -> Duration {
+        self.deadline().map_or(Duration::ZERO, |expires| (now + self.lifetime).saturating_sub(expires))
     }
 
     pub fn push(&mut self, cx: &mut Context, packet: Packet) {
         self.packets.push_back((cx.now() + self.lifetime, packet));
         if self.packets.len() > self.capacity {
-            self.drop_oldest(cx, DropReason::BufferFull);
+            self.drop_oldest(cx, self.when_full);
         }
     }
 
@@ -44,12 +65,12 @@ impl SendBuffer {
 
     pub fn drop_expired(&mut self, cx: &mut Context) {
         while self.deadline().is_some_and(|expires| expires <= cx.now()) {
-            self.drop_oldest(cx, DropReason::BufferTimeout);
+            self.drop_oldest(cx, self.when_late);
         }
     }
 
     fn drop_oldest(&mut self, cx: &mut Context, reason: DropReason) {
-        if let Some((_, packet)) = self.packets.pop_front() {
+        if let Some(packet) = self.pop() {
             cx.drop_packet(packet, reason);
         }
     }

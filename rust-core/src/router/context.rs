@@ -8,7 +8,7 @@ use super::{
     DropReason, Event, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
 };
 use crate::Time;
-use crate::parts::{Neighbours, Signal};
+use crate::parts::{MAX_ENTRIES, Neighbours, Signal};
 
 const IP_AND_UDP_HEADER_BYTES: u64 = 28;
 /// What the host puts before a routing header's body.
@@ -150,7 +150,9 @@ impl Context {
     pub fn send(&mut self, message: Message, to: Recipient, delay: Duration) {
         if !delay.is_zero() {
             self.delayed_count += 1;
-            self.delayed.insert((self.now + delay, self.delayed_count), (message, to));
+            if self.delayed.len() < MAX_ENTRIES {
+                self.delayed.insert((self.now + delay, self.delayed_count), (message, to));
+            }
             return;
         }
         let (Recipient::All(interface) | Recipient::One(Neighbour { interface, .. })) = to;
@@ -171,7 +173,7 @@ impl Context {
         let neighbour = Neighbour { address: sender, interface: frame.interface };
         if frame.sender != Some(sender) {
             self.hear(Frame { sender: Some(sender), ..frame });
-            self.outputs.push_back(Output::Identify(neighbour));
+            self.outputs.extend(self.neighbours.get(neighbour).map(|_| Output::Identify(neighbour)));
         }
         neighbour
     }

@@ -2,6 +2,7 @@
 
 use std::net::Ipv4Addr;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Event;
@@ -14,14 +15,14 @@ pub type Bytes = SmallVec<[u8; 32]>;
 pub const BARE: u16 = 0;
 
 /// A node within one hop, as seen through one of our interfaces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Neighbour {
     pub address: Ipv4Addr,
     pub interface: u32,
 }
 
 /// A network interface that is up.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Interface {
     pub index: u32,
     /// The address that neighbours know it by.
@@ -35,7 +36,7 @@ pub struct Interface {
 }
 
 /// A data packet. Its payload stays with the host, under `handle`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Packet {
     pub handle: u64,
     pub source: Ipv4Addr,
@@ -51,7 +52,7 @@ pub struct Packet {
 }
 
 /// What the device knows of a frame that it received.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub interface: u32,
     /// Known once the router has identified the transmitter (see [`Output::Identify`]).
@@ -66,7 +67,7 @@ impl Frame {
 }
 
 /// How a data packet reached the router.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Arrival {
     /// From this node's own transport layer.
     Local,
@@ -76,7 +77,7 @@ pub enum Arrival {
 }
 
 /// A control message that arrived.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Received<'a> {
     pub from: Neighbour,
     /// Whether the host already knows the sender's link-layer address.
@@ -88,7 +89,14 @@ pub struct Received<'a> {
     pub bytes: &'a [u8],
 }
 
-#[derive(Clone, Debug, PartialEq)]
+impl Received<'_> {
+    pub fn frame(&self) -> Frame {
+        Frame { interface: self.from.interface, sender: Some(self.from.address), signal_dbm: self.signal_dbm }
+    }
+}
+
+/// Its encoding is that of recordings: add variants at the end, and change no type within.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Input<'a> {
     /// An interface came up, or its addresses changed.
     InterfaceUp(Interface),
@@ -97,7 +105,7 @@ pub enum Input<'a> {
     Data(Packet, Arrival),
     /// A packet from another node was passed up to this node's transport layer.
     Delivered(Packet, Frame),
-    Control(Received<'a>),
+    Control(#[serde(borrow)] Received<'a>),
     /// A data packet on its way between two other nodes. Its handle means nothing.
     Overheard(Packet, Frame),
     /// Any frame was decoded; only its sender and power are of interest.
@@ -105,7 +113,10 @@ pub enum Input<'a> {
     /// The device gave up on a unicast. A data packet comes back with the news.
     UnicastFailed(Neighbour, Option<Packet>),
     /// This many frames are in the queue of the interface with this index.
-    Backlog { interface: u32, frames: u32 },
+    Backlog {
+        interface: u32,
+        frames: u32,
+    },
     /// The router's deadline has come.
     Wake,
 }
@@ -137,7 +148,7 @@ pub struct Message {
     pub bytes: Bytes,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Recipient {
     One(Neighbour),
     /// Everyone in range of the interface with this index.

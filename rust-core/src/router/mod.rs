@@ -109,11 +109,11 @@ impl Router {
             return;
         }
         let first_output = cx.outputs.len();
-        cx.hear(Frame {
-            interface: from.interface,
-            sender: Some(from.address),
-            signal_dbm: message.signal_dbm,
-        });
+        cx.hear(message.frame());
+        // With the table of neighbours full, a stranger is ignored. That bounds what protocols keep by neighbour.
+        if cx.neighbours().get(from).is_none() {
+            return;
+        }
         match self.protocol.on_control(cx, message) {
             Ok(()) if message.is_identified => {}
             // The host needs the sender's link-layer address before it sends any answer.
@@ -124,6 +124,11 @@ impl Router {
 
     pub fn poll(&mut self) -> Option<Output> {
         self.context.outputs.pop_front()
+    }
+
+    /// The outputs that wait for [`Router::poll`].
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = &Output> {
+        self.context.outputs.iter()
     }
 
     pub fn has_output(&self) -> bool {

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use super::parameters::Parameter;
 use super::{Parameters, Protocol};
 use crate::maintenance::{lrcn, prm, repair, shortcut};
-use crate::protocols::{aodv, dsr, ira, mend, next_hop, ssa, zrp};
+pub use crate::protocols::BASES;
+use crate::protocols::next_hop;
 use crate::suggest::nearest;
 
 #[derive(Debug)]
@@ -27,7 +28,6 @@ pub struct SchemeEntry {
     pub build_next_hop: fn(&Parameters) -> Box<dyn next_hop::Scheme>,
 }
 
-pub const BASES: &[BaseEntry] = &[aodv::ENTRY, dsr::ENTRY, ssa::ENTRY, zrp::ENTRY, ira::ENTRY, mend::ENTRY];
 pub const SCHEMES: &[SchemeEntry] = &[prm::ENTRY, lrcn::ENTRY, shortcut::ENTRY, repair::ENTRY];
 
 /// A base and its schemes, the latter in the order of [`SCHEMES`].

@@ -5,6 +5,7 @@ mod aodv_loops;
 mod dsr;
 mod ira;
 mod lrcn;
+mod mend;
 mod network;
 mod optimization;
 mod prm;

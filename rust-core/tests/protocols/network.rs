@@ -70,6 +70,8 @@ pub struct Network {
     feedback: bool,
     /// Control messages of this type from this node are lost.
     pub muted: BTreeSet<(char, &'static str)>,
+    /// So many of the next unicasts from this node arrive, yet are reported as failed.
+    pub lost_acks: BTreeMap<char, u32>,
     /// The chance that a control message is lost, and that it is repeated.
     pub loss: f64,
     /// The longest extra delay of a control message.
@@ -107,6 +109,7 @@ impl Network {
             random: fastrand::Rng::with_seed(seed),
             feedback,
             muted: BTreeSet::new(),
+            lost_acks: BTreeMap::new(),
             loss: 0.0,
             reordering: Duration::ZERO,
             tos: 0,
@@ -176,8 +179,8 @@ impl Network {
             source: address(source),
             destination: address(destination),
             id: index as u16,
-protocol: 17,
-fragment_offset: 0,
+            protocol: 17,
+            fragment_offset: 0,
             tos: self.tos,
             header: Bytes::new(),
         };
@@ -217,13 +220,26 @@ fragment_offset: 0,
         );
     }
 
+    /// Says how many frames are in the node's device.
+    pub fn report_backlog(&mut self, node: char, frames: u32) {
+        self.input(node, Input::Backlog { interface: 1, frames });
+    }
+
     /// Hands a node a data packet with this routing header.
     pub fn inject_data(&mut self, from: char, to: char, destination: char, header: &[u8]) -> Journey {
         let handle = self.journeys.len();
         self.journeys.push(Journey { path: format!("{from}{to}"), ..Journey::default() });
         let (source, destination) = (address(from), address(destination));
-        let packet =
-            Packet { handle: handle as u64, source, destination, id: 0, protocol: 17, fragment_offset: 0, tos: 0, header: header.into() };
+        let packet = Packet {
+            handle: handle as u64,
+            source,
+            destination,
+            id: 0,
+            protocol: 17,
+            fragment_offset: 0,
+            tos: 0,
+            header: header.into(),
+        };
         self.input(to, Input::Data(packet, Arrival::Received(self.frame(from, to))));
         self.journeys[handle].clone()
     }
@@ -335,6 +351,7 @@ fragment_offset: 0,
                 let previous = self.journeys[packet.handle as usize].path.chars().nth_back(1).unwrap();
                 self.deliver(node, packet, self.frame(previous, node));
             }
+            Output::Drop(_, DropReason::Duplicate) => {}
             Output::Drop(packet, reason) => {
                 let journey = &mut self.journeys[packet.handle as usize];
                 assert!(
@@ -359,6 +376,10 @@ fragment_offset: 0,
         });
         if let Some(to) = to.filter(|_| fails && self.feedback) {
             self.schedule(HOP_TIME, from, Pending::Fail { to, payload: payload.clone() });
+        }
+        if let Some((to, left)) = to.zip(self.lost_acks.get_mut(&from)).filter(|(_, left)| **left > 0) {
+            *left -= 1;
+            self.schedule(5 * HOP_TIME, from, Pending::Fail { to, payload: payload.clone() });
         }
         // The acknowledgement is a sample of the receiver's signal.
         if let Some(to) = to.filter(|_| !fails && self.feedback && self.routers[&from].needs().signal) {

@@ -12,11 +12,10 @@ use std::time::Duration;
 
 use fallback::Fallback;
 use hello::Hellos;
-use rustc_hash::FxHashMap;
 use wire::{Help, LrcnMessage, Notification};
 
 use crate::Time;
-use crate::parts::{Label, RouteTable, earliest};
+use crate::parts::{Label, RouteTable, Table, earliest};
 use crate::protocols::next_hop::{Agent, Passage, Scheme};
 use crate::router::spec::SchemeEntry;
 use crate::router::{Context, Malformed, Message, Needs, Neighbour, Received, Recipient};
@@ -29,7 +28,7 @@ pub const ENTRY: SchemeEntry = SchemeEntry {
         Box::new(Lrcn {
             config: Config::new(parameters),
             hellos: Hellos::default(),
-            calls: FxHashMap::default(),
+            calls: Table::default(),
             fallback: Fallback::default(),
         })
     },
@@ -79,7 +78,7 @@ struct Lrcn {
     config: Config,
     hellos: Hellos,
     /// The last HELP, by previous hop and destination.
-    calls: FxHashMap<(Neighbour, Ipv4Addr), Call>,
+    calls: Table<(Neighbour, Ipv4Addr), Call>,
     fallback: Fallback,
 }
 

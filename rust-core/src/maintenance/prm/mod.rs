@@ -6,7 +6,6 @@
 mod mesh;
 pub mod wire;
 
-use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
@@ -14,7 +13,7 @@ pub use mesh::Mesh;
 use wire::{Purpose, Watermark};
 
 use crate::Time;
-use crate::parts::{RateLimit, Route, RouteTable, Timers, earliest};
+use crate::parts::{RateLimit, Route, RouteTable, Table, Timers, earliest};
 use crate::protocols::next_hop::{Agent, Passage, Scheme};
 use crate::router::spec::SchemeEntry;
 use crate::router::{Context, Event, Malformed, Message, Neighbour, Received, Recipient};
@@ -26,7 +25,7 @@ pub const ENTRY: SchemeEntry = SchemeEntry {
     build_next_hop: |parameters| {
         Box::new(Prm {
             config: Config::new(parameters),
-            traffic: BTreeMap::new(),
+            traffic: Table::default(),
             timers: Timers::default(),
             soliciting: Timers::default(),
         })
@@ -50,7 +49,7 @@ crate::parameters! {
 struct Prm {
     config: Config,
     /// The latest data packets for each destination.
-    traffic: BTreeMap<Ipv4Addr, RateLimit>,
+    traffic: Table<Ipv4Addr, RateLimit>,
     timers: Timers<Ipv4Addr>,
     soliciting: Timers<Ipv4Addr>,
 }
@@ -145,7 +144,7 @@ impl Agent for Prm {
 
     fn on_data(&mut self, cx: &mut Context, _routes: &mut RouteTable, passage: Passage) {
         let destination = passage.packet.destination;
-        let packets = self.traffic.entry(destination).or_insert_with(|| {
+        let packets = self.traffic.entry_or(destination, || {
             // Just inside the window, so that the packet that starts the timer still counts.
             let early = cx.jitter(self.config.active_window / 10) + Duration::from_nanos(1);
             self.timers.set(destination, cx.now() + self.config.active_window - early);

@@ -6,12 +6,11 @@ pub mod wire;
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
 pub use source_routed::Listener;
 use wire::{Offer, Stamp};
 
 use crate::Time;
-use crate::parts::{Label, Recent, Route, RouteTable, Signal, codec};
+use crate::parts::{Label, Recent, Route, RouteTable, Signal, Table, codec};
 use crate::protocols::next_hop::{Agent, Scheme};
 use crate::router::spec::SchemeEntry;
 use crate::router::{
@@ -26,7 +25,7 @@ pub const ENTRY: SchemeEntry = SchemeEntry {
         Box::new(Shortcut {
             config: Config::new(parameters),
             offered: Recent::default(),
-            relays: FxHashMap::default(),
+            relays: Table::default(),
         })
     },
 };
@@ -92,7 +91,7 @@ struct Shortcut {
     config: Config,
     offered: Recent<(Neighbour, Ipv4Addr)>,
     /// For each destination, the overheard relay on a stable link that is nearest to it.
-    relays: FxHashMap<Ipv4Addr, Relay>,
+    relays: Table<Ipv4Addr, Relay>,
 }
 
 impl Config {
@@ -105,7 +104,7 @@ impl Config {
 
 impl Shortcut {
     fn remember(&mut self, destination: Ipv4Addr, heard: Relay, now: Time) {
-        let best = self.relays.entry(destination).or_insert(heard);
+        let best = self.relays.entry_or(destination, || heard);
         if best.until <= now
             || best.neighbour == heard.neighbour
             || heard.standing.label.is_better_than(best.standing.label)

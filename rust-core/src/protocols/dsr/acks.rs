@@ -1,11 +1,9 @@
 //! Network-layer acknowledgements (8.3.3), for devices that do not report failed unicasts.
 
-use std::collections::BTreeMap;
-
 use super::Config;
 use super::wire::Options;
 use crate::Time;
-use crate::parts::{Recent, Timers};
+use crate::parts::{Recent, Table, Timers};
 use crate::protocols::source_routed::LinkCache;
 use crate::router::{Context, Event, Neighbour};
 
@@ -13,7 +11,7 @@ use crate::router::{Context, Event, Neighbour};
 pub(super) struct Acks {
     confirmed: Recent<Neighbour>,
     /// The requests that each neighbour has left unanswered.
-    unanswered: BTreeMap<Neighbour, u32>,
+    unanswered: Table<Neighbour, u32>,
     timers: Timers<Neighbour>,
     last_id: u16,
 }
@@ -28,7 +26,7 @@ impl Acks {
     fn ask(&mut self, cx: &mut Context, config: &Config, neighbour: Neighbour) {
         let Some(here) = cx.own_address() else { return };
         self.last_id = self.last_id.wrapping_add(1);
-        *self.unanswered.entry(neighbour).or_default() += 1;
+        *self.unanswered.entry(neighbour) += 1;
         self.timers.set(neighbour, cx.now() + config.ack_timeout);
         cx.unicast(
             Options { ack_request: Some(self.last_id), ..Options::new(here, neighbour.address) }.with_ttl(1),

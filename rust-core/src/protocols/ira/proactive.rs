@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use rustc_hash::FxHashMap;
 
 use super::Config;
-use crate::parts::Label;
+use crate::parts::{Label, MAX_ENTRIES, MAX_LISTED};
 use crate::router::{Context, Neighbour, NextHopInfo, RouteInfo};
 
 /// A lost route is advertised this many times, and an entry outlives as many of its turns.
@@ -84,6 +84,9 @@ pub struct Table {
 
 impl Table {
     pub fn learn(&mut self, address: Ipv4Addr, neighbour: Neighbour, label: Label) {
+        if self.places.len() >= MAX_ENTRIES && !self.places.contains_key(&address) {
+            return;
+        }
         let place = *self.places.entry(address).or_insert_with(|| {
             self.destinations.push(Destination {
                 address,
@@ -98,8 +101,8 @@ impl Table {
         match (entries.iter().position(|entry| entry.neighbour == neighbour), label.is_finite()) {
             (Some(known), true) => entries[known] = heard,
             (Some(known), false) => _ = entries.swap_remove(known),
-            (None, true) => entries.push(heard),
-            (None, false) => {}
+            (None, true) if entries.len() < MAX_LISTED => entries.push(heard),
+            (None, _) => {}
         }
     }
 

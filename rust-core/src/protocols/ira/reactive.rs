@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Ira;
 use super::wire::{IraMessage, Purpose, Reply, Search};
 use crate::Time;
-use crate::parts::{RouteTable, Trail};
+use crate::parts::{MAX_LISTED, RouteTable, Trail};
 use crate::router::{Context, Event, Neighbour};
 
 const SETUP_ATTEMPTS: u32 = 3;
@@ -111,7 +111,9 @@ impl Ira {
         if let Some(choice) = guide.flatten() {
             cx.unicast(IraMessage::Search(search.clone()).message(), choice.neighbour);
             self.guided.retain(|guided| now < guided.at + FEEDBACK_WAIT);
-            self.guided.push(Guided { to: choice.neighbour, at: now, search });
+            if self.guided.len() < MAX_LISTED {
+                self.guided.push(Guided { to: choice.neighbour, at: now, search });
+            }
         } else if search.broadcasts_left > 0 {
             search.broadcasts_left -= 1;
             cx.broadcast(&IraMessage::Search(search).message(), self.config.broadcast_jitter);

@@ -6,7 +6,7 @@ use std::net::Ipv4Addr;
 use crate::parts::Label;
 use crate::router::Packet;
 
-const REMEMBERED: usize = 32;
+const REMEMBERED: usize = 64;
 
 type Key = (Ipv4Addr, u16, u8, u16);
 
@@ -37,18 +37,19 @@ impl Visits {
     ///
     /// Labels improve along every hop, so a packet can itself come back only after `label` has changed.
     pub fn admit(&mut self, packet: &Packet, is_repeat: bool, label: Option<Label>) -> bool {
-        let visit = Visit { is_repeat, ..Visit::default() };
-        if let Some(earlier) = self.find(packet) {
-            if (is_repeat || earlier.is_repeat) && (earlier.left_with.is_none() || earlier.left_with == label) {
-                return false;
-            }
-            *earlier = visit;
-            return true;
+        let is_copy = self.find(packet).is_some_and(|earlier| {
+            (is_repeat || earlier.is_repeat) && (earlier.left_with.is_none() || earlier.left_with == label)
+        });
+        if !is_copy {
+            self.begin(packet, is_repeat);
         }
+        !is_copy
+    }
+
+    pub fn begin(&mut self, packet: &Packet, is_repeat: bool) {
         if self.0.len() == REMEMBERED {
             self.0.pop_front();
         }
-        self.0.push_back((key(packet), visit));
-        true
+        self.0.push_back((key(packet), Visit { is_repeat, ..Visit::default() }));
     }
 }

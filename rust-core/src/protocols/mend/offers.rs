@@ -3,18 +3,35 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use super::config::k;
+use super::route::Route;
 use super::wire::{Cost, MendMessage, Offer, SearchId, Standing};
 use super::{Mend, Timer};
 use crate::parts::Label;
-use crate::router::{Context, Neighbour, Recipient};
+use crate::router::{Context, Frame, Neighbour, Recipient};
+
+/// The further saving that an offer needs for each dB of fading, which blurs all prices.
+const GAIN_PER_DB: f32 = 0.05;
+/// By how much a waiting offer must beat one that it has heard.
+const RIVAL_GAIN: f32 = 0.3;
+/// In seconds: both the wait of the least eager node, and the jitter.
+const WAIT: f32 = 0.02;
+/// An offer that nobody asked for is in no hurry. It has this much more jitter, and more where queues are long.
+const LEISURE: f32 = 0.1;
+const MAX_LEISURE: f32 = 0.5;
+const OFFER_INTERVAL: Duration = Duration::from_secs(1);
+/// Under `route::FRESH` by enough for one hello to be lost.
+const URGENT_HELLO_INTERVAL: Duration = Duration::from_millis(700);
+/// A last hop that costs this much is about to need volunteers.
+const URGENT_PRICE: f32 = 3.0;
+const HELLO_JITTER: Duration = Duration::from_millis(10);
 
 /// A neighbour that needs a way to a destination.
 #[derive(Clone, Copy, Debug)]
 pub struct Need {
     pub asker: Neighbour,
+    /// The label to beat.
     pub bound: Option<Label>,
-    /// What the asker's way may cost at most.
+    /// The asker's way must cost less than this.
     pub ceiling: f32,
     pub search: Option<SearchId>,
 }
@@ -28,92 +45,114 @@ pub struct Bid {
 
 impl Mend {
     pub(super) fn bid(&self, cx: &Context, destination: Ipv4Addr, need: &Need) -> Option<Bid> {
-        let price = self.links.price(need.asker, cx.now())?;
         let standing = if cx.is_own(destination) {
             let number = need.bound.map_or(self.number, |bound| self.number.newest(bound.number));
             Standing { label: Label::new(number.next(), 0), cost: Cost(0) }
         } else {
-            let unknown = Default::default();
-            let route = self.routes.get(&destination).unwrap_or(&unknown);
+            let unknown = Route::default();
+            let route = self
+                .routes
+                .has_room_for(&destination)
+                .then(|| self.routes.get(&destination).unwrap_or(&unknown))?;
             let choice = route.best(cx, destination, &self.links, |choice| {
                 choice.neighbour != need.asker && route.label_between(choice, need.bound).is_some()
             })?;
             Standing { label: route.label_between(&choice, need.bound)?, cost: Cost::new(choice.cost) }
         };
-        let total = standing.cost.hops() + 1.0 + price;
+        let total = standing.cost.hops() + 1.0 + self.links.price(need.asker, cx.now())?;
         (total < need.ceiling).then_some(Bid { standing, total })
     }
 
     /// Those with better bids speak first, and the others keep quiet.
     pub(super) fn volunteer(&mut self, cx: &mut Context, destination: Ipv4Addr, need: Need, bid: Bid) {
-        if self.needs.get(&destination).is_some_and(|waiting| waiting.search.is_some() || need.search.is_none()) {
+        let is_asked = need.search.is_some();
+        let is_busy =
+            self.needs.get(&destination).is_some_and(|waiting| waiting.search.is_some() || !is_asked);
+        if is_busy || !self.needs.insert(destination, need) {
             return;
         }
-        let reluctance = if need.search.is_some() { 1.0 - 1.0 / (1.0 + bid.total / 4.0) } else { 1.0 / (1.0 + need.ceiling - bid.total) };
-        let wait = Duration::from_secs_f32(k(17, 0.02) * reluctance) + cx.jitter(Duration::from_secs_f32(k(18, 0.02)));
-        let wait = if need.search.is_none() { wait + cx.jitter(Duration::from_secs_f32((k(56, 0.1) + k(57, 2.0) * self.crowding).min(0.5) * reluctance)) } else { wait };
-        self.needs.insert(destination, need);
-        self.timers.set(Timer::Offer(destination), cx.now() + wait);
+        let reluctance =
+            if is_asked { bid.total / (bid.total + 4.0) } else { 1.0 / (1.0 + need.ceiling - bid.total) };
+        let leisure =
+            if is_asked { 0.0 } else { MAX_LEISURE.min(LEISURE + 2.0 * self.crowding.get(cx.now())) };
+        let wait = WAIT * (reluctance + cx.random().f32()) + leisure * reluctance * cx.random().f32();
+        self.timers.set(Timer::Offer(destination), cx.now() + Duration::from_secs_f32(wait));
     }
 
-    pub(super) fn on_stamp(&mut self, cx: &mut Context, destination: Ipv4Addr, from: Neighbour, standing: Standing) {
-        let gain = self.config.least_gain + k(19, 0.05) * self.links.fading();
-        let need = Need { asker: from, bound: Some(standing.label), ceiling: standing.cost.hops() - gain, search: None };
+    pub(super) fn offer_if_cheaper(
+        &mut self,
+        cx: &mut Context,
+        destination: Ipv4Addr,
+        asker: Neighbour,
+        standing: Standing,
+    ) {
+        let gain = self.config.least_gain + GAIN_PER_DB * self.links.fading();
+        let need =
+            Need { asker, bound: Some(standing.label), ceiling: standing.cost.hops() - gain, search: None };
         if self.config.offers
-            && self.routes.get(&destination).is_none_or(|route| cx.now() >= route.next_offer)
             && let Some(bid) = self.bid(cx, destination, &need)
+            && !self.offered.contains(destination, cx.now())
         {
             self.volunteer(cx, destination, need, bid);
         }
     }
 
-    /// Withdraws a waiting offer that is no better than one just heard.
-    pub(super) fn on_rival_offer(&mut self, cx: &mut Context, offer: &Offer) {
-        let Some(need) = self.needs.get_mut(&offer.destination) else { return };
-        let _ = cx;
-        if offer.to.is_some_and(|(to, _)| to == need.asker.address) || need.search.is_some() && need.search == offer.search || k(20, 1.0) > 0.0 {
-            need.ceiling = need.ceiling.min(offer.standing.cost.hops() + 1.0 - k(21, 0.3));
+    pub(super) fn on_rival_offer(&mut self, offer: &Offer) {
+        if let Some(need) = self.needs.get_mut(&offer.destination) {
+            need.ceiling = need.ceiling.min(offer.standing.cost.hops() + 1.0 - RIVAL_GAIN);
         }
     }
 
-    pub(super) fn make_offer(&mut self, cx: &mut Context, destination: Ipv4Addr) {
+    pub(super) fn make_waiting_offer(&mut self, cx: &mut Context, destination: Ipv4Addr) {
         let Some(need) = self.needs.remove(&destination) else { return };
-        if self.offer(cx, destination, &need, Recipient::All(need.asker.interface)) && need.search.is_none() {
-            self.routes.entry(destination).or_default().next_offer = cx.now() + Duration::from_secs_f32(k(22, 1.0));
+        let Some(bid) = self.bid(cx, destination, &need) else { return };
+        self.offer(cx, destination, &need, bid, Recipient::All(need.asker.interface));
+        if need.search.is_none() {
+            self.offered.insert(destination, cx.now(), OFFER_INTERVAL);
         }
     }
 
-    /// Returns whether it had anything to offer.
-    pub(super) fn offer(&mut self, cx: &mut Context, destination: Ipv4Addr, need: &Need, recipient: Recipient) -> bool {
-        let Some(Bid { standing, .. }) = self.bid(cx, destination, need) else { return false };
+    pub(super) fn offer(
+        &mut self,
+        cx: &mut Context,
+        destination: Ipv4Addr,
+        need: &Need,
+        Bid { standing, .. }: Bid,
+        recipient: Recipient,
+    ) {
         if cx.is_own(destination) {
             self.number = standing.label.number;
         } else {
-            self.routes.entry(destination).or_default().take_label(standing.label, cx.now());
+            self.routes.entry(destination).take_label(standing.label, cx.now());
         }
-        let estimate = self.links.estimate(need.asker, cx.now()).unwrap_or(super::wire::Estimate { margin: 0, trend: 0 });
-        let offer = Offer { destination, standing, to: Some((need.asker.address, estimate)), search: need.search };
+        let estimate = self.links.estimate(need.asker, cx.now()).unwrap_or_default();
+        let offer =
+            Offer { destination, standing, to: Some((need.asker.address, estimate)), search: need.search };
         cx.send(MendMessage::Offer(offer).message(), recipient, Duration::ZERO);
-        true
     }
 
-    /// Lets neighbours hear a node that sends no data for them to overhear.
-    pub(super) fn say_hello(&mut self, cx: &mut Context, destination: Ipv4Addr, interface: u32, interval: Duration) {
-        let now = cx.now();
-        if self.hellos.get(&(destination, interface)).is_some_and(|&last| now < last + interval) {
+    /// For a packet from a neighbour. Some nodes cannot be overheard: a destination, and any behind a plain device.
+    pub(super) fn say_hello_if_due(&mut self, cx: &mut Context, destination: Ipv4Addr, frame: Frame) {
+        let (now, is_own) = (cx.now(), cx.is_own(destination));
+        let is_plain = cx.interface(frame.interface).is_some_and(|interface| !interface.feedback);
+        if !is_plain && !is_own {
             return;
         }
-        let standing = if cx.is_own(destination) {
+        let price = frame.neighbour().and_then(|from| self.links.price(from, now));
+        let is_urgent = is_plain || price.is_some_and(|price| price > URGENT_PRICE);
+        let interval = if is_urgent { URGENT_HELLO_INTERVAL } else { self.config.hello_interval };
+        let standing = if is_own {
             Some(Standing { label: Label::new(self.number, 0), cost: Cost(0) })
         } else {
-            self.routes.get(&destination).and_then(|route| {
-                Some(Standing { label: route.label?, cost: Cost::new(route.best(cx, destination, &self.links, |_| true)?.cost) })
-            })
+            let route = self.routes.get(&destination).filter(|route| route.next_hop.is_some());
+            route.and_then(|route| Some(Standing { label: route.label()?, cost: Cost::new(route.cost) }))
         };
-        let Some(standing) = standing else { return };
-        self.hellos.insert((destination, interface), now);
-        let hello = MendMessage::Offer(Offer { destination, standing, to: None, search: None });
-        let wait = cx.jitter(Duration::from_millis(10));
-        cx.send(hello.message(), Recipient::All(interface), wait);
+        if let Some(standing) = standing
+            && self.hellos.insert_new((destination, frame.interface, is_urgent), now, interval)
+        {
+            let hello = MendMessage::Offer(Offer { destination, standing, to: None, search: None });
+            let wait = cx.jitter(HELLO_JITTER);
+            cx.send(hello.message(), Recipient::All(frame.interface), wait);
+        }
     }
 }

@@ -11,6 +11,8 @@ use crate::router::{Malformed, Message, MessageKind};
 pub const PORT: u16 = 6548;
 /// For experiments (RFC 3692).
 pub const IP_PROTOCOL: u8 = 253;
+/// In seconds.
+pub const WAIT_UNIT: f32 = 0.005;
 
 /// In sixteenths of a hop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -39,7 +41,9 @@ pub struct Standing {
 pub struct Stamp {
     pub sender: Ipv4Addr,
     pub standing: Standing,
+    /// Its sender's queueing delay, in units of [`WAIT_UNIT`].
     pub wait: u8,
+    /// There may be another copy of the packet.
     pub is_repeat: bool,
 }
 
@@ -74,14 +78,12 @@ pub struct Search {
     pub bound: Option<Label>,
     /// From the origin to its sender.
     pub cost: Cost,
-    /// What the origin's route costs now; none if it has no route.
-    pub ceiling: Option<Cost>,
     pub hops_left: u8,
     pub manner: Manner,
 }
 
 /// A link's margin in quarters of a dB, and its trend in sixteenths of a dB a second.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Estimate {
     pub margin: i8,
     pub trend: i8,
@@ -130,8 +132,7 @@ impl fmt::Display for MendMessage {
             Self::Search(search) => {
                 let Search { destination, id, hops_left, .. } = search;
                 let bound = Label::text(search.bound);
-                write!(f, "dst={destination} origin={} bound={bound} hops_left={hops_left}", id.origin)?;
-                search.ceiling.map_or(Ok(()), |ceiling| write!(f, " ceiling={}", ceiling.hops()))
+                write!(f, "dst={destination} origin={} bound={bound} hops_left={hops_left}", id.origin)
             }
             Self::Offer(Offer { destination, standing, to, .. }) => {
                 write!(f, "dst={destination} label={} cost={}", standing.label, standing.cost.hops())?;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::route::MAX_NODES;
 use crate::Time;
-use crate::parts::Recent;
+use crate::parts::{MAX_LISTED, Recent, Table};
 use crate::router::Context;
 
 /// This node, under whichever address.
@@ -24,7 +24,7 @@ pub struct LinkCache {
     /// The hops that a link stands for.
     span: u8,
     /// Both ways, with when each was last seen.
-    links: FxHashMap<Ipv4Addr, Vec<(Ipv4Addr, Time)>>,
+    links: Table<Ipv4Addr, Vec<(Ipv4Addr, Time)>>,
     broken: Recent<(Ipv4Addr, Ipv4Addr)>,
     next_sweep: Time,
 }
@@ -60,13 +60,7 @@ fn key(cx: &Context, node: Ipv4Addr) -> Ipv4Addr {
 
 impl LinkCache {
     pub fn new(lifetime: Duration, span: u8) -> Self {
-        Self {
-            lifetime,
-            span,
-            links: FxHashMap::default(),
-            broken: Recent::default(),
-            next_sweep: Time::ZERO,
-        }
+        Self { lifetime, span, links: Table::default(), broken: Recent::default(), next_sweep: Time::ZERO }
     }
 
     /// From a route that may be out of date.
@@ -84,10 +78,12 @@ impl LinkCache {
                 continue;
             }
             for (from, to) in [pair, (pair.1, pair.0)] {
-                let links = self.links.entry(from).or_default();
+                let links = self.links.entry(from);
+                let has_room = links.len() < MAX_LISTED;
                 match links.iter_mut().find(|link| link.0 == to) {
                     Some(link) => link.1 = now,
-                    None => links.push((to, now)),
+                    None if has_room => links.push((to, now)),
+                    None => {}
                 }
             }
         }
@@ -106,7 +102,7 @@ impl LinkCache {
         let (a, b) = (key(cx, a), key(cx, b));
         for (from, to) in [(a, b), (b, a)] {
             self.broken.insert((from, to), cx.now(), BROKEN_MEMORY);
-            self.links.entry(from).or_default().retain(|link| link.0 != to);
+            self.links.entry(from).retain(|link| link.0 != to);
         }
     }
 

@@ -1,0 +1,17 @@
+//! Every decoder of bytes from the network.
+
+#![no_main]
+
+use std::net::Ipv4Addr;
+
+use routemend_core::maintenance::{lrcn, prm, repair, shortcut};
+use routemend_core::protocols::{aodv, dsr, ira, mend, ssa, zrp};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let (source, destination) = (Ipv4Addr::new(10, 0, 0, 1), Ipv4Addr::new(10, 0, 0, 2));
+    macro_rules! decode {
+        ($($type:ty),*) => { $(let _ = std::hint::black_box(<$type>::parse(bytes));)* };
+    }
+    decode!(lrcn::wire::LrcnMessage, prm::wire::Watermark, repair::wire::RepairMessage, shortcut::wire::Stamp, shortcut::wire::Offer, aodv::wire::AodvMessage, ira::wire::IraMessage, mend::wire::Stamp, mend::wire::MendMessage, ssa::wire::SsaMessage, zrp::wire::ZrpMessage);
+    let _ = std::hint::black_box(dsr::wire::Options::parse(source, destination, bytes));
+});

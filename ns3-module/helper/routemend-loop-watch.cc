@@ -1,0 +1,149 @@
+#include "routemend-loop-watch.h"
+
+#include "routemend-routing-protocol.h"
+#include "routemend-support.h"
+
+#include "ns3/ipv4.h"
+#include "ns3/node-list.h"
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+class LoopWatch
+{
+  public:
+    explicit LoopWatch(std::vector<uint32_t> nodes)
+        : m_nodes(std::move(nodes))
+    {
+    }
+
+    /// A new cycle must pass through the node that has just changed.
+    void Check(uint32_t node, Ipv4Address destination)
+    {
+        for (const auto& [table, nextHops] : GetRouter(node)->GetNextHopsByTable(destination))
+        {
+            // The first hops of source routes may well form a cycle, which no packet follows.
+            if (table != "source")
+            {
+                Walk walk{destination, table, {node}, {node}};
+                Follow(walk, nextHops);
+            }
+        }
+    }
+
+  private:
+    struct Walk
+    {
+        Ipv4Address destination;
+        std::string table;
+        std::vector<uint32_t> path;
+        std::set<uint32_t> seen;
+    };
+
+    static Ptr<RoutingProtocol> GetRouter(uint32_t node)
+    {
+        return NodeList::GetNode(node)->GetObject<RoutingProtocol>();
+    }
+
+    static bool Owns(uint32_t node, Ipv4Address address)
+    {
+        return NodeList::GetNode(node)->GetObject<Ipv4>()->GetInterfaceForAddress(address) >= 0;
+    }
+
+    std::optional<uint32_t> FindOwner(Ipv4Address address)
+    {
+        const auto known = m_owners.find(address);
+        if (known != m_owners.end() && Owns(known->second, address))
+        {
+            return known->second;
+        }
+        const auto owner = std::find_if(m_nodes.begin(), m_nodes.end(), [&](uint32_t node) {
+            return Owns(node, address);
+        });
+        return owner == m_nodes.end() ? std::nullopt : std::optional(m_owners[address] = *owner);
+    }
+
+    // NOLINTNEXTLINE(misc-no-recursion)
+    void Follow(Walk& walk, const std::vector<Ipv4Address>& nextHops)
+    {
+        for (const Ipv4Address hop : nextHops)
+        {
+            const auto next = FindOwner(hop);
+            if (!next || Owns(*next, walk.destination))
+            {
+                continue;
+            }
+            walk.path.push_back(*next);
+            if (*next == walk.path.front())
+            {
+                Report(walk);
+            }
+            if (walk.seen.insert(*next).second)
+            {
+                Follow(walk, GetRouter(*next)->GetNextHopsByTable(walk.destination)[walk.table]);
+            }
+            walk.path.pop_back();
+        }
+    }
+
+    static void Report(const Walk& walk)
+    {
+        std::string cycle;
+        for (const uint32_t node : walk.path)
+        {
+            cycle += (cycle.empty() ? "" : " -> ") + std::to_string(node);
+        }
+        NS_FATAL_ERROR("routemend: at " << Now().As(Time::S) << " the way to " << walk.destination
+                                        << " loops through the nodes " << cycle);
+    }
+
+    std::vector<uint32_t> m_nodes;
+    std::map<Ipv4Address, uint32_t> m_owners;
+};
+
+/// From the fields of a `route` or `forward` event.
+Ipv4Address
+ReadDestination(const std::string& fields)
+{
+    const std::string key = "dst=";
+    const size_t start = fields.find(key) + key.size();
+    return {fields.substr(start, fields.find(' ', start) - start).c_str()};
+}
+
+} // namespace
+
+void
+WatchLoops(const NodeContainer& nodes)
+{
+    std::vector<uint32_t> routed;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        if ((*node)->GetObject<RoutingProtocol>())
+        {
+            routed.push_back((*node)->GetId());
+        }
+    }
+    const auto watch = std::make_shared<LoopWatch>(routed);
+    for (const uint32_t node : routed)
+    {
+        On<const std::string&, const std::string&>(
+            NodeList::GetNode(node)->GetObject<RoutingProtocol>(),
+            "Event",
+            [watch, node](const std::string& event, const std::string& fields) {
+                if (event == "route" || event == "forward")
+                {
+                    watch->Check(node, ReadDestination(fields));
+                }
+            });
+    }
+}
+
+} // namespace ns3::routemend

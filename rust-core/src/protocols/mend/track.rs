@@ -1,0 +1,81 @@
+//! A Kalman filter of a link's margin in dB, and of its trend in dB a second.
+
+use super::wire::Estimate;
+
+/// What is assumed of a link before its first frame: most neighbours are far.
+const UNHEARD: Track =
+    Track { margin: 3.0, trend: 0.0, margin_variance: 16.0, covariance: 0.0, trend_variance: 0.3 };
+/// The growth of the trend's variance in a second, as nodes turn.
+const DRIFT: f32 = 0.02;
+/// How far a neighbour's estimate is trusted: as a mean of this many samples, and with this variance of its trend.
+const ESTIMATE_SAMPLES: f32 = 8.0;
+const ESTIMATE_TREND_VARIANCE: f32 = 0.05;
+const MARGIN_UNIT: f32 = 0.25;
+const TREND_UNIT: f32 = 1.0 / 16.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Track {
+    pub margin: f32,
+    pub trend: f32,
+    margin_variance: f32,
+    covariance: f32,
+    trend_variance: f32,
+}
+
+impl Default for Track {
+    fn default() -> Self {
+        UNHEARD
+    }
+}
+
+impl Track {
+    pub fn after(self, seconds: f32) -> Self {
+        let drift = DRIFT * seconds;
+        Self {
+            margin: self.margin + self.trend * seconds,
+            trend: self.trend,
+            margin_variance: self.margin_variance
+                + seconds * (2.0 * self.covariance + seconds * (self.trend_variance + drift / 3.0)),
+            covariance: self.covariance + seconds * (self.trend_variance + drift / 2.0),
+            trend_variance: self.trend_variance + drift,
+        }
+    }
+
+    pub fn corrected(self, sample: f32, sample_variance: f32) -> Self {
+        let total = self.margin_variance + sample_variance;
+        let (margin_gain, trend_gain) = (self.margin_variance / total, self.covariance / total);
+        let surprise = sample - self.margin;
+        Self {
+            margin: self.margin + margin_gain * surprise,
+            trend: self.trend + trend_gain * surprise,
+            margin_variance: (1.0 - margin_gain) * self.margin_variance,
+            covariance: (1.0 - margin_gain) * self.covariance,
+            trend_variance: (self.trend_variance - trend_gain * self.covariance).max(0.0),
+        }
+    }
+
+    /// One standard deviation under the margin, and not below 0.
+    pub fn safe_margin(self) -> f32 {
+        (self.margin - self.margin_variance.sqrt()).max(0.0)
+    }
+
+    pub fn estimate(self) -> Estimate {
+        Estimate {
+            margin: (self.margin / MARGIN_UNIT).floor() as i8,
+            trend: (self.trend / TREND_UNIT).round() as i8,
+        }
+    }
+
+    /// Takes over those parts of a neighbour's estimate that are surer than its own.
+    pub fn adopt(&mut self, estimate: Estimate, sample_variance: f32) {
+        let variance = (sample_variance / ESTIMATE_SAMPLES).max(MARGIN_UNIT * MARGIN_UNIT);
+        if self.margin_variance > variance {
+            (self.margin, self.margin_variance, self.covariance) =
+                (f32::from(estimate.margin) * MARGIN_UNIT, variance, 0.0);
+        }
+        if self.trend_variance > ESTIMATE_TREND_VARIANCE {
+            (self.trend, self.trend_variance, self.covariance) =
+                (f32::from(estimate.trend) * TREND_UNIT, ESTIMATE_TREND_VARIANCE, 0.0);
+        }
+    }
+}
