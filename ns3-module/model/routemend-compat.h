@@ -7,6 +7,11 @@
 
 #include <type_traits>
 
+// ns-3 has a version macro only in some builds. This header is new in 3.37.
+#if !__has_include("ns3/neighbor-cache-helper.h")
+#error "routemend needs ns-3.37 or later"
+#endif
+
 namespace ns3::routemend::compat
 {
 

@@ -232,7 +232,7 @@ class WifiMonitor : public LinkMonitor
         OnUnanswered(psdu->GetAddr1());
     }
 
-    /// Under a block ack agreement, ns-3.44 applies no retry limit to single frames or to requests.
+    /// From ns-3.44, single frames and requests under a block ack agreement have no retry limit.
     void OnMpduTimeout(uint8_t /*reason*/, Ptr<const WifiMpdu> mpdu, const WifiTxVector& /*vector*/)
     {
         if (mpdu->GetHeader().IsBlockAckReq() || mpdu->GetHeader().IsQosData())
