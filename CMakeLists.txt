@@ -1,7 +1,24 @@
+# As contrib/routemend of an ns-3 source tree. ns-3 finds what a module needs by searching this file's text.
+if(COMMAND build_lib)
+  include(cmake/Sources.cmake)
+  include(cmake/RustCore.cmake)
+  include_directories(ns3-module/model ns3-module/helper)
+  set(needed ${libinternet} ${libmobility} ${libwifi})
+  if(ENABLE_TESTS)
+    list(APPEND needed ${libaodv} ${libapplications} ${libcsma} ${libflow-monitor} ${libinternet-apps}
+         ${libolsr} ${libpoint-to-point} ${libspectrum})
+  endif()
+  build_lib(LIBNAME routemend SOURCE_FILES ${sources} HEADER_FILES ${public_headers}
+            LIBRARIES_TO_LINK ${needed} TEST_SOURCES ${test_sources})
+  link_rust_core(${libroutemend})
+  return()
+endif()
+
 cmake_minimum_required(VERSION 3.18)
 project(routemend VERSION 0.1.0 LANGUAGES CXX)
 
 option(ROUTEMEND_EXAMPLES "Build the programs in examples/" ON)
+option(ROUTEMEND_COMMAND "Build and install the routemend command too, and allow cpack" OFF)
 option(ROUTEMEND_TESTS "Build the ns-3 test suites" OFF)
 option(ROUTEMEND_WERROR "Treat warnings as errors" OFF)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -15,23 +32,14 @@ include(cmake/RustCore.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${ROUTEMEND_WERROR}>:-Werror>)
 
-set(public_headers
-    ns3-module/routemend-module.h
-    ns3-module/helper/routemend-fast-radio-helper.h
-    ns3-module/helper/routemend-helper.h
-    ns3-module/helper/routemend-wifi-helper.h
-    ns3-module/model/routemend-compat.h
-    ns3-module/model/routemend-fast-channel.h
-    ns3-module/model/routemend-fast-net-device.h
-    ns3-module/model/routemend-protocols.h
-    ns3-module/model/routemend-routing-protocol.h)
+include(cmake/Sources.cmake)
+list(APPEND public_headers ns3-module/routemend-module.h)
 # Scripts include them from ns3/, as they do ns-3's own.
 foreach(header IN LISTS public_headers)
   get_filename_component(name "${header}" NAME)
   file(CONFIGURE OUTPUT "include/ns3/${name}" CONTENT "#include \"${PROJECT_SOURCE_DIR}/${header}\"\n")
 endforeach()
 
-file(GLOB sources CONFIGURE_DEPENDS ns3-module/model/*.cc ns3-module/helper/*.cc)
 add_library(routemend SHARED ${sources})
 add_library(routemend::routemend ALIAS routemend)
 set_target_properties(routemend PROPERTIES OUTPUT_NAME ns3-routemend)
@@ -65,4 +73,9 @@ endif()
 
 if(ROUTEMEND_TESTS)
   include(cmake/Tests.cmake)
+endif()
+
+if(ROUTEMEND_COMMAND)
+  include(cmake/Command.cmake)
+  include(cmake/Package.cmake)
 endif()

@@ -33,6 +33,11 @@ fn unpack(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     let mut size = check(file.metadata()?.len())?;
     let mut file = BufReader::new(file);
     let mut source: Box<dyn Read> = if file.fill_buf()?.starts_with(&GZIP_MAGIC) {
+        if stated_size(&mut file, size)?.is_some_and(|stated| stated > max_bytes) {
+            return Err(io::Error::other(format!(
+                "the file is over the limit of {max_bytes} bytes, unpacked, or it is cut short"
+            )));
+        }
         let unpacked = io::copy(&mut MultiGzDecoder::new(&mut file).take(max_bytes + 1), &mut io::sink());
         size =
             check(unpacked.map_err(|error| io::Error::other(format!("the gzip data is damaged: {error}")))?)?;
@@ -45,6 +50,16 @@ fn unpack(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     bytes.try_reserve_exact(size as usize)?;
     check(source.by_ref().take(max_bytes + 1).read_to_end(&mut bytes)? as u64)?;
     Ok(bytes)
+}
+
+/// What gzip's last four bytes say, if that is possible for a file of this size. It spares seconds of unpacking.
+fn stated_size(file: &mut BufReader<File>, packed: u64) -> io::Result<Option<u64>> {
+    const GREATEST_RATIO: u64 = 1032;
+    let mut last = [0; 4];
+    let is_read = file.seek(io::SeekFrom::End(-4)).is_ok() && file.read_exact(&mut last).is_ok();
+    file.rewind()?;
+    let stated = u32::from_le_bytes(last).into();
+    Ok((is_read && stated <= packed * GREATEST_RATIO).then_some(stated))
 }
 
 /// For a file without a byte-order mark; `decode` lets a mark overrule it.

@@ -6,7 +6,8 @@ if(NOT CARGO)
 endif()
 
 set(cargo_dir "${CMAKE_CURRENT_BINARY_DIR}/cargo")
-if(CMAKE_BUILD_TYPE STREQUAL "Debug")
+string(TOLOWER "${CMAKE_BUILD_TYPE}" build_type)
+if(build_type STREQUAL "debug")
   set(cargo_profile dev)
   set(core_archive "${cargo_dir}/debug/libroutemend_core.a")
 else()
@@ -22,9 +23,15 @@ add_custom_target(routemend-core
   VERBATIM)
 
 function(link_rust_core target)
-  add_dependencies(${target} routemend-core)
-  target_include_directories(${target} SYSTEM PRIVATE "${cargo_dir}/cxxbridge")
-  target_link_libraries(${target} PRIVATE "${core_archive}" pthread dl m rt util)
+  # Older ns-3 compiles a module's sources in a target of their own.
+  foreach(compiled ${target} ${target}-obj)
+    if(TARGET ${compiled})
+      add_dependencies(${compiled} routemend-core)
+      target_include_directories(${compiled} SYSTEM PRIVATE "${cargo_dir}/cxxbridge")
+    endif()
+  endforeach()
+  # As a property it mixes with either form of target_link_libraries.
+  set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES "${core_archive}" pthread dl m rt util)
   # Rust's own symbols would clash with those of any other Rust library in the program.
   target_link_options(${target} PRIVATE "LINKER:--exclude-libs,libroutemend_core.a" "LINKER:--gc-sections")
 endfunction()

@@ -1,7 +1,6 @@
 # The ns-3 test suites of ns3-module/test, and a check of the installed package.
 
 enable_testing()
-file(GLOB test_sources CONFIGURE_DEPENDS ns3-module/test/*.cc)
 add_executable(routemend-test-runner tests/ns3-test-runner.cc ${test_sources})
 target_include_directories(routemend-test-runner PRIVATE ns3-module/model)
 target_link_libraries(routemend-test-runner PRIVATE routemend)
@@ -25,6 +24,12 @@ expect_refusal(radio-setting "cannot honour QosSupported")
 expect_refusal(radio-rate "cannot honour DataMode = DsssRate11Mbps")
 expect_refusal(wifi-default "cannot honour ns3::WifiMacQueue::MaxSize")
 expect_refusal(no-mobility "node 0 has no mobility model")
+
+add_executable(routemend-forged-loop tests/forged-loop.cc)
+target_link_libraries(routemend-forged-loop PRIVATE routemend)
+add_test(NAME loop-watch COMMAND routemend-forged-loop)
+set_tests_properties(loop-watch PROPERTIES
+                     PASS_REGULAR_EXPRESSION "the way to 10.1.0.99 loops through the nodes 2 -> 1 -> 0 -> 2")
 
 add_executable(routemend-saturation EXCLUDE_FROM_ALL benches/saturation.cc ns3-module/test/routemend-saturation.cc)
 target_link_libraries(routemend-saturation PRIVATE routemend)

@@ -29,15 +29,40 @@ struct Case {
 #[derive(Arbitrary, Debug)]
 enum Step {
     Wait(u16),
-    Send { to: u8, tos: u8 },
+    Send {
+        to: u8,
+        tos: u8,
+    },
     /// The oldest output of any router reaches this one.
-    Pass { patch: Option<(u8, u8)>, is_kept: bool, is_overheard: bool, dbm: i8 },
+    Pass {
+        patch: Option<(u8, u8)>,
+        is_kept: bool,
+        is_overheard: bool,
+        dbm: i8,
+    },
     Fail,
-    Control { from: u8, port: u8, ttl: u8, bytes: Vec<u8> },
-    Data { from: u8, source: u8, to: u8, header: Vec<u8>, is_overheard: bool },
-    Signal { from: u8, dbm: f32 },
+    Control {
+        from: u8,
+        port: u8,
+        ttl: u8,
+        bytes: Vec<u8>,
+    },
+    Data {
+        from: u8,
+        source: u8,
+        to: u8,
+        header: Vec<u8>,
+        is_overheard: bool,
+    },
+    Signal {
+        from: u8,
+        dbm: f32,
+    },
     Backlog(u8),
-    Interface { index: bool, is_up: bool },
+    Interface {
+        index: bool,
+        is_up: bool,
+    },
 }
 
 fn address(node: impl Into<usize>) -> Ipv4Addr {
@@ -82,7 +107,16 @@ impl Network {
 
     fn packet(&mut self, source: Ipv4Addr, destination: Ipv4Addr, tos: u8, header: Bytes) -> Packet {
         let id = self.handles as u16;
-        self.reopen(Packet { handle: 0, source, destination, id, protocol: 17, fragment_offset: 0, tos, header })
+        self.reopen(Packet {
+            handle: 0,
+            source,
+            destination,
+            id,
+            protocol: 17,
+            fragment_offset: 0,
+            tos,
+            header,
+        })
     }
 
     fn arrive(&mut self, node: usize, packet: Packet, frame: Frame, is_overheard: bool) {
@@ -98,18 +132,32 @@ impl Network {
 
     fn receive(&mut self, node: usize, frame: Frame, port: u16, ttl: u8, bytes: &[u8]) {
         let Some(from) = frame.neighbour() else { return };
-        self.input(node, Input::Control(Received { from, is_identified: true, port, ttl, signal_dbm: frame.signal_dbm, bytes }));
+        self.input(
+            node,
+            Input::Control(Received {
+                from,
+                is_identified: true,
+                port,
+                ttl,
+                signal_dbm: frame.signal_dbm,
+                bytes,
+            }),
+        );
     }
 
     fn set_up(&mut self, node: usize, index: u32) {
         let (feedback, threshold_dbm) = (self.feedback, self.feedback.then_some(-64.0));
         let address = if index == 1 { address(node) } else { Ipv4Addr::new(10, 0, 1, node as u8) };
-        self.input(node, Input::InterfaceUp(Interface { index, address, aliases: Vec::new(), feedback, threshold_dbm }));
+        self.input(
+            node,
+            Input::InterfaceUp(Interface { index, address, aliases: Vec::new(), feedback, threshold_dbm }),
+        );
     }
 
     fn wait(&mut self, end: Time) {
         for _ in 0..MAX_WAKES * ROUTERS {
-            let deadlines = self.routers.iter().enumerate().filter_map(|(node, router)| Some((router.deadline()?, node)));
+            let deadlines =
+                self.routers.iter().enumerate().filter_map(|(node, router)| Some((router.deadline()?, node)));
             let Some((time, node)) = deadlines.min().filter(|&(time, _)| time <= end) else { break };
             self.now = self.now.max(time);
             let is_stuck = (0..MAX_WAKES).all(|_| {
@@ -132,7 +180,9 @@ impl Network {
             Step::Pass { patch, is_kept, is_overheard, dbm } => {
                 let flight = if is_kept { self.flights.front().cloned() } else { self.flights.pop_front() };
                 let damage = |bytes: &mut Bytes| {
-                    if let Some((place, byte)) = patch.and_then(|(at, byte)| Some((bytes.get_mut(usize::from(at))?, byte))) {
+                    if let Some((place, byte)) =
+                        patch.and_then(|(at, byte)| Some((bytes.get_mut(usize::from(at))?, byte)))
+                    {
                         *place = byte;
                     }
                 };
@@ -143,7 +193,13 @@ impl Network {
                     }
                     Some((from, Output::Send(mut message, _))) => {
                         damage(&mut message.bytes);
-                        self.receive(node, frame(from, dbm.into()), message.port, message.ttl, &message.bytes);
+                        self.receive(
+                            node,
+                            frame(from, dbm.into()),
+                            message.port,
+                            message.ttl,
+                            &message.bytes,
+                        );
                     }
                     _ => {}
                 }
@@ -153,7 +209,10 @@ impl Network {
                     let packet = self.reopen(packet);
                     self.input(from, Input::UnicastFailed(to, Some(packet)));
                 }
-                Some((from, _)) => self.input(from, Input::UnicastFailed(Neighbour { address: address(node), interface: 1 }, None)),
+                Some((from, _)) => self.input(
+                    from,
+                    Input::UnicastFailed(Neighbour { address: address(node), interface: 1 }, None),
+                ),
                 None => {}
             },
             Step::Control { from, port, ttl, bytes } => {
@@ -179,7 +238,9 @@ libfuzzer_sys::fuzz_target!(|case: Case| {
     if let Some((position, is_greatest)) = case.extreme
         && let Some(parameter) = spec.parameters().nth(position.into())
     {
-        parameters.set(parameter.key, if is_greatest { parameter.max } else { parameter.min }).expect("its range holds its ends");
+        parameters
+            .set(parameter.key, if is_greatest { parameter.max } else { parameter.min })
+            .expect("its range holds its ends");
     }
     let routers = (0..ROUTERS).map(|node| Router::new(spec, &parameters, node as u64)).collect();
     let mut network = Network { routers, feedback: case.feedback, ..Network::default() };

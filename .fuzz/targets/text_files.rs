@@ -8,12 +8,19 @@ use std::sync::LazyLock;
 use routemend::inputs::{Movement, Traffic};
 use tempfile::NamedTempFile;
 
-static FILE: LazyLock<NamedTempFile> = LazyLock::new(|| NamedTempFile::new().expect("there is a scratch file"));
+static FILE: LazyLock<NamedTempFile> =
+    LazyLock::new(|| NamedTempFile::new().expect("there is a scratch file"));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = FILE.path();
     std::fs::write(path, bytes).expect("the scratch file takes it");
-    black_box((Movement::read(path).is_ok(), Traffic::read(path).is_ok(), routemend::readers::scenario(path)));
+    black_box((
+        Movement::read(path).is_ok(),
+        Traffic::read(path).is_ok(),
+        routemend::readers::scenario(path),
+    ));
     // BonnMotion's second file.
-    black_box(Movement::parse("0 1 2 3 4 5 6 7 8 9 10 11", || String::from_utf8_lossy(bytes).into_owned()).is_ok());
+    black_box(
+        Movement::parse("0 1 2 3 4 5 6 7 8 9 10 11", || String::from_utf8_lossy(bytes).into_owned()).is_ok(),
+    );
 });

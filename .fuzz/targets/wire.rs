@@ -12,6 +12,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     macro_rules! decode {
         ($($type:ty),*) => { $(let _ = std::hint::black_box(<$type>::parse(bytes));)* };
     }
-    decode!(lrcn::wire::LrcnMessage, prm::wire::Watermark, repair::wire::RepairMessage, shortcut::wire::Stamp, shortcut::wire::Offer, aodv::wire::AodvMessage, ira::wire::IraMessage, mend::wire::Stamp, mend::wire::MendMessage, ssa::wire::SsaMessage, zrp::wire::ZrpMessage);
+    decode!(
+        lrcn::wire::LrcnMessage,
+        prm::wire::Watermark,
+        repair::wire::RepairMessage,
+        shortcut::wire::Stamp,
+        shortcut::wire::Offer,
+        aodv::wire::AodvMessage,
+        ira::wire::IraMessage,
+        mend::wire::Stamp,
+        mend::wire::MendMessage,
+        ssa::wire::SsaMessage,
+        zrp::wire::ZrpMessage
+    );
     let _ = std::hint::black_box(dsr::wire::Options::parse(source, destination, bytes));
 });

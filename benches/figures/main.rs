@@ -7,6 +7,7 @@ mod ns2;
 mod papers;
 mod radio;
 mod studies;
+mod trust;
 
 use std::process::ExitCode;
 
@@ -31,6 +32,8 @@ const SECTIONS: &[(&str, fn())] = &[
     ("studies-load", studies::print_load),
     ("studies-cores", studies::print_cores),
     ("studies-quick", studies::print_quick),
+    ("trust-replay", trust::print_replay),
+    ("trust-memory", trust::print_memory),
 ];
 
 fn main() -> ExitCode {

@@ -45,3 +45,15 @@ fn protocols_lists_specs_and_parameters() {
     assert!(folder.routemend("protocols AODV+PRM").stdout.contains("prm.active_window = 1 s"));
     assert!(!folder.routemend("protocols aodv").stdout.contains("prm."));
 }
+
+#[test]
+fn completions_and_the_man_page_name_the_options_and_no_hidden_command() {
+    let folder = Folder::new();
+    for (arguments, option) in
+        [("completions bash", "--watch-loops"), ("completions zsh", "--slurm"), ("man", "\\-\\-record")]
+    {
+        let text = folder.succeed(arguments).stdout;
+        assert!(text.contains(option) && !text.contains("standard input describes"), "{arguments}");
+    }
+    assert_eq!(folder.shell("source <($R completions bash) && complete -p routemend").status, 0);
+}

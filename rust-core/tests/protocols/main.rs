@@ -1,5 +1,6 @@
 //! The protocols on a test network: a virtual clock and scripted links, without ns-3.
 
+mod allocations;
 mod aodv;
 mod aodv_loops;
 mod dsr;

@@ -57,8 +57,8 @@ pub struct Journey {
 }
 
 pub struct Network {
-    now: Time,
-    routers: BTreeMap<char, Router>,
+    pub now: Time,
+    pub routers: BTreeMap<char, Router>,
     /// Directed, with the margin at the receiver.
     links: BTreeMap<(char, char), f32>,
     pending: BTreeMap<(Time, u64), (char, Pending)>,
@@ -82,6 +82,8 @@ pub struct Network {
     pub damage: f64,
     pub journeys: Vec<Journey>,
     pub trace: Vec<String>,
+    /// The last data packet that each node sent.
+    pub last_sent: BTreeMap<char, Packet>,
 }
 
 impl Network {
@@ -116,6 +118,7 @@ impl Network {
             damage: 0.0,
             journeys: Vec::new(),
             trace: Vec::new(),
+            last_sent: BTreeMap::new(),
         };
         network.join(links);
         for node in network.nodes() {
@@ -345,6 +348,7 @@ impl Network {
     fn carry_out(&mut self, node: char, output: Output) {
         match output {
             Output::Forward(packet, to) => {
+                self.last_sent.insert(node, packet.clone());
                 self.transmit(node, Some(name(to.address)), &Payload::Data(packet))
             }
             Output::Deliver(packet) => {

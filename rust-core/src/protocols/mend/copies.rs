@@ -16,7 +16,7 @@ fn key(packet: &Packet) -> Key {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Visit {
-    /// This node's label when the packet left; none while it is here.
+    /// This node's label when the packet first left; none until then.
     pub left_with: Option<Label>,
     /// It came back from a device, here or earlier on its way, so there may be another copy.
     pub is_repeat: bool,

@@ -25,7 +25,7 @@ impl Mend {
         self.config.drop_copies
             && match arrival {
                 Arrival::Returned => route.visits.find(packet).is_some_and(|visit| {
-                    (visit.left_with, visit.is_repeat) = (None, true);
+                    visit.is_repeat = true;
                     visit.is_passed_on
                 }),
                 Arrival::Received(_) => !route.visits.admit(packet, is_repeat, label),
@@ -70,7 +70,7 @@ impl Mend {
             cx.report(Event::Route { destination, next_hop, label });
         }
         let is_repeat = route.visits.find(&packet).is_some_and(|visit| {
-            (visit.left_with, visit.is_passed_on) = (label, false);
+            (visit.left_with, visit.is_passed_on) = (visit.left_with.or(label), false);
             visit.is_repeat
         });
         // Behind a plain device nobody overhears, and hellos do a stamp's work.
