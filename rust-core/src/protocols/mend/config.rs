@@ -31,7 +31,7 @@ crate::parameters! {
     /// A source spaces its packets by this, times the route's cost squared, times its neighbours' queueing delay.
     pacing: f32 = 0.08, 0.0..=10.0;
     /// The most that a node's queueing delay adds to its cost, in hops.
-    load_price: f32 = 0.2, 0.0..=10.0;
+    load_price: f32 = 0.8, 0.0..=10.0;
     /// The most packets in each of a node's queues: for routes, for each device, and for each paced destination.
     max_queue_len: usize = 512.0, 1.0..=100000.0;
     /// The longest wait for a route.
