@@ -27,6 +27,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("bases-long", papers::print_long_routes),
     ("mend-oracle", mend::print_oracle),
     ("mend-aodv", mend::print_aodv),
+    ("mend-still", mend::print_still),
     ("mend-ablation", mend::print_ablation),
     ("mend-wifi", mend::print_wifi),
     ("studies-load", studies::print_load),

@@ -73,6 +73,20 @@ pub fn print_wifi() {
     compare("aodv", "wifi", 1..=3, &cases[..1]);
 }
 
+pub fn print_still() {
+    let cases = [
+        ("`prm`", "prm"),
+        ("`lrcn`", "lrcn"),
+        ("`lrcn`, 13 packets/s, 60 s", "lrcn --set traffic.rate=13 --set duration=60"),
+    ];
+    compare(
+        "aodv",
+        "fast",
+        1..=10,
+        &cases.map(|(title, scenario)| (title, format!("{scenario} --set mobility.pause=1000"))),
+    );
+}
+
 /// Writes a traffic file, and returns the option that reads it.
 fn traffic(folder: &tempfile::TempDir, name: &str, lines: impl Iterator<Item = String>) -> String {
     let path = folder.path().join(name);
@@ -91,7 +105,6 @@ pub fn print_aodv() {
         ["source,destination,start,stop,rate,bytes\n".to_owned()].into_iter().chain(short),
     );
     let cases = [
-        ("no movement", "lrcn --set mobility.pause=1000".to_owned()),
         ("50 m/s", "prm --set area=1000,1000 --set mobility.max_speed=50".to_owned()),
         ("30 nodes on 1400 x 1400 m", "prm --set nodes=30 --set area=1400,1400".to_owned()),
         ("100 flows of 3 s", format!("prm --set area=1000,1000 {short}")),

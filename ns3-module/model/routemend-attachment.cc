@@ -147,7 +147,9 @@ Attachment::OnForeignAck(Mac48Address receiver, double signalDbm)
     const int64_t now = NowInNanoseconds();
     if (now <= m_foreignAt + ANSWER_NANOSECONDS && receiver == m_foreignTransmitter)
     {
-        m_host.OnFrame(now, {m_index, m_addressOf.Find(m_foreignReceiver), static_cast<float>(signalDbm)});
+        m_host.OnFrame(
+            now,
+            {m_index, m_addressOf.Find(m_foreignReceiver), static_cast<float>(signalDbm)});
     }
 }
 
