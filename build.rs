@@ -5,6 +5,8 @@ use std::fs;
 use std::process::{Command, exit};
 
 const BRIDGE: &str = "cli/simulation/bridge.rs";
+/// Leaves out the C++, which takes minutes, for linters and fuzzers that never simulate.
+const RUST_ONLY: &str = "ROUTEMEND_RUST_ONLY";
 const SOURCE_FOLDERS: [&str; 3] = ["ns3-module/model", "ns3-module/helper", "ns3-module/scenario"];
 const NS3_MODULES: [&str; 14] = [
     "core",
@@ -39,6 +41,14 @@ fn find_ns3() -> HashMap<String, String> {
 
 fn main() {
     let ns3 = find_ns3();
+    println!("cargo::rustc-env=NS3_VERSION={}", ns3["version"]);
+    println!("cargo::rerun-if-changed=scripts/find-ns3");
+    println!("cargo::rerun-if-env-changed=NS3_DIR");
+    println!("cargo::rerun-if-env-changed={RUST_ONLY}");
+    if std::env::var_os(RUST_ONLY).is_some() {
+        return;
+    }
+
     let mut build = cxx_build::bridge(BRIDGE);
     for folder in SOURCE_FOLDERS {
         let mut files: Vec<_> =
@@ -64,8 +74,5 @@ fn main() {
     for module in NS3_MODULES {
         println!("cargo::rustc-link-lib=dylib={}", ns3["library"].replace('@', module));
     }
-    println!("cargo::rustc-env=NS3_VERSION={}", ns3["version"]);
     println!("cargo::rerun-if-changed={BRIDGE}");
-    println!("cargo::rerun-if-changed=scripts/find-ns3");
-    println!("cargo::rerun-if-env-changed=NS3_DIR");
 }
