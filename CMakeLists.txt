@@ -2,7 +2,8 @@
 if(COMMAND build_lib)
   include(cmake/Sources.cmake)
   include(cmake/RustCore.cmake)
-  include_directories(ns3-module/model ns3-module/helper)
+  # As options, since ns-3 would export include directories to every user.
+  add_compile_options("-I${CMAKE_CURRENT_SOURCE_DIR}/ns3-module/model" "-I${CMAKE_CURRENT_SOURCE_DIR}/ns3-module/helper")
   set(needed ${libinternet} ${libmobility} ${libwifi})
   if(ENABLE_TESTS)
     list(APPEND needed ${libaodv} ${libapplications} ${libcsma} ${libflow-monitor} ${libinternet-apps}
