@@ -43,6 +43,16 @@ impl SendBuffer {
 
     pub fn push(&mut self, cx: &mut Context, packet: Packet) {
         self.packets.push_back((cx.now() + self.lifetime, packet));
+        self.trim(cx);
+    }
+
+    /// For a packet that has had its turn. It is then as old as the oldest.
+    pub fn push_front(&mut self, cx: &mut Context, packet: Packet) {
+        self.packets.push_front((self.deadline().unwrap_or(cx.now() + self.lifetime), packet));
+        self.trim(cx);
+    }
+
+    fn trim(&mut self, cx: &mut Context) {
         if self.packets.len() > self.capacity {
             self.drop_oldest(cx, self.when_full);
         }

@@ -73,6 +73,8 @@ impl Router {
                 protocol.on_delivered(cx, &packet, frame);
             }
             Input::Control(message) => self.receive(&message),
+            // A radio goes on hearing while its interface is down.
+            Input::Overheard(_, frame) | Input::Signal(frame) if cx.interface(frame.interface).is_none() => {}
             Input::Overheard(packet, frame) => {
                 cx.hear(frame);
                 protocol.on_overheard(cx, &packet, frame);

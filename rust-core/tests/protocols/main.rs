@@ -7,6 +7,7 @@ mod dsr;
 mod ira;
 mod lrcn;
 mod mend;
+mod mend_rules;
 mod network;
 mod optimization;
 mod prm;

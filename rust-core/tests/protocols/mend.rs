@@ -1,8 +1,9 @@
 //! mend: each mechanism on a network small enough to follow by eye.
 
+use routemend_core::protocols::mend::wire::{Cost, MendMessage, Offer, Standing};
 use routemend_core::router::DropReason;
 
-use crate::network::Network;
+use crate::network::{Network, address};
 
 /// A flow from s to d that has run for a while.
 fn flowing(links: &str, settings: &[(&str, f64)]) -> Network {
@@ -186,4 +187,27 @@ fn without_feedback_hellos_show_a_break() {
     assert_eq!(network.count("discovery"), 1);
     network.cut("ad");
     assert!(network.stream('s', 'd', 8)[20..].iter().all(|journey| journey.delivered));
+}
+
+#[test]
+fn a_relay_that_acknowledges_but_does_not_forward_is_given_up() {
+    let mut network = flowing("sad x y", &[("mend.offers", 0.0)]);
+    network.join("sxyd");
+    network.set_up('a', false);
+    let journeys = network.stream('s', 'd', 5);
+    assert!(journeys[10..].iter().all(|journey| journey.path == "sxyd" && journey.delivered), "{journeys:?}");
+}
+
+#[test]
+fn a_packet_that_keeps_coming_back_still_ends_after_its_time() {
+    let mut network = flowing("sad", &[]);
+    network.cut_one_way('s', 'a');
+    let packet = network.send('s', 'd');
+    let standing = Standing { label: network.label('a', 'd').unwrap(), cost: Cost::new(1.0) };
+    let hello = MendMessage::Offer(Offer { destination: address('d'), standing, to: None, search: None });
+    for _ in 0..330 {
+        network.inject('a', 's', &hello.message());
+        network.run(0.1);
+    }
+    assert_eq!(network.journeys[packet].dropped, Some(DropReason::BufferTimeout));
 }

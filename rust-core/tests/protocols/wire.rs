@@ -132,3 +132,28 @@ fn the_messages_of_the_schemes_and_of_ira_keep_their_bytes() {
     // A length that promises more than any frame holds.
     assert!(IraMessage::parse(&[0, 9, 253, 127, 255, 255, 255, 255, 255, 255, 255]).is_err());
 }
+
+#[test]
+fn mends_stamp_and_messages_keep_their_bytes() {
+    use routemend_core::protocols::mend::wire::{
+        Cost, Estimate, Manner, Mark, MendMessage, Offer, Search, SearchId, Stamp, Standing, Wait,
+    };
+
+    let standing = Standing { label: label(7, 512), cost: Cost::new(2.5) };
+    let stamp = Stamp { sender: NEAR, standing, wait: Wait::new(9.0), mark: Mark::new(true, 0.1) };
+    assert_eq!(Stamp::parse(&[10, 1, 0, 1, 7, 251, 2, 0, 40, 255, 11]), Ok(stamp));
+    assert_eq!(Mark::new(false, 9.0), Mark::new(false, 2.54));
+
+    let id = SearchId { origin: NEAR, serial: 3 };
+    let search =
+        Search { id, destination: FAR, bound: None, cost: Cost(16), hops_left: 99, manner: Manner::Thorough };
+    assert_eq!(
+        MendMessage::Search(search).message().bytes[..],
+        [0, 10, 1, 0, 1, 3, 10, 1, 0, 9, 0, 16, 99, 2]
+    );
+
+    let to = Some((NEAR, Estimate { margin: 8, trend: -1 }));
+    let offer = MendMessage::Offer(Offer { destination: FAR, standing, to, search: Some(id) });
+    let bytes = [1, 10, 1, 0, 9, 7, 251, 2, 0, 40, 1, 10, 1, 0, 1, 8, 255, 1, 10, 1, 0, 1, 3];
+    assert_eq!(offer.message().bytes[..], bytes);
+}

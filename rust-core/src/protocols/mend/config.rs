@@ -39,3 +39,12 @@ crate::parameters! {
     /// The longest wait of a paced packet at its source. A packet waits twice as long for a busy device.
     max_pacing_time: Duration = 5.0, 0.001..=3600.0;
 }
+
+/// Hops of cost for each second of queueing delay.
+const LOAD_PRICE_PER_SECOND: f32 = 2.0;
+
+impl Config {
+    pub(super) fn price_of_load(&self, wait: f32) -> f32 {
+        self.load_price.min(LOAD_PRICE_PER_SECOND * wait)
+    }
+}

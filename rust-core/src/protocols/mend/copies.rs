@@ -3,10 +3,13 @@
 use std::collections::VecDeque;
 use std::net::Ipv4Addr;
 
+use crate::Time;
 use crate::parts::Label;
 use crate::router::Packet;
 
+/// Of the packets that have gone on. Those that still wait here are remembered too, up to `MAX_VISITS` in all.
 const REMEMBERED: usize = 64;
+const MAX_VISITS: usize = 1024;
 
 type Key = (Ipv4Addr, u16, u8, u16);
 
@@ -16,8 +19,9 @@ fn key(packet: &Packet) -> Key {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Visit {
+    pub began: Time,
     /// This node's label when the packet first left; none until then.
-    pub left_with: Option<Label>,
+    left_with: Option<Label>,
     /// It came back from a device, here or earlier on its way, so there may be another copy.
     pub is_repeat: bool,
     /// A node nearer the destination was heard to send it.
@@ -28,28 +32,38 @@ pub struct Visit {
 pub struct Visits(VecDeque<(Key, Visit)>);
 
 impl Visits {
-    pub fn find(&mut self, packet: &Packet) -> Option<&mut Visit> {
+    fn position(&self, packet: &Packet) -> Option<usize> {
         let key = key(packet);
-        self.0.iter_mut().rev().find(|(known, _)| *known == key).map(|(_, visit)| visit)
+        self.0.iter().rposition(|(known, _)| *known == key)
     }
 
-    /// Notes a packet's arrival, unless it is a copy of one that has been here.
+    pub fn find(&mut self, packet: &Packet) -> Option<&mut Visit> {
+        self.position(packet).map(|position| &mut self.0[position].1)
+    }
+
+    /// Whether an arriving packet is a copy of one that has been here.
     ///
     /// Labels improve along every hop, so a packet can itself come back only after `label` has changed.
-    pub fn admit(&mut self, packet: &Packet, is_repeat: bool, label: Option<Label>) -> bool {
-        let is_copy = self.find(packet).is_some_and(|earlier| {
+    pub fn is_copy(&mut self, packet: &Packet, is_repeat: bool, label: Option<Label>) -> bool {
+        self.find(packet).is_some_and(|earlier| {
             (is_repeat || earlier.is_repeat) && (earlier.left_with.is_none() || earlier.left_with == label)
-        });
-        if !is_copy {
-            self.begin(packet, is_repeat);
-        }
-        !is_copy
+        })
     }
 
-    pub fn begin(&mut self, packet: &Packet, is_repeat: bool) {
-        if self.0.len() == REMEMBERED {
+    pub fn begin(&mut self, packet: &Packet, now: Time, is_repeat: bool) {
+        if self.0.len() == MAX_VISITS {
             self.0.pop_front();
         }
-        self.0.push_back((key(packet), Visit { is_repeat, ..Visit::default() }));
+        self.0.push_back((key(packet), Visit { began: now, is_repeat, ..Visit::default() }));
+    }
+
+    /// The packet goes on, or is delivered. Returns whether it is a repeat.
+    pub fn leave(&mut self, packet: &Packet, label: Option<Label>) -> bool {
+        let Some(position) = self.position(packet) else { return false };
+        let visit = &mut self.0[position].1;
+        (visit.left_with, visit.is_passed_on) = (visit.left_with.or(label), false);
+        let is_repeat = visit.is_repeat;
+        self.0.drain(..(position + 1).saturating_sub(REMEMBERED));
+        is_repeat
     }
 }

@@ -4,44 +4,61 @@ use std::net::Ipv4Addr;
 
 use super::Mend;
 use super::route::{Choice, FRESH};
-use super::wire::{Cost, Stamp, Standing, WAIT_UNIT};
-use crate::parts::codec;
-use crate::router::{Arrival, Context, DropReason, Event, Frame, Malformed, Neighbour, Packet};
+use super::wire::{Cost, Mark, Stamp, Standing, Wait};
+use crate::Time;
+use crate::parts::{SendBuffer, codec};
+use crate::router::{Arrival, Context, DropReason, Event, Frame, Interface, Malformed, Neighbour, Packet};
 
 /// A change of cost, in hops, that is stamped at once.
 const NEWS: f32 = 0.5;
-/// Hops of cost for each second of queueing delay, up to `load_price`.
-const LOAD_PRICE_PER_SECOND: f32 = 2.0;
 
 impl Mend {
     pub(super) fn choose(&self, cx: &Context, destination: Ipv4Addr) -> Option<Choice> {
         self.routes.get(&destination)?.best(cx, destination, &self.links, |_| true)
     }
 
-    /// Whether another copy of the packet has gone on.
-    pub(super) fn is_copy(&mut self, packet: &Packet, arrival: Arrival, is_repeat: bool) -> bool {
+    /// Notes a packet's arrival. Returns why it must go no further, if so.
+    pub(super) fn admit(
+        &mut self,
+        now: Time,
+        packet: &Packet,
+        arrival: Arrival,
+        is_repeat: bool,
+    ) -> Result<(), DropReason> {
+        let drops_copies = self.config.drop_copies;
         let route = self.routes.entry(packet.destination);
         let label = route.label();
-        self.config.drop_copies
-            && match arrival {
-                Arrival::Returned => route.visits.find(packet).is_some_and(|visit| {
-                    visit.is_repeat = true;
-                    visit.is_passed_on
-                }),
-                Arrival::Received(_) => !route.visits.admit(packet, is_repeat, label),
-                Arrival::Local => {
-                    route.visits.begin(packet, false);
-                    false
-                }
+        match arrival {
+            Arrival::Returned => match route.visits.find(packet) {
+                Some(visit) if drops_copies && visit.is_passed_on => return Err(DropReason::Duplicate),
+                Some(visit) => visit.is_repeat = drops_copies,
+                None => route.visits.begin(packet, now, drops_copies),
+            },
+            Arrival::Received(_) if drops_copies && route.visits.is_copy(packet, is_repeat, label) => {
+                return Err(DropReason::Duplicate);
             }
+            Arrival::Received(_) | Arrival::Local => route.visits.begin(packet, now, is_repeat),
+        }
+        Ok(())
     }
 
     pub(super) fn route(&mut self, cx: &mut Context, packet: Packet) {
+        // Packets that are held go first.
+        self.end_search_if_found(cx, packet.destination);
+        self.route_or_queue(cx, packet, SendBuffer::push);
+    }
+
+    pub(super) fn route_or_queue(
+        &mut self,
+        cx: &mut Context,
+        packet: Packet,
+        queue: fn(&mut SendBuffer, &mut Context, Packet),
+    ) {
         let (now, destination) = (cx.now(), packet.destination);
         let Some(choice) = self.choose(cx, destination) else { return self.hold(cx, packet) };
         let line = self.line(choice.neighbour.interface);
         if !line.has_room() {
-            return line.waiting.push(cx, packet);
+            return queue(&mut line.waiting, cx, packet);
         }
         line.note_sent();
         let wait = line.waiting.wait(now);
@@ -57,6 +74,14 @@ impl Mend {
         if route.next_hop.take().is_some() {
             cx.report(Event::RouteLost { destination, label: route.label() });
         }
+        // A packet that a device keeps returning does not start its wait anew.
+        if route
+            .visits
+            .find(&packet)
+            .is_some_and(|visit| cx.now() >= visit.began + self.config.max_queue_time)
+        {
+            return cx.drop_packet(packet, DropReason::BufferTimeout);
+        }
         self.held.push(cx, packet);
         self.start_search(cx, destination, is_source);
     }
@@ -69,17 +94,17 @@ impl Mend {
         if route.next_hop.replace(next_hop) != Some(next_hop) {
             cx.report(Event::Route { destination, next_hop, label });
         }
-        let is_repeat = route.visits.find(&packet).is_some_and(|visit| {
-            (visit.left_with, visit.is_passed_on) = (visit.left_with.or(label), false);
-            visit.is_repeat
-        });
+        let is_repeat = route.visits.leave(&packet, label);
         // Behind a plain device nobody overhears, and hellos do a stamp's work.
-        if let Some(interface) = cx.interface(next_hop.interface).filter(|interface| interface.feedback)
+        if let Some(&Interface { address: sender, feedback: true, .. }) = cx.interface(next_hop.interface)
             && let Some(label) = label.filter(|label| label.plus(1).is_finite())
         {
             route.keep(choice, now, self.config.route_timeout);
+            if !choice.is_destination() && self.links.entrust(next_hop, now) {
+                cx.report(Event::LinkBreak(next_hop));
+            }
             let wait = self.own_wait.get(now);
-            let cost = choice.cost + self.config.load_price.min(LOAD_PRICE_PER_SECOND * wait);
+            let cost = choice.cost + self.config.price_of_load(wait);
             let is_news = route.stamped.is_none_or(|(at, last)| {
                 now >= at + self.config.stamp_interval
                     || last.label != label
@@ -88,9 +113,8 @@ impl Mend {
             if is_news || is_repeat {
                 let standing = Standing { label, cost: Cost::new(cost) };
                 route.stamped = Some((now, standing));
-                let wait = (wait / WAIT_UNIT) as u8;
-                packet.header =
-                    codec::encode(&Stamp { sender: interface.address, standing, wait, is_repeat });
+                let mark = Mark::new(is_repeat, route.toll + self.crowding.get(now));
+                packet.header = codec::encode(&Stamp { sender, standing, wait: Wait::new(wait), mark });
             }
         }
         cx.forward(packet, next_hop);
@@ -104,6 +128,7 @@ impl Mend {
         frame: Frame,
     ) -> Result<Option<(Neighbour, Stamp)>, Malformed> {
         let (now, destination) = (cx.now(), packet.destination);
+        self.links.hear_router(frame.neighbour());
         if packet.header.is_empty() {
             if let Some((from, route)) = frame.neighbour().zip(self.routes.get_mut(&destination)) {
                 route.confirm(from, now, FRESH);
@@ -115,8 +140,11 @@ impl Mend {
         let Some(margin) = cx.margin(frame).filter(|_| !cx.is_own(stamp.sender)) else { return Ok(None) };
         let from = cx.identify(frame, stamp.sender);
         self.links.hear(from, now, Some(margin));
-        self.crowding.add(now, f32::from(stamp.wait) * WAIT_UNIT);
+        self.crowding.add(now, stamp.wait.seconds());
         self.learn(cx, destination, from, stamp.standing);
+        if let Some(route) = self.routes.get_mut(&destination).filter(|route| route.next_hop == Some(from)) {
+            route.toll = stamp.mark.toll();
+        }
         Ok(Some((from, stamp)))
     }
 

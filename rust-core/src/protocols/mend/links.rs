@@ -21,6 +21,9 @@ const STRIKE_HALF_LIFE: f32 = 2.0;
 const MAX_STRIKES: f32 = 10.0;
 /// The failed unicasts that may be collisions, with no frame heard between them.
 const MAX_UNANSWERED: u8 = 2;
+/// A relay is given up once it has taken this many packets, over this many seconds, and sent nothing but ACKs.
+const MAX_SWALLOWED: u8 = 4;
+const SWALLOWING_TIME: f32 = 2.0;
 /// After this many seconds of silence, a link's track says nothing.
 const MEMORY: f32 = 10.0;
 /// Three samples within this many seconds lie on a line, but for fading.
@@ -44,6 +47,9 @@ struct Link {
     /// Both end when the neighbour is heard again.
     unanswered: u8,
     is_broken: bool,
+    /// Both end when the neighbour's router is heard: the packets that it was to relay, and since when.
+    swallowed: Option<(u8, Time)>,
+    is_mute: bool,
 }
 
 impl Link {
@@ -106,13 +112,29 @@ impl Links {
         }
     }
 
+    /// It sent data or a message. An ACK shows only that its radio works.
+    pub fn hear_router(&mut self, neighbour: Option<Neighbour>) {
+        if let Some(link) = neighbour.and_then(|neighbour| self.links.get_mut(&neighbour)) {
+            (link.swallowed, link.is_mute) = (None, false);
+        }
+    }
+
+    /// Notes a packet that the neighbour is to relay. Returns whether the link is given up.
+    pub fn entrust(&mut self, neighbour: Neighbour, now: Time) -> bool {
+        let Some(link) = self.links.get_mut(&neighbour) else { return false };
+        let (count, since) = link.swallowed.unwrap_or((0, now));
+        link.swallowed = Some((count.saturating_add(1), since));
+        link.is_mute = count >= MAX_SWALLOWED && seconds(since, now) >= SWALLOWING_TIME;
+        link.is_mute
+    }
+
     pub fn heard(&self, neighbour: Neighbour) -> Option<Time> {
         self.links.get(&neighbour).map(|link| link.heard)
     }
 
     /// What a hop over the link costs beyond 1; none if it is broken.
     pub fn price(&self, neighbour: Neighbour, now: Time) -> Option<f32> {
-        let link = self.links.get(&neighbour).filter(|link| !link.is_broken)?;
+        let link = self.links.get(&neighbour).filter(|link| !link.is_broken && !link.is_mute)?;
         let strikes = Some(link.strikes(now)).filter(|&strikes| strikes < MAX_STRIKES)?;
         Some(STRIKE * strikes + link.track(now).map_or(0.0, |track| self.price_of_signal(track)))
     }
@@ -140,6 +162,10 @@ impl Links {
     pub fn fail(&mut self, neighbour: Neighbour, now: Time) -> bool {
         let Some(link) = self.links.get_mut(&neighbour) else { return true };
         (link.strikes, link.struck) = (link.strikes(now) + 1.0, now);
+        if link.strikes >= MAX_STRIKES {
+            // A pause of one half-life lets a search find another way.
+            link.strikes = 2.0 * MAX_STRIKES;
+        }
         link.unanswered = link.unanswered.saturating_add(1);
         link.is_broken =
             link.unanswered > MAX_UNANSWERED || link.track(now).is_none_or(|track| track.margin <= 0.0);

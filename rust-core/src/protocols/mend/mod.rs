@@ -146,13 +146,14 @@ impl Protocol for Mend {
         };
         let Ok(stamp) = stamp else { return cx.drop_packet(packet, DropReason::MalformedHeader) };
         packet.header.clear();
-        if self.is_copy(&packet, arrival, stamp.is_some_and(|(_, stamp)| stamp.is_repeat)) {
-            return cx.drop_packet(packet, DropReason::Duplicate);
+        let is_repeat = stamp.is_some_and(|(_, stamp)| stamp.mark.is_repeat());
+        if let Err(reason) = self.admit(cx.now(), &packet, arrival, is_repeat) {
+            return cx.drop_packet(packet, reason);
         }
         match arrival {
             _ if cx.is_own(destination) => cx.deliver(packet),
             Arrival::Local => self.pace(cx, packet),
-            Arrival::Returned => self.route(cx, packet),
+            Arrival::Returned => self.route_or_queue(cx, packet, SendBuffer::push_front),
             Arrival::Received(frame) => {
                 self.route(cx, packet);
                 self.say_hello_if_due(cx, destination, frame);
@@ -161,7 +162,12 @@ impl Protocol for Mend {
     }
 
     fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
-        self.routes.entry(packet.destination).visits.admit(packet, false, None);
+        let visits = &mut self.routes.entry(packet.destination).visits;
+        if !visits.is_copy(packet, false, None) {
+            visits.begin(packet, cx.now(), false);
+        }
+        visits.leave(packet, None);
+        self.links.hear_router(frame.neighbour());
         self.say_hello_if_due(cx, packet.destination, frame);
     }
 
@@ -169,6 +175,7 @@ impl Protocol for Mend {
         let (message, from) = (MendMessage::parse(received.bytes)?, received.from);
         let margin = cx.margin(received.frame());
         self.links.hear(from, cx.now(), margin);
+        self.links.hear_router(Some(from));
         match message {
             MendMessage::Search(search) => self.on_search(cx, search, from, margin),
             MendMessage::Offer(offer) => self.on_offer(cx, &offer, from),
@@ -178,7 +185,7 @@ impl Protocol for Mend {
 
     fn on_overheard(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
         if let Ok(Some((from, stamp))) = self.read_stamp(cx, packet, frame) {
-            self.offer_if_cheaper(cx, packet.destination, from, stamp.standing);
+            self.offer_if_cheaper(cx, packet.destination, from, &stamp);
         }
         if let Some((from, route)) = frame.neighbour().zip(self.routes.get_mut(&packet.destination))
             && route.next_hop.is_some()

@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::route::Route;
-use super::wire::{Cost, MendMessage, Offer, SearchId, Standing};
+use super::wire::{Cost, MendMessage, Offer, SearchId, Stamp, Standing};
 use super::{Mend, Timer};
 use crate::parts::Label;
 use crate::router::{Context, Frame, Neighbour, Recipient};
@@ -57,7 +57,8 @@ impl Mend {
             let choice = route.best(cx, destination, &self.links, |choice| {
                 choice.neighbour != need.asker && route.label_between(choice, need.bound).is_some()
             })?;
-            Standing { label: route.label_between(&choice, need.bound)?, cost: Cost::new(choice.cost) }
+            let cost = Cost::new(choice.cost + self.config.price_of_load(self.own_wait.get(cx.now())));
+            Standing { label: route.label_between(&choice, need.bound)?, cost }
         };
         let total = standing.cost.hops() + 1.0 + self.links.price(need.asker, cx.now())?;
         (total < need.ceiling).then_some(Bid { standing, total })
@@ -84,11 +85,12 @@ impl Mend {
         cx: &mut Context,
         destination: Ipv4Addr,
         asker: Neighbour,
-        standing: Standing,
+        stamp: &Stamp,
     ) {
         let gain = self.config.least_gain + GAIN_PER_DB * self.links.fading();
-        let need =
-            Need { asker, bound: Some(standing.label), ceiling: standing.cost.hops() - gain, search: None };
+        // The asker's own queue is the same whichever way it sends.
+        let ceiling = stamp.standing.cost.hops() - self.config.price_of_load(stamp.wait.seconds()) - gain;
+        let need = Need { asker, bound: Some(stamp.standing.label), ceiling, search: None };
         if self.config.offers
             && let Some(bid) = self.bid(cx, destination, &need)
             && !self.offered.contains(destination, cx.now())
@@ -131,20 +133,23 @@ impl Mend {
         cx.send(MendMessage::Offer(offer).message(), recipient, Duration::ZERO);
     }
 
-    /// For a packet from a neighbour. Some nodes cannot be overheard: a destination, and any behind a plain device.
+    /// For a packet from a neighbour. Some nodes cannot be overheard: a destination, any behind a plain device,
+    /// and one that relays to another interface.
     pub(super) fn say_hello_if_due(&mut self, cx: &mut Context, destination: Ipv4Addr, frame: Frame) {
         let (now, is_own) = (cx.now(), cx.is_own(destination));
         let is_plain = cx.interface(frame.interface).is_some_and(|interface| !interface.feedback);
-        if !is_plain && !is_own {
+        let route = self.routes.get(&destination).filter(|route| route.next_hop.is_some());
+        let next_hop = route.and_then(|route| route.next_hop).filter(|_| !is_own);
+        let is_hidden = is_plain || next_hop.is_some_and(|next_hop| next_hop.interface != frame.interface);
+        if !is_hidden && !is_own {
             return;
         }
         let price = frame.neighbour().and_then(|from| self.links.price(from, now));
-        let is_urgent = is_plain || price.is_some_and(|price| price > URGENT_PRICE);
+        let is_urgent = is_hidden || price.is_some_and(|price| price > URGENT_PRICE);
         let interval = if is_urgent { URGENT_HELLO_INTERVAL } else { self.config.hello_interval };
         let standing = if is_own {
             Some(Standing { label: Label::new(self.number, 0), cost: Cost(0) })
         } else {
-            let route = self.routes.get(&destination).filter(|route| route.next_hop.is_some());
             route.and_then(|route| Some(Standing { label: route.label()?, cost: Cost::new(route.cost) }))
         };
         if let Some(standing) = standing

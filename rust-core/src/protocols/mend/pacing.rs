@@ -60,9 +60,9 @@ impl Mend {
 
     pub(super) fn send_paced(&mut self, cx: &mut Context, destination: Ipv4Addr) {
         let now = cx.now();
-        let cost = self.routes.get(&destination).map_or(0.0, |route| route.cost.min(MAX_COST));
-        let gap =
-            Duration::from_secs_f32((self.config.pacing * cost * cost * self.crowding.get(now)).min(MAX_GAP));
+        let (cost, toll) = self.routes.get(&destination).map_or((0.0, 0.0), |route| (route.cost, route.toll));
+        let toll = toll + self.crowding.get(now);
+        let gap = Duration::from_secs_f32((self.config.pacing * cost.min(MAX_COST) * toll).min(MAX_GAP));
         while let Some(pacer) = self.pacers.get_mut(&destination) {
             pacer.waiting.drop_expired(cx);
             let due = pacer.last_sent + gap;

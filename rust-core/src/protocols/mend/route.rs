@@ -41,6 +41,12 @@ pub struct Choice {
     pub expires: Time,
 }
 
+impl Choice {
+    pub fn is_destination(&self) -> bool {
+        self.label.distance == 0
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Route {
     /// It never gets worse. A node has none until it first speaks of the destination.
@@ -51,6 +57,8 @@ pub struct Route {
     pub next_hop: Option<Neighbour>,
     /// Of the last packet's way, in hops.
     pub cost: f32,
+    /// What the next hop last stamped, in seconds.
+    pub toll: f32,
     pub stamped: Option<(Time, Standing)>,
     pub visits: Visits,
 }
@@ -76,8 +84,9 @@ impl Route {
     pub fn hear(&mut self, neighbour: Neighbour, standing: Standing, now: Time) {
         let fresh = Candidate { neighbour, standing, heard: now, expires: now + FRESH };
         if let Some(known) = self.candidate(neighbour, now) {
-            // What was overtaken on the way is no news.
-            if !known.standing.label.is_better_than(standing.label) {
+            // What was overtaken on the way is no news. But a destination with a rank has lost the address.
+            let has_resigned = known.standing.label.distance == 0 && standing.label.distance > 0;
+            if has_resigned || !known.standing.label.is_better_than(standing.label) {
                 *known = Candidate { expires: known.expires.max(fresh.expires), ..fresh };
             }
             return;
@@ -165,7 +174,7 @@ impl Route {
     /// The label that this node would hold behind the choice and ahead of `bound`, if there is room for one.
     pub fn label_between(&self, choice: &Choice, bound: Option<Label>) -> Option<Label> {
         let next =
-            if choice.label.distance == 0 { label_of_destination(choice.label, bound) } else { choice.label };
+            if choice.is_destination() { label_of_destination(choice.label, bound) } else { choice.label };
         let room = match bound {
             Some(bound) if bound.number == next.number => bound.distance.saturating_sub(next.distance) / 2,
             _ => RANK_STEP,
@@ -187,7 +196,7 @@ impl Route {
     pub fn follow(&mut self, choice: &Choice, now: Time, number_interval: Duration) {
         let is_due = !number_interval.is_zero() && now >= self.numbered + number_interval;
         let is_renewed = match self.label {
-            Some(own) if choice.label.distance == 0 => is_due || choice.label.number != own.number.next(),
+            Some(own) if choice.is_destination() => is_due || choice.label.number != own.number.next(),
             Some(own) => own.number != choice.label.number,
             None => true,
         };
@@ -195,11 +204,14 @@ impl Route {
             self.take_label(choice.label.plus(RANK_STEP), now);
         }
         self.cost = choice.cost;
+        if choice.is_destination() {
+            self.toll = 0.0;
+        }
     }
 
     /// Over a link that reports failures, a next hop in use needs no other sign of life.
     pub fn keep(&mut self, choice: &Choice, now: Time, lifetime: Duration) {
-        if let Some(own) = self.label.filter(|_| choice.label.distance == 0) {
+        if let Some(own) = self.label.filter(|_| choice.is_destination()) {
             self.hear(choice.neighbour, standing_of_destination(own.number), now);
         }
         self.confirm(choice.neighbour, now, lifetime);

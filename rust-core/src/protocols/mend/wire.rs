@@ -12,7 +12,8 @@ pub const PORT: u16 = 6548;
 /// For experiments (RFC 3692).
 pub const IP_PROTOCOL: u8 = 253;
 /// In seconds.
-pub const WAIT_UNIT: f32 = 0.005;
+const WAIT_UNIT: f32 = 0.005;
+const TOLL_UNIT: f32 = 0.02;
 
 /// In sixteenths of a hop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -36,15 +37,47 @@ pub struct Standing {
     pub cost: Cost,
 }
 
+/// A queueing delay, in units of `WAIT_UNIT`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Wait(u8);
+
+impl Wait {
+    pub fn new(seconds: f32) -> Self {
+        Self((seconds / WAIT_UNIT) as u8)
+    }
+
+    pub fn seconds(self) -> f32 {
+        f32::from(self.0) * WAIT_UNIT
+    }
+}
+
+/// Seven bits of toll in units of `TOLL_UNIT`, then the repeat bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mark(u8);
+
+impl Mark {
+    pub fn new(is_repeat: bool, toll: f32) -> Self {
+        Self((((toll / TOLL_UNIT).round() as u8).min(127) << 1) | u8::from(is_repeat))
+    }
+
+    /// There may be another copy of the packet.
+    pub fn is_repeat(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// The sum of the crowding at each node from the sender to the last relay, in seconds.
+    pub fn toll(self) -> f32 {
+        f32::from(self.0 >> 1) * TOLL_UNIT
+    }
+}
+
 /// The routing header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stamp {
     pub sender: Ipv4Addr,
     pub standing: Standing,
-    /// Its sender's queueing delay, in units of [`WAIT_UNIT`].
-    pub wait: u8,
-    /// There may be another copy of the packet.
-    pub is_repeat: bool,
+    pub wait: Wait,
+    pub mark: Mark,
 }
 
 impl Stamp {
