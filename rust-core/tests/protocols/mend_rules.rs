@@ -404,7 +404,7 @@ fn source(toll: f32) -> Lone {
 
 #[test]
 fn crowding_further_on_slows_a_source() {
-    // The gap is 0.08 x 3 x the toll.
+    // The gap is 0.08 x (1 + 2) x the toll.
     for (toll, sent) in [(0.0, 21), (0.5, 9), (1.0, 5)] {
         let mut s = source(toll);
         (1..=20).for_each(|id| s.input(Input::Data(packet(id), Arrival::Local)));

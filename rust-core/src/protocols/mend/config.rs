@@ -28,7 +28,7 @@ crate::parameters! {
     drop_copies: bool = 1.0, 0.0..=1.0;
     /// Keeps data in the router while the device is busy. Pacing and the price of load need it.
     own_queue: bool = 1.0, 0.0..=1.0;
-    /// A source spaces its packets by this, times the route's cost squared, times its neighbours' queueing delay.
+    /// A source spaces its packets by this, times the queueing delays along the route, times cost × (cost − 1) / 2.
     pacing: f32 = 0.08, 0.0..=10.0;
     /// The most that a node's queueing delay adds to its cost, in hops.
     load_price: f32 = 0.8, 0.0..=10.0;

@@ -37,6 +37,12 @@ impl Delay {
     }
 }
 
+/// The hops that a drop would waste, summed over a route's relays. A packet for a neighbour risks none.
+fn stake(cost: f32) -> f32 {
+    let hops = cost.clamp(1.0, MAX_COST);
+    hops * (hops - 1.0) / 2.0
+}
+
 /// A source's own packets for one destination.
 #[derive(Clone, Debug)]
 pub struct Pacer {
@@ -62,7 +68,7 @@ impl Mend {
         let now = cx.now();
         let (cost, toll) = self.routes.get(&destination).map_or((0.0, 0.0), |route| (route.cost, route.toll));
         let toll = toll + self.crowding.get(now);
-        let gap = Duration::from_secs_f32((self.config.pacing * cost.min(MAX_COST) * toll).min(MAX_GAP));
+        let gap = Duration::from_secs_f32((self.config.pacing * stake(cost) * toll).min(MAX_GAP));
         while let Some(pacer) = self.pacers.get_mut(&destination) {
             pacer.waiting.drop_expired(cx);
             let due = pacer.last_sent + gap;
