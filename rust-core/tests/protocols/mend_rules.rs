@@ -414,6 +414,19 @@ fn crowding_further_on_slows_a_source() {
 }
 
 #[test]
+fn a_source_yields_by_the_hops_that_a_drop_would_waste() {
+    // The gap is 0.08 x 0.5 s of crowding x 0, 1, 6, 15 and again 15 hops.
+    for (cost, sent) in [(0.0, 41), (1.0, 28), (3.0, 5), (5.0, 2), (20.0, 2)] {
+        let mut s = Lone::new('s');
+        let next_hop = stamped(0, 'a', standing(256, cost), 0.5, Mark::new(false, 0.0));
+        s.input(Input::Overheard(next_hop, frame('a', STRONG)));
+        (0..=40).for_each(|id| s.input(Input::Data(packet(id), Arrival::Local)));
+        s.run(1.1);
+        assert_eq!(s.forwarded.len(), sent, "behind a cost of {cost}");
+    }
+}
+
+#[test]
 fn a_toll_travels_upstream_and_grows_by_each_nodes_crowding() {
     let mut n = Lone::new('n');
     n.meet('a', 1.0);
