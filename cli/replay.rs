@@ -8,8 +8,8 @@ use std::path::Path;
 use routemend_core::recording::{MAGIC, Recording};
 
 use crate::error::Error;
+use crate::inputs::MAX_BYTES;
 
-const MAX_BYTES: u64 = 1 << 30;
 const PRINTED_AT_ONCE: usize = 1 << 16;
 
 /// A foreign file is known by its first bytes, and the rest stays unread.

@@ -29,6 +29,10 @@ pub fn encode(message: &impl Serialize) -> Bytes {
 }
 
 pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, Malformed> {
+    // The limit of bincode counts the decoded size, which can be less.
+    if bytes.len() > MAX_BYTES {
+        return Err(Malformed("undecodable"));
+    }
     match bincode::serde::borrow_decode_from_slice(bytes, config()) {
         Ok((message, used)) if used == bytes.len() => Ok(message),
         Ok(_) => Err(Malformed("trailing_bytes")),

@@ -157,3 +157,11 @@ fn mends_stamp_and_messages_keep_their_bytes() {
     let bytes = [1, 10, 1, 0, 9, 7, 251, 2, 0, 40, 1, 10, 1, 0, 1, 8, 255, 1, 10, 1, 0, 1, 3];
     assert_eq!(offer.message().bytes[..], bytes);
 }
+
+#[test]
+fn a_message_over_4096_bytes_is_malformed() {
+    use routemend_core::parts::codec;
+    // The length takes three bytes, and so does each number.
+    let decodes = |count| codec::decode::<Vec<u16>>(&codec::encode(&vec![300u16; count])).is_ok();
+    assert_eq!([1364, 1365].map(decodes), [true, false]);
+}
