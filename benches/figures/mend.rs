@@ -144,7 +144,7 @@ pub fn print_ablation() {
         format!("lrcn --set duration=80 {LOAD}"),
     ];
     print_heading(
-        "setting | `prm` | `lrcn`, 100 s | `ira` cut, fading | `lrcn`, 60 s, fading | `lrcn`, 80 s, 15 packets/s",
+        "setting | `prm` | `lrcn`, 100 s | `ira` cut, fading | `lrcn`, 60 s, fading | `lrcn`, 80 s, 15 packets/s | `prm`, control bytes for each delivered",
     );
     let settings = [
         "",
@@ -154,27 +154,29 @@ pub fn print_ablation() {
         "offers=false",
         "enough_copies=0",
         "stamp_interval=0",
-        "number_interval=0",
-        "hello_interval=3600",
         "drop_copies=false",
         "own_queue=false",
         "pacing=0",
         "load_price=0",
+        "number_interval=2",
+        "hello_interval=12",
     ];
     for setting in settings {
         let (title, option) = match setting {
             "" => ("defaults".to_owned(), String::new()),
             _ => (format!("`{setting}`"), format!("--set mend.{setting}")),
         };
-        let cells = cases.iter().map(|case| {
-            let runs = Runs::of(&format!("{case} --radio fast -p mend {option}"), 1..=5);
+        let runs =
+            cases.each_ref().map(|case| Runs::of(&format!("{case} --radio fast -p mend {option}"), 1..=10));
+        let cells = runs.iter().map(|runs| {
             format!(
                 "{:.2} / {:.1} / {:.2}",
                 runs.mean("delivery_percent"),
                 runs.mean("delay_mean_ms"),
-                control_per_packet(&runs)
+                control_per_packet(runs)
             )
         });
-        print_row(&[title].into_iter().chain(cells).collect::<Vec<_>>());
+        let bytes = format!("{:.1}", runs[0].mean("control_bytes") / runs[0].mean("delivered"));
+        print_row(&[title].into_iter().chain(cells).chain([bytes]).collect::<Vec<_>>());
     }
 }

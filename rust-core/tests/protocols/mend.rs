@@ -66,7 +66,7 @@ fn a_listener_offers_a_shortcut_but_not_over_a_link_at_its_edge() {
 
 #[test]
 fn a_longer_detour_fits_between_two_ranks_and_the_source_hears_nothing() {
-    let mut network = flowing("sabcd x y", &[("mend.number_interval", 0.0)]);
+    let mut network = flowing("sabcd x y", &[]);
     let before = ['a', 'b'].map(|node| network.label(node, 'd').unwrap());
     network.join("axyb");
     network.probe('s', 'd', 0.5);
@@ -82,7 +82,7 @@ fn a_longer_detour_fits_between_two_ranks_and_the_source_hears_nothing() {
 fn when_the_ranks_run_out_a_search_fetches_a_new_number() {
     let spare = "efghijklmnop";
     let nodes: String = spare.chars().flat_map(|node| [' ', node]).collect();
-    let mut network = flowing(&format!("sad{nodes}"), &[("mend.number_interval", 0.0)]);
+    let mut network = flowing(&format!("sad{nodes}"), &[]);
     let first = network.label('s', 'd').unwrap();
     let mut after = 'a';
     for node in spare.chars() {
@@ -96,8 +96,16 @@ fn when_the_ranks_run_out_a_search_fetches_a_new_number() {
 }
 
 #[test]
+fn a_flow_over_sound_links_needs_no_message_and_no_new_number() {
+    let mut network = flowing("sabd", &[]);
+    let before = network.label('s', 'd');
+    assert!(network.stream('s', 'd', 30).iter().all(|journey| journey.delivered));
+    assert_eq!((network.label('s', 'd'), network.count("control")), (before, 0));
+}
+
+#[test]
 fn new_numbers_travel_upstream_with_no_message() {
-    let mut network = flowing("sabd", &[("mend.hello_interval", 100.0)]);
+    let mut network = flowing("sabd", &[("mend.number_interval", 2.0)]);
     let before = network.label('s', 'd').unwrap().number.0;
     network.stream('s', 'd', 10);
     assert_eq!((network.label('s', 'd').unwrap().number.0 - before, network.count("control")), (5, 0));

@@ -178,8 +178,24 @@ fn the_third_unanswered_failure_breaks_a_link_until_it_is_heard() {
 }
 
 #[test]
-fn an_interface_that_is_down_learns_no_links() {
+fn a_link_that_works_one_way_only_rests_for_two_seconds() {
     let mut n = Lone::new('n');
+    for _ in 0..10 {
+        n.meet('a', 1.0);
+        n.fail('a', None);
+    }
+    let hops = [1.9, 0.2].map(|seconds| {
+        n.run(seconds);
+        n.meet('a', 1.0);
+        n.next_hop()
+    });
+    assert_eq!(hops, [None, Some('a')]);
+}
+
+#[test]
+fn an_interface_that_is_down_forgets_its_links_and_learns_none() {
+    let mut n = Lone::new('n');
+    n.meet('b', 1.0);
     n.input(Input::InterfaceDown(1));
     n.input(Input::Overheard(
         stamped(0, 'a', standing(256, 1.0), 0.0, Mark::new(false, 0.0)),

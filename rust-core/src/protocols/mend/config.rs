@@ -19,9 +19,9 @@ crate::parameters! {
     /// The most time between two stamps on the data for one destination.
     stamp_interval: Duration = 0.45, 0.0..=60.0;
     /// The time between new numbers for a destination; 0 leaves them to searches.
-    number_interval: Duration = 2.0, 0.0..=3600.0;
-    /// The time between a destination's hellos while it receives data.
-    hello_interval: Duration = 12.0, 0.1..=3600.0;
+    number_interval: Duration = 0.0, 0.0..=3600.0;
+    /// The time between a destination's hellos while it receives data over a sound link.
+    hello_interval: Duration = 3600.0, 0.1..=3600.0;
     /// How long a next hop lasts unused.
     route_timeout: Duration = 10.0, 0.1..=3600.0;
     /// Drops the copies that the second try of a failed unicast can make.
