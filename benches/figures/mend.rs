@@ -67,7 +67,7 @@ pub fn print_oracle() {
 
 pub fn print_wifi() {
     let mut cases = papers_cases("lrcn --set duration=60", "lrcn --set duration=40", SHORT_IRA);
-    cases.push(other_areas()[0].clone());
+    cases.extend(other_areas());
     compare("oracle", "wifi", 1..=3, &cases);
     println!();
     compare("aodv", "wifi", 1..=3, &cases[..1]);
