@@ -1,5 +1,7 @@
 //! Routers joined by links that a test can cut. After every input it checks that no loop exists.
 
+mod invariants;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::Ipv4Addr;
 use std::time::Duration;
@@ -417,43 +419,6 @@ impl Network {
     fn schedule(&mut self, delay: Duration, node: char, event: Pending) {
         self.scheduled += 1;
         self.pending.insert((self.now + delay, self.scheduled), (node, event));
-    }
-
-    /// A new cycle must pass through the node that has just changed.
-    fn check_routes(&mut self, node: char) {
-        let mut tables = BTreeMap::new();
-        // The first hops of source routes may well form a cycle, which no packet follows.
-        for route in self.routers[&node].routes(self.now).into_iter().filter(|route| route.table != "source")
-        {
-            let destination = route.destination;
-            if let Some(label) = route.label {
-                let before = self.labels.insert((node, route.table, destination), label);
-                assert!(
-                    before.is_none_or(|before| !before.is_better_than(label)),
-                    "{node}'s label got worse\n{}",
-                    self.text()
-                );
-            }
-            let hops_of = |route: &RouteInfo| {
-                route.next_hops.iter().map(|hop| name(hop.neighbour.address)).collect::<Vec<_>>()
-            };
-            let mut frontier = hops_of(&route);
-            let mut seen = BTreeSet::new();
-            while let Some(next) = frontier.pop() {
-                assert!(next != node, "a loop through {node} towards {}\n{}", name(destination), self.text());
-                if let Some(router) =
-                    self.routers.get(&next).filter(|_| address(next) != destination && seen.insert(next))
-                {
-                    let table = tables.entry(next).or_insert_with(|| router.routes(self.now));
-                    frontier.extend(
-                        table
-                            .iter()
-                            .filter(|other| (other.table, other.destination) == (route.table, destination))
-                            .flat_map(hops_of),
-                    );
-                }
-            }
-        }
     }
 
     pub fn route(&self, node: char, destination: char) -> Option<RouteInfo> {
