@@ -15,7 +15,11 @@ pub fn describe(name: Option<&str>) -> Result<String, Error> {
         None => {
             let summaries = REFERENCES.iter().filter(|(name, _)| *name == protocol.to_string());
             summaries
-                .map(|(name, summary)| format!("{name}: {summary}. It has no parameters here.\n"))
+                .map(|(name, summary)| {
+                    format!(
+                        "{name}: {summary}. It has no parameters here; [ns3] sets any attribute of ns-3.\n"
+                    )
+                })
                 .collect()
         }
     })

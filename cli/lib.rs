@@ -63,6 +63,9 @@ enum Command {
     /// Runs the one simulation that standard input describes
     #[command(hide = true)]
     Simulate,
+    /// Says whether ns-3 takes this default for an attribute
+    #[command(hide = true)]
+    CheckAttribute { name: String, value: String },
     /// Does a part of the runs that --slurm or --print-commands handed out
     #[command(hide = true)]
     Work(sweep::batch::WorkArguments),
@@ -91,6 +94,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => print(&help::completions(Arguments::command(), shell)),
         Command::Man => print(&help::man_page(&Arguments::command())),
         Command::Simulate => simulation::serve(),
+        Command::CheckAttribute { name, value } => simulation::check_attribute(&name, &value),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -13,7 +13,7 @@ pub const REFERENCES: [(&str, &str); 5] = [
     ("ns3-olsr", "ns-3's own OLSR, at its defaults"),
     ("ns3-dsdv", "ns-3's own DSDV, at its defaults"),
     ("ns3-dsr", "ns-3's own DSR, at its defaults"),
-    ("oracle", "The fewest hops by true positions, with no control traffic: what the radio allows"),
+    ("oracle", "The least airtime by the true link budget, with no control traffic: what the radio allows"),
 ];
 
 /// A valid name in its canonical spelling.
@@ -49,7 +49,11 @@ impl FromStr for Protocol {
             Ok(spec) => Ok(Self(spec.to_string())),
             Err(SpecError::UnknownBase { .. }) => {
                 let valid = Spec::all().into_iter().map(|spec| spec.to_string()).chain(references);
-                Err(format!("unknown protocol '{text}'; the nearest are {}", nearest(text, valid)))
+                // People know ns-3's protocols without the prefix.
+                let prefixed = format!("ns3-{}", text.trim().to_lowercase());
+                let meant =
+                    if REFERENCES.iter().any(|&(name, _)| name == prefixed) { &prefixed } else { text };
+                Err(format!("unknown protocol '{text}'; the nearest are {}", nearest(meant, valid)))
             }
             Err(error) => Err(error.to_string()),
         }

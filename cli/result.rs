@@ -25,6 +25,15 @@ pub struct RunResult {
     pub sent: u64,
     pub delivered: u64,
     pub delivery_ratio: f64,
+    /// These eight are missing in results of version 0.1.0.
+    pub on_time_ratio: Option<f64>,
+    pub worst_flow_ratio: Option<f64>,
+    pub fairness: Option<f64>,
+    pub throughput_bps: Option<f64>,
+    pub goodput_bps: Option<f64>,
+    pub routing_load: Option<f64>,
+    pub airtime_s: Option<f64>,
+    pub range_m: Option<f64>,
     pub duplicates: u64,
     pub delay_mean_ms: Option<f64>,
     pub delay_p50_ms: Option<f64>,
@@ -113,16 +122,24 @@ impl RunResult {
             self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
         fates.push(format!("{} still waiting", self.in_flight));
         let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
+        let no_route = format!(
+            "No route was found: the radio reaches {} m on the ground, so check that the nodes are connected and that \
+             the run is long enough",
+            self.range_m.unwrap_or(f64::NAN)
+        );
+        let has_dropped = |reasons: &[&str]| reasons.iter().any(|&reason| self.drops.contains_key(reason));
         let cause = if self.nodes_exhausted > 0 {
             "Nodes ran out of energy: raise energy.initial_joules"
         } else if self.scenario.settings().any(|(key, value)| key == "ira.background" && value == 0.0)
             && self.flows.iter().all(|flow| flow.tos == 0)
         {
             "Without ira.background only reactive flows are routed: raise traffic.reactive_share"
+        } else if has_dropped(&["selfish", "node_failed"]) {
+            "The routes went through faulty nodes: see [faults]"
         } else if is_congested {
             "The queues overflowed: lower traffic.rate or traffic.bytes"
         } else {
-            "No route was found: the radio reaches 250 m, so check that the nodes are connected and that the run is long enough"
+            &no_route
         };
         format!("of {} packets, {}. {cause}", self.sent, fates.join(", "))
     }
@@ -134,13 +151,22 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         [title.to_owned()].into_iter().chain(results.iter().map(cell)).collect::<Vec<_>>()
     };
     let real = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
+    let per_cent = |result: &RunResult, share: Option<f64>| {
+        real(share.filter(|_| result.sent > 0).map(|share| 100.0 * share))
+    };
     let mut rows = vec![
         row("", &|result| result.protocol.to_string()),
-        row("delivery ratio (%)", &|result| real((result.sent > 0).then_some(100.0 * result.delivery_ratio))),
+        row("delivery ratio (%)", &|result| per_cent(result, Some(result.delivery_ratio))),
+        row("on time (%)", &|result| per_cent(result, result.on_time_ratio)),
+        row("throughput (kb/s)", &|result| real(result.throughput_bps.map(|bits| bits / 1000.0))),
         row("mean delay (ms)", &|result| real(result.delay_mean_ms)),
+        row("routing load", &|result| real(result.routing_load)),
+        Vec::new(),
+        row("worst flow (%)", &|result| per_cent(result, result.worst_flow_ratio)),
+        row("fairness", &|result| real(result.fairness)),
+        row("airtime (s)", &|result| real(result.airtime_s)),
         row("discovery packets", &|result| result.discovery_packets.to_string()),
         row("maintenance packets", &|result| result.maintenance_packets.to_string()),
-        Vec::new(),
         row("median delay (ms)", &|result| real(result.delay_p50_ms)),
         row("99th percentile (ms)", &|result| real(result.delay_p99_ms)),
         row("jitter (ms)", &|result| real(result.jitter_ms)),
@@ -155,7 +181,7 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         row("delivered", &|result| result.delivered.to_string()),
     ];
     if results.iter().any(|result| result.goodput_kbps().is_some()) {
-        rows.insert(rows.len() - 3, row("TCP goodput (kb/s)", &|result| real(result.goodput_kbps())));
+        rows.insert(6, row("TCP goodput (kb/s)", &|result| real(result.goodput_kbps())));
     }
     if results.iter().any(|result| result.energy_joules.is_some()) {
         let energy = [

@@ -4,10 +4,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::Error;
 use crate::outputs::Outputs;
-use crate::parallel::on_all_cores;
+use crate::parallel::{cores, on_all_cores};
 use crate::result::{self, RunResult};
 use crate::scenario::{Files, Options, Scenario};
-use crate::simulation::{self, Job, Messages};
+use crate::simulation::{self, Job, Messages, memory};
 
 const PROGRESS_STEPS: u64 = 1000;
 
@@ -26,7 +26,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    let scenario = arguments.options.draft()?.finish(&Files::default())?;
+    let draft = arguments.options.draft()?;
+    let scenario = draft.clone().finish(&Files::default())?;
+    draft.warn_of_overruled_settings(&[&scenario]);
     let jobs = plan(arguments, &scenario)?;
 
     let bar = ProgressBar::new(PROGRESS_STEPS * jobs.len() as u64);
@@ -35,7 +37,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
             .expect("the template is valid"),
     );
     let progress = |fraction: f64| bar.inc((fraction * PROGRESS_STEPS as f64).round() as u64);
-    let outcomes = on_all_cores(&jobs, |job| simulation::run(job, &progress, Messages::Shown));
+    let at_once = cores().min(jobs.len());
+    let memory_share = memory::share(at_once, at_once);
+    let outcomes = on_all_cores(&jobs, |job| simulation::run(job, memory_share, &progress, Messages::Shown));
     bar.finish_and_clear();
 
     let mut results = Vec::new();
@@ -57,8 +61,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 
 fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
     let protocols = scenario.choose_protocols(&arguments.options.protocols);
-    let inputs =
-        [Some(&arguments.options.scenario), scenario.mobility.file.as_ref(), scenario.traffic.file.as_ref()];
+    let files = [&scenario.mobility.file, &scenario.mobility.activity, &scenario.traffic.file];
+    let inputs = files.into_iter().flatten().chain([&arguments.options.scenario]);
     let mut jobs = Vec::new();
     for protocol in &protocols {
         let mut outputs = if protocols.len() == 1 {
@@ -74,13 +78,14 @@ fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
             }
             eprintln!("routemend: {message}");
         }
-        outputs.check(inputs.into_iter().flatten())?;
-        jobs.push(Job {
-            protocol: protocol.clone(),
-            seed: arguments.seed,
-            scenario: scenario.for_protocol(protocol),
-            outputs,
-        });
+        if outputs.flowmon.is_some() && protocol.to_string() == "ns3-dsr" {
+            eprintln!(
+                "routemend: --flowmon finds no flows under ns3-dsr: FlowMonitor follows UDP and TCP, and ns-3's DSR \
+                 wraps them in a protocol of its own"
+            );
+        }
+        outputs.check(inputs.clone())?;
+        jobs.push(Job::new(protocol, arguments.seed, scenario.for_protocol(protocol), outputs));
     }
     scenario.warn_of_unused_parameters(&protocols);
     Ok(jobs)
@@ -93,11 +98,12 @@ fn render(arguments: &Arguments, scenario: &Scenario, results: &[RunResult]) -> 
             .map(|result| serde_json::to_string(result).expect("a result is plain data") + "\n")
             .collect();
     }
-    let Scenario { nodes, duration, traffic, .. } = scenario;
+    let Scenario { nodes, duration, .. } = scenario;
     let name = arguments.options.scenario.display();
     format!(
-        "{name}: {nodes} nodes, {} flows, {duration} s, seed {}\n\n{}",
-        traffic.flows,
+        "{name}: {nodes} nodes, {} flows, {duration} s, range {} m, seed {}\n\n{}",
+        results[0].flows.len(),
+        results[0].range_m.unwrap_or(f64::NAN),
         arguments.seed,
         result::side_by_side(results)
     )

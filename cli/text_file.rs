@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 
 use crate::error::Error;
@@ -22,15 +23,38 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<String, Error> {
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
 }
 
+/// As UTF-8, for a file too large to hold. What has no byte-order mark and is not UTF-16 is taken for Latin-1:
+/// that may garble a letter, but never makes two names one.
+pub fn stream(path: &Path) -> io::Result<impl Read + use<>> {
+    let mut file = BufReader::new(File::open(path)?);
+    let is_packed = file.fill_buf()?.starts_with(&GZIP_MAGIC);
+    let mut source: Box<dyn BufRead> =
+        if is_packed { Box::new(BufReader::new(MultiGzDecoder::new(file))) } else { Box::new(file) };
+    let encoding =
+        Some(guess_encoding(source.fill_buf()?)).filter(|&guess| guess != UTF_8).unwrap_or(WINDOWS_1252);
+    Ok(DecodeReaderBytesBuilder::new()
+        .encoding(Some(encoding))
+        .bom_override(true)
+        .strip_bom(true)
+        .build(source))
+}
+
+fn within(size: u64, max_bytes: u64) -> io::Result<u64> {
+    let complaint = || io::Error::other(format!("the file is over the limit of {max_bytes} bytes, unpacked"));
+    if size <= max_bytes { Ok(size) } else { Err(complaint()) }
+}
+
+/// The file and its size on disk.
+pub fn open_within(path: &Path, max_bytes: u64) -> io::Result<(File, u64)> {
+    let file = File::open(path)?;
+    let size = within(file.metadata()?.len(), max_bytes)?;
+    Ok((file, size))
+}
+
 /// A file's size is found before any of it is kept, so that one past the limit costs no memory.
 fn unpack(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
-    let check = |size: u64| {
-        let complaint =
-            || io::Error::other(format!("the file is over the limit of {max_bytes} bytes, unpacked"));
-        if size <= max_bytes { Ok(size) } else { Err(complaint()) }
-    };
-    let file = File::open(path)?;
-    let mut size = check(file.metadata()?.len())?;
+    let check = |size: u64| within(size, max_bytes);
+    let (file, mut size) = open_within(path, max_bytes)?;
     let mut file = BufReader::new(file);
     let mut source: Box<dyn Read> = if file.fill_buf()?.starts_with(&GZIP_MAGIC) {
         if stated_size(&mut file, size)?.is_some_and(|stated| stated > max_bytes) {

@@ -3,11 +3,13 @@
 mod aodv;
 mod measure;
 mod mend;
+mod networks;
 mod ns2;
 mod papers;
 mod radio;
 mod studies;
 mod trust;
+mod w;
 
 use std::process::ExitCode;
 
@@ -17,6 +19,11 @@ const SECTIONS: &[(&str, fn())] = &[
     ("radio-agreement", radio::print_agreement),
     ("radio-ns2", radio::print_ns2),
     ("radio-scale", radio::print_scale),
+    ("networks-range", networks::print_range),
+    ("networks-example", networks::print_example),
+    ("networks-accounts", networks::print_accounts),
+    ("networks-oracle", networks::print_oracle),
+    ("networks-trace", networks::print_trace),
     ("optimization", papers::print_optimization),
     ("lrcn-fast", papers::print_lrcn),
     ("lrcn-wifi", papers::print_lrcn_on_wifi),

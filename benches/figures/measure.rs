@@ -1,5 +1,6 @@
 //! Runs programs, with their CPU time and memory, and sums up over seeds.
 
+use std::ffi::OsString;
 use std::io::read_to_string;
 use std::ops::RangeInclusive;
 use std::process::{Command, Stdio};
@@ -36,10 +37,19 @@ pub fn execute(command: &mut Command) -> Usage {
     }
 }
 
+/// Another build can be measured in place of this one.
+pub fn program() -> OsString {
+    std::env::var_os("ROUTEMEND").unwrap_or_else(|| env!("CARGO_BIN_EXE_routemend").into())
+}
+
 pub fn routemend(arguments: &str) -> Usage {
-    // Another build can be measured in place of this one.
-    let command = std::env::var_os("ROUTEMEND").unwrap_or_else(|| env!("CARGO_BIN_EXE_routemend").into());
-    execute(Command::new(command).args(arguments.split_whitespace()))
+    execute(Command::new(program()).args(arguments.split_whitespace()))
+}
+
+/// The packets that a result accounts for.
+pub fn fates(result: &Value) -> u64 {
+    let drops = result["drops"].as_object().into_iter().flat_map(|drops| drops.values());
+    drops.chain([&result["delivered"], &result["in_flight"]]).filter_map(Value::as_u64).sum()
 }
 
 /// One result for each seed, with its usage and some derived figures added.
@@ -52,10 +62,7 @@ impl Runs {
             let line = format!("run {arguments} --seed {seed} --json");
             let usage = routemend(&line);
             let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
-            let drops = result["drops"].as_object().into_iter().flat_map(|drops| drops.values());
-            let fates: u64 =
-                drops.chain([&result["delivered"], &result["in_flight"]]).filter_map(Value::as_u64).sum();
-            assert_eq!(result["sent"], fates, "{line} loses count of its packets");
+            assert_eq!(result["sent"], fates(&result), "{line} loses count of its packets");
             result["delivery_percent"] = result["delivery_ratio"].as_f64().map(|ratio| 100.0 * ratio).into();
             result["hop_count"] = result["delivered"]
                 .as_f64()
@@ -78,6 +85,10 @@ impl Runs {
 
     pub fn mean(&self, key: &str) -> f64 {
         self.values(key).mean()
+    }
+
+    pub fn min(&self, key: &str) -> f64 {
+        self.values(key).min()
     }
 
     pub fn max(&self, key: &str) -> f64 {

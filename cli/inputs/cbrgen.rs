@@ -1,6 +1,6 @@
 //! ns-2's traffic files, as cbrgen writes them: agents on nodes, and applications on agents.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::tcl::{self, Command, is_simulator};
 use super::{Fault, Flow, Load, Traffic, number, shown, whole};
@@ -44,11 +44,17 @@ struct Reader {
     objects: Vec<Object>,
     orders: Vec<Order>,
     traffic: Traffic,
+    /// The names of settings that ns-2 would not read either.
+    skipped: BTreeSet<String>,
 }
 
-pub fn parse(text: &str) -> Result<Traffic, Fault> {
+pub fn parse(text: &str, notes: &mut Vec<String>) -> Result<Traffic, Fault> {
     let mut reader = Reader::default();
     tcl::for_each_command(text, |command| reader.obey(command))?;
+    if !reader.skipped.is_empty() {
+        let names = Vec::from_iter(std::mem::take(&mut reader.skipped)).join(", ");
+        notes.push(format!("these settings do nothing in ns-2, and are skipped: {}", shown(&names)));
+    }
     reader.finish()
 }
 
@@ -179,6 +185,12 @@ impl Reader {
             (Class::Tcp, "window_") => object.window = whole("window_", value, 1..=10_000)?,
             // These only colour a flow in nam.
             (_, "fid_" | "class_") => {}
+            // Tcl sets any variable. An application reads only those above, and an agent has no timing of its own.
+            (Class::Cbr | Class::Ftp, _) | (_, "type_" | "interval_" | "rate_" | "random_" | "maxpkts_")
+                if (object.class, variable) != (Class::Sink, "interval_") =>
+            {
+                self.skipped.insert(variable.to_owned());
+            }
             _ => return Err(format!("the setting {} is not supported on {}", shown(variable), shown(name))),
         }
         Ok(())

@@ -1,14 +1,18 @@
 //! Users' movement and traffic files. A format is known by its content.
 
+mod activity;
 mod bonnmotion;
 mod cbrgen;
+mod fcd;
 mod flow_table;
+mod movement_file;
 mod ns2_movement;
 mod tcl;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+pub(crate) use movement_file::MovementFile;
 use serde::Serialize;
 
 use crate::error::Error;
@@ -33,6 +37,13 @@ pub struct Switch {
     pub time: f64,
     pub node: u32,
     pub is_on: bool,
+}
+
+/// A span in which a vehicle is on the road.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Stay {
+    pub from: f64,
+    pub until: f64,
 }
 
 #[derive(Debug, Default, PartialEq, Serialize)]
@@ -100,32 +111,58 @@ impl Leg {
     }
 }
 
+impl Stay {
+    pub const ALWAYS: Self = Self { from: 0.0, until: f64::INFINITY };
+
+    /// What keeps each node off outside its stays.
+    pub(crate) fn switches(by_node: &[Vec<Self>]) -> impl Iterator<Item = Switch> {
+        (0..).zip(by_node).flat_map(|(node, stays)| {
+            let is_late = stays.first().is_none_or(|first| first.from > 0.0);
+            let changes = stays.iter().flat_map(|stay| [(stay.from, true), (stay.until, false)]);
+            let changes = changes.filter(|&(time, _)| time > 0.0 && time.is_finite());
+            is_late.then_some((0.0, false)).into_iter().chain(changes).map(move |(time, is_on)| Switch {
+                time,
+                node,
+                is_on,
+            })
+        })
+    }
+}
+
+/// SUMO's activity file: the stays of each node up to the last that it names, and None for one that it does not.
+pub fn read_activity(path: &Path) -> Result<Vec<Option<Vec<Stay>>>, Error> {
+    activity::parse(&text_file::read(path, MAX_BYTES)?).map_err(|fault| fault.in_file(path))
+}
+
 impl Movement {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let text = text_file::read(path, MAX_BYTES)?;
-        Self::parse(&text, || bonnmotion::parameters_beside(path)).map_err(|fault| fault.in_file(path))
+        MovementFile::read(path, f64::INFINITY).map(MovementFile::into_movement)
     }
 
     /// `parameters` gives the text of BonnMotion's `.params` file, if there is one.
     pub fn parse(text: &str, parameters: impl FnOnce() -> String) -> Result<Self, Fault> {
-        if first_line(text)?.starts_with(|first: char| first.is_ascii_digit()) {
-            bonnmotion::parse(text, &parameters())
-        } else {
-            ns2_movement::parse(text)
-        }
+        MovementFile::parse(text, parameters).map(MovementFile::into_movement)
     }
 }
 
 impl Traffic {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::parse(&text_file::read(path, MAX_BYTES)?).map_err(|fault| fault.in_file(path))
+        Self::read_noting(path, &mut Vec::new())
+    }
+
+    pub(crate) fn read_noting(path: &Path, notes: &mut Vec<String>) -> Result<Self, Error> {
+        Self::parse_noting(&text_file::read(path, MAX_BYTES)?, notes).map_err(|fault| fault.in_file(path))
     }
 
     pub fn parse(text: &str) -> Result<Self, Fault> {
+        Self::parse_noting(text, &mut Vec::new())
+    }
+
+    fn parse_noting(text: &str, notes: &mut Vec<String>) -> Result<Self, Fault> {
         let first = first_line(text)?;
         let looks_like_tcl = first.contains('$') || first.to_lowercase().starts_with("set ");
         let traffic = match flow_table::find_header(text) {
-            None if looks_like_tcl => cbrgen::parse(text),
+            None if looks_like_tcl || tcl::is_program(first) => cbrgen::parse(text, notes),
             header => flow_table::parse(text, header),
         }?;
         if traffic.flows.is_empty() {

@@ -3,7 +3,8 @@
 use super::tcl::{self, Command};
 use super::{Fault, Leg, Movement, coordinate, number};
 
-const MAX_SPEED: f64 = 1e6;
+/// Generators that cannot place a node later on send it there at a speed above this.
+const JUMP_SPEED: f64 = 1e6;
 
 #[derive(Clone, Copy)]
 enum Action {
@@ -20,7 +21,16 @@ struct Node {
     actions: Vec<(f64, Action)>,
 }
 
-pub fn parse(text: &str) -> Result<Movement, Fault> {
+impl Node {
+    /// SUMO begins a vehicle's trip by sending it to where it stands.
+    fn enters_late(&self) -> bool {
+        let first = self.actions.iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        matches!(first, Some(&(time, Action::Head { x, y, .. })) if time > 0.0 && [x, y] == self.start[..2])
+    }
+}
+
+/// Also tells how many nodes seem to enter the road late.
+pub fn parse(text: &str) -> Result<(Movement, usize), Fault> {
     let (mut nodes, mut switches) = (Vec::<Node>::new(), Vec::new());
     tcl::for_each_command(text, |command| {
         let switch = command.as_switch()?;
@@ -50,13 +60,19 @@ pub fn parse(text: &str) -> Result<Movement, Fault> {
             "node {index} is given no X_ and Y_; nodes are numbered from 0, and each needs a position"
         )));
     }
-    Ok(Movement { legs: nodes.into_iter().map(path).collect(), switches })
+    let late_nodes = nodes.iter().filter(|node| node.enters_late()).count();
+    Ok((Movement { legs: nodes.into_iter().map(path).collect(), switches }, late_nodes))
+}
+
+fn speed_or_jump(text: &str) -> Result<f64, String> {
+    let jump = text.parse().ok().filter(|&speed: &f64| speed > JUMP_SPEED && speed.is_finite());
+    jump.map_or_else(|| number("a speed", text, 0.0..=JUMP_SPEED), Ok)
 }
 
 fn action(command: &Command) -> Result<Action, String> {
     let head = |x, y, z: Option<&str>, speed| {
         let (x, y, z) = (coordinate(x)?, coordinate(y)?, z.map(coordinate).transpose()?);
-        Ok(Action::Head { x, y, z, speed: number("a speed", speed, 0.0..=MAX_SPEED)? })
+        Ok(Action::Head { x, y, z, speed: speed_or_jump(speed)? })
     };
     match *command.words {
         [_, "set", "x_", to] => Ok(Action::Jump { axis: 0, to: coordinate(to)? }),
@@ -80,6 +96,10 @@ fn path(mut node: Node) -> Vec<Leg> {
             Action::Jump { axis, to } => {
                 leg.position[axis] = to;
                 arrival
+            }
+            Action::Head { x, y, z, speed } if speed > JUMP_SPEED => {
+                leg = Leg::still(time, [x, y, z.unwrap_or(leg.position[2])]);
+                None
             }
             Action::Head { x, y, z, speed } => {
                 let target = [x, y, z.unwrap_or(leg.position[2])];

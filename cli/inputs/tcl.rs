@@ -20,8 +20,12 @@ impl Command<'_> {
 
     /// Either kind of file may switch a node off and on.
     pub fn as_switch(&self) -> Result<Option<Switch>, String> {
-        let &[name, action @ ("shutdown" | "startup")] = self.words else { return Ok(None) };
-        Ok(Some(Switch { time: self.time.unwrap_or(0.0), node: node(name)?, is_on: action == "startup" }))
+        let (name, is_on) = match *self.words {
+            [name, "startup" | "on"] | [name, "switch", "on"] => (name, true),
+            [name, "shutdown" | "off"] | [name, "switch", "off"] => (name, false),
+            _ => return Ok(None),
+        };
+        Ok(Some(Switch { time: self.time.unwrap_or(0.0), node: node(name)?, is_on }))
     }
 }
 
@@ -36,11 +40,49 @@ pub fn is_simulator(word: &str) -> bool {
     matches!(word, "$ns_" | "$ns")
 }
 
-/// Visits every command but those for ns-2's "god", which only record hop counts.
-pub fn for_each_command(
-    text: &str,
-    mut visit: impl FnMut(&Command) -> Result<(), String>,
-) -> Result<(), Fault> {
+/// Whether the line takes an interpreter: it loops, branches, calculates, or has a variable for a number.
+pub fn is_program(line: &str) -> bool {
+    const KEYWORDS: [&str; 8] = ["for", "foreach", "while", "if", "proc", "source", "incr", "eval"];
+    let code = line.split('#').next().unwrap_or(line);
+    let first = code.split([' ', '\t', '{']).next().unwrap_or(code);
+    (code.len() > first.len() && KEYWORDS.iter().any(|keyword| first.eq_ignore_ascii_case(keyword)))
+        || ["[expr", "($", "$val(", "$opt(", "[new Simulator"].iter().any(|sign| code.contains(sign))
+}
+
+/// These record hop counts for ns-2's "god", or draw in nam.
+fn changes_nothing(words: &[&str]) -> bool {
+    matches!(
+        words,
+        [] | ["set", "god_", "god", "instance"]
+            | ["$god_", "set-dist", _, _, _]
+            | [_, "random-motion", "0"]
+            | [
+                _,
+                "color"
+                    | "label"
+                    | "shape"
+                    | "add-mark"
+                    | "delete-mark"
+                    | "trace-annotate"
+                    | "initial_node_pos",
+                _,
+                ..
+            ]
+    )
+}
+
+/// Visits every command that has an effect. A file that fails and is a program is refused as that.
+pub fn for_each_command(text: &str, visit: impl FnMut(&Command) -> Result<(), String>) -> Result<(), Fault> {
+    visit_commands(text, visit).map_err(|fault| match content(text).find(|(_, line)| is_program(line)) {
+        Some((line, code)) => Fault::at(line)(format!(
+            "this is a Tcl program, not a trace; have it print its commands with their numbers filled in: {}",
+            shown(code)
+        )),
+        None => fault,
+    })
+}
+
+fn visit_commands(text: &str, mut visit: impl FnMut(&Command) -> Result<(), String>) -> Result<(), Fault> {
     for (line, mut rest) in content(text) {
         if rest.len() > MAX_LINE_BYTES {
             return Err(Fault::at(line)(format!("the line is over the limit of {MAX_LINE_BYTES} bytes")));
@@ -59,7 +101,7 @@ pub fn for_each_command(
                 }
                 words => (None, words),
             };
-            if !matches!(words, [] | ["set", "god_", "god", "instance"] | ["$god_", "set-dist", _, _, _]) {
+            if !changes_nothing(words) {
                 visit(&Command { line, time, words, text }).map_err(Fault::at(line))?;
             }
         }
@@ -67,7 +109,7 @@ pub fn for_each_command(
     Ok(())
 }
 
-/// At the first semicolon that nothing encloses.
+/// At the first semicolon or comment that nothing encloses.
 fn split_command(line: &str) -> Result<(&str, &str), String> {
     let (mut is_quoted, mut depth) = (false, 0);
     for (at, byte) in line.bytes().enumerate() {
@@ -76,6 +118,9 @@ fn split_command(line: &str) -> Result<(&str, &str), String> {
             b'[' | b'{' => depth += 1,
             b']' | b'}' => depth -= 1,
             b';' if !is_quoted && depth == 0 => return Ok((&line[..at], &line[at + 1..])),
+            b'#' if !is_quoted && depth == 0 && line[..at].ends_with(char::is_whitespace) => {
+                return Ok((&line[..at], ""));
+            }
             _ => {}
         }
     }

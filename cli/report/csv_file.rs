@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::data::{Data, Row, values_by_key};
-use super::metrics::METRICS;
+use super::metrics::{FIRST_APPENDED, METRICS, Metric};
 
 const ALWAYS: [&str; 3] = ["radio.model", "version", "ns3_version"];
 
@@ -23,8 +23,9 @@ pub fn render(folders: &[&Data]) -> Vec<u8> {
             keys.push(key);
         }
     }
+    let appended = Metric::position(FIRST_APPENDED).unwrap_or(METRICS.len())..METRICS.len();
     let metrics: Vec<usize> =
-        (0..METRICS.len()).filter(|&at| folders.iter().any(|data| data.has(&METRICS[at]))).collect();
+        (0..appended.start).filter(|&at| folders.iter().any(|data| data.has(&METRICS[at]))).collect();
     let messages: BTreeSet<&String> = rows().flat_map(|row| row.control.keys()).collect();
     let reasons: BTreeSet<&String> = rows().flat_map(|row| row.drops.keys()).collect();
 
@@ -34,18 +35,19 @@ pub fn render(folders: &[&Data]) -> Vec<u8> {
     header.extend(reasons.iter().map(|reason| format!("drops.{reason}")));
     let has_study = folders.iter().any(|data| data.study.is_some());
     header.extend(["series", "study"].map(str::to_owned).into_iter().filter(|_| has_study));
+    header.extend(appended.clone().map(|at| METRICS[at].key.to_owned()));
 
     let record = |data: &Data, row: &Row| {
         let mut cells = vec![row.protocol.clone(), row.seed.to_string()];
         cells.extend(keys.iter().map(|key| as_text(row.setting(key))));
-        cells.extend(
-            metrics.iter().map(|&at| row.figures[at].map(|value| value.to_string()).unwrap_or_default()),
-        );
+        let figure = |at: usize| row.figures[at].map(|value| value.to_string()).unwrap_or_default();
+        cells.extend(metrics.iter().copied().map(figure));
         cells.extend(messages.iter().map(|&kind| row.control.get(kind).unwrap_or(&0).to_string()));
         cells.extend(reasons.iter().map(|&reason| row.drops.get(reason).unwrap_or(&0).to_string()));
         let study = data.study.as_ref().map_or("", |study| &study.variant);
         cells
             .extend([data.label(&row.series).as_str(), study].map(as_text).into_iter().filter(|_| has_study));
+        cells.extend(appended.clone().map(figure));
         cells
     };
     let mut writer = csv::Writer::from_writer(Vec::new());

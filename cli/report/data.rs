@@ -23,6 +23,8 @@ pub struct Row {
     pub protocol: String,
     pub seed: u64,
     pub settings: Rc<Settings>,
+    /// The keys of those that change nothing in this run.
+    pub overruled: Rc<BTreeSet<String>>,
     /// In the order of `METRICS`.
     pub figures: Vec<Option<f64>>,
     pub control: BTreeMap<String, u64>,
@@ -109,15 +111,14 @@ impl Data {
         column.and_then(|column| self.cells.get(&(point, column))).map_or(&[], Vec::as_slice)
     }
 
-    /// A curve is a series, or a study's view of one. Shares are in per cent.
+    /// A curve is a series, or a study's view of one. It is in the units of the page.
     pub fn sample(&self, point: usize, curve: &str, metric: &Metric) -> Sample {
         let view = self.study.as_ref().and_then(|study| study.views.get(curve));
         let (series, prefix) = view.map_or((curve, ""), |view| (&view.series, &view.prefix));
         let position = Metric::position(&format!("{prefix}{}", metric.key));
-        let scale = if metric.is_share() { 100.0 } else { 1.0 };
         self.cell(point, series)
             .iter()
-            .filter_map(|row| Some((row.seed, scale * row.figures[position?]?)))
+            .filter_map(|row| Some((row.seed, metric.scale() * row.figures[position?]?)))
             .collect()
     }
 
@@ -146,7 +147,7 @@ pub fn values_by_key<'a>(rows: impl Iterator<Item = &'a Row>) -> BTreeMap<&'a st
 }
 
 fn read_rows(folder: &Folder) -> Result<Vec<Row>, Error> {
-    let mut known: BTreeSet<Rc<Settings>> = BTreeSet::new();
+    let mut known: BTreeMap<Rc<Settings>, Rc<BTreeSet<String>>> = BTreeMap::new();
     let mut row = |result: RunResult| {
         let mut settings = Settings::from([
             ("version".to_owned(), result.version.clone()),
@@ -158,14 +159,21 @@ fn read_rows(folder: &Folder) -> Result<Vec<Row>, Error> {
             &mut settings,
         );
         settings.retain(|key, _| key != "protocols" && key != "format");
-        let settings = known.get(&settings).cloned().unwrap_or_else(|| Rc::new(settings));
-        known.insert(settings.clone());
+        let entry = known.entry(Rc::new(settings));
+        let settings = entry.key().clone();
+        // A file sets these two, so they tell of the run.
+        let is_overruled = |key: &&String| {
+            !matches!(key.as_str(), "nodes" | "traffic.flows") && result.scenario.overruled_by(key).is_some()
+        };
+        let overruled =
+            entry.or_insert_with(|| Rc::new(settings.keys().filter(is_overruled).cloned().collect())).clone();
         Row {
             figures: METRICS.iter().map(|metric| (metric.read)(&result)).collect(),
             series: result.series.unwrap_or_else(|| result.protocol.to_string()),
             protocol: result.protocol.to_string(),
             seed: result.seed,
             settings,
+            overruled,
             control: result.control,
             drops: result.drops,
         }
@@ -177,7 +185,7 @@ fn flatten(key: &str, value: &Value, settings: &mut Settings) {
     match value.as_object() {
         Some(members) => {
             let prefix =
-                if key.is_empty() || key == "parameters" { String::new() } else { format!("{key}.") };
+                if matches!(key, "" | "parameters" | "ns3") { String::new() } else { format!("{key}.") };
             members.iter().for_each(|(name, member)| flatten(&format!("{prefix}{name}"), member, settings));
         }
         None => drop(settings.insert(key.to_owned(), text(value))),
@@ -208,7 +216,7 @@ fn find_axes(rows: &[Row], mut axes: Vec<String>, series_have_own_settings: bool
         rows.iter().filter(|row| kinds.insert((&row.series, Rc::as_ptr(&row.settings)))).collect();
     let mut keys: Vec<&str> = values_by_key(rows.iter().copied()).into_keys().collect();
     // A file's name says more than what follows from it.
-    keys.sort_by_key(|key| (!key.ends_with(".file"), key.ends_with(".digest")));
+    keys.sort_by_key(|key| (!key.ends_with(".file"), key.ends_with("digest")));
     for key in keys {
         let is_per_series = series_have_own_settings || parameters::find(key).is_ok();
         let mut first_values = HashMap::new();

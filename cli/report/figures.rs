@@ -6,9 +6,15 @@ use super::charts::{self, Curve, MAX_KINDS, Scale};
 use super::data::{Data, Row};
 use super::metrics::Metric;
 
-const COMPARED: [&str; 7] = [
+const COMPARED: [&str; 13] = [
     "delivery_ratio",
+    "on_time_ratio",
+    "throughput_bps",
     "delay_mean_ms",
+    "routing_load",
+    "worst_flow_ratio",
+    "fairness",
+    "airtime_s",
     "delay_p50_ms",
     "hops_mean",
     "control_packets",
@@ -47,6 +53,16 @@ pub fn axis_title(key: &str) -> &str {
         "traffic.rate" => "Packets a second, each flow",
         "traffic.bytes" => "Payload (bytes)",
         "radio.fading" => "Nakagami m",
+        "radio.rate" => "Rate (Mb/s)",
+        "radio.power" => "Transmit power (dBm)",
+        "radio.range" => "Range (m)",
+        "radio.shadowing" => "Shadowing (dB)",
+        "radio.power_spread" => "Power spread (dB)",
+        "mobility.spacing" => "Spacing (m)",
+        "traffic.tcp_flows" => "TCP flows",
+        "traffic.deadline" => "Deadline (s)",
+        "faults.selfish" => "Selfish nodes",
+        "faults.failures" => "Failing nodes",
         _ => key,
     }
 }
@@ -54,8 +70,10 @@ pub fn axis_title(key: &str) -> &str {
 pub fn describe_value(key: &str, value: &str) -> String {
     match key {
         "mobility.max_speed" => format!("{value} m/s"),
-        _ if key.ends_with(".file") => value.rsplit('/').next().unwrap_or(value).to_owned(),
-        _ => format!("{} {value}", key.rsplit('.').next().unwrap_or(key)),
+        _ if key.ends_with(".file") || key == "mobility.activity" => {
+            value.rsplit('/').next().unwrap_or(value).to_owned()
+        }
+        _ => format!("{} {value}", key.rsplit(['.', ':']).next().unwrap_or(key)),
     }
 }
 

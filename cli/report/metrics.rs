@@ -47,7 +47,18 @@ pub const METRICS: &[Metric] = &[
     metric("proactive_delay_mean_ms", "Proactive mean delay (ms)", 2, |r| class_delay(r, false)),
     metric("goodput_kbps", "TCP goodput (kb/s)", 1, RunResult::goodput_kbps),
     metric("energy_joules", "Energy used (J)", 1, |r| r.energy_joules),
+    metric("on_time_ratio", "On time (%)", 2, |r| r.on_time_ratio.filter(|_| r.sent > 0)),
+    metric("throughput_bps", "Throughput (kb/s)", 1, |r| r.throughput_bps),
+    metric("routing_load", "Routing load", 2, |r| r.routing_load),
+    metric("worst_flow_ratio", "Worst flow's delivery (%)", 2, |r| r.worst_flow_ratio),
+    metric("fairness", "Fairness (Jain's index)", 3, |r| r.fairness),
+    metric("goodput_bps", "TCP goodput (kb/s)", 1, |r| r.goodput_bps),
+    metric("airtime_s", "Airtime (s)", 2, |r| r.airtime_s),
+    metric("range_m", "Range (m)", 0, |r| r.range_m),
 ];
+
+/// From here on, each has a column in every CSV, after all others: scripts count on the places of those.
+pub const FIRST_APPENDED: &str = "on_time_ratio";
 
 impl Metric {
     pub fn position(key: &str) -> Option<usize> {
@@ -61,6 +72,15 @@ impl Metric {
     /// The CSV has it from 0 to 1, and the page in per cent.
     pub fn is_share(&self) -> bool {
         self.key.ends_with("_ratio")
+    }
+
+    /// From the CSV's unit to the page's.
+    pub fn scale(&self) -> f64 {
+        match self.key {
+            _ if self.is_share() => 100.0,
+            key if key.ends_with("_bps") => 0.001,
+            _ => 1.0,
+        }
     }
 }
 

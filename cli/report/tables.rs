@@ -7,9 +7,12 @@ use crate::statistics::Estimate;
 use crate::studies::claim::{Claim, Finding, Rival};
 use crate::table::{self, Align};
 
-const SHOWN: [&str; 9] = [
+const SHOWN: [&str; 12] = [
     "delivery_ratio",
+    "on_time_ratio",
+    "throughput_bps",
     "delay_mean_ms",
+    "routing_load",
     "delay_p50_ms",
     "hops_mean",
     "discoveries",
@@ -95,13 +98,7 @@ pub fn differences(data: &Data) -> Table {
 
 pub fn settings(data: &Data) -> Table {
     let values = values_by_key(data.rows());
-    let is_overruled = |key: &str| match key {
-        "area" | "mobility.min_speed" | "mobility.max_speed" | "mobility.pause" => {
-            values.contains_key("mobility.file")
-        }
-        "traffic.rate" | "traffic.bytes" | "traffic.start" => values.contains_key("traffic.file"),
-        _ => false,
-    };
+    let is_overruled = |key: &str| data.rows().all(|row| row.overruled.contains(key));
     let rows = values.iter().filter(|(key, _)| !is_overruled(key));
     let rows =
         rows.map(|(&key, values)| vec![words(key), words(Vec::from_iter(values.iter().copied()).join("; "))]);

@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use routemend_core::suggest::nearest;
 use serde::{Deserialize, Serialize};
 use toml::Value;
 use toml::de::DeTable;
 
-use super::{Files, Scenario, keys};
+use super::{Files, Scenario, attributes, keys};
 use crate::error::Error;
 use crate::text_file;
 
@@ -16,6 +15,10 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("prm", include_str!("../../examples/scenarios/prm.toml")),
     ("lrcn", include_str!("../../examples/scenarios/lrcn.toml")),
     ("ira", include_str!("../../examples/scenarios/ira.toml")),
+    ("compare", include_str!("../../examples/scenarios/compare.toml")),
+    ("highway", include_str!("../../examples/scenarios/highway.toml")),
+    ("drones", include_str!("../../examples/scenarios/drones.toml")),
+    ("mesh", include_str!("../../examples/scenarios/mesh.toml")),
 ];
 const MAX_FILE_BYTES: u64 = 4 << 20;
 
@@ -39,6 +42,13 @@ pub fn absolute(path: &Path) -> Result<String, String> {
         .map_err(|_| format!("the path {} is not valid UTF-8", path.display()))
 }
 
+/// In lower case and without `parameters.`; but an attribute of ns-3 keeps its spelling.
+pub fn normal_key(key: &str) -> String {
+    let key = key.trim();
+    attributes::named_by(key)
+        .unwrap_or_else(|| key.to_lowercase().trim_start_matches("parameters.").to_owned())
+}
+
 impl Draft {
     pub fn open(source: &Path) -> Result<Self, Error> {
         let name = source.display().to_string();
@@ -53,7 +63,7 @@ impl Draft {
             draft.source = absolute(source).map_err(Error::BadInput)?;
             draft.read(&name, &text_file::read(source, MAX_FILE_BYTES)?).map_err(Error::BadInput)?;
         } else {
-            let built_in = nearest(&name, BUILT_IN.iter().map(|&(name, _)| name));
+            let built_in = BUILT_IN.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ");
             return Err(Error::BadInput(format!(
                 "{name} is no file and no built-in scenario; those are {built_in}"
             )));
@@ -100,14 +110,14 @@ impl Draft {
         // The format comes first: a newer file's other keys would only confuse.
         entries.sort_by_key(|(key, span)| (key != "format", span.start));
         for (key, span) in entries {
-            if self.given.contains(key.trim_start_matches("parameters.")) {
+            if self.given.contains(&normal_key(&key).to_lowercase()) {
                 return Err(at(span.start, &format!("{key} is set twice")));
             }
             self.set(&key, &text[span.clone()]).map_err(|problem| at(span.start, &problem))?;
         }
         let folder = Path::new(&self.source).parent().unwrap_or(Path::new(""));
-        for file in [&mut self.scenario.mobility.file, &mut self.scenario.traffic.file].into_iter().flatten()
-        {
+        let Scenario { mobility, traffic, .. } = &mut self.scenario;
+        for file in [&mut mobility.file, &mut mobility.activity, &mut traffic.file].into_iter().flatten() {
             *file = folder.join(&file);
         }
         Ok(())
@@ -115,13 +125,16 @@ impl Draft {
 
     pub fn apply(&mut self, setting: &str) -> Result<(), String> {
         let (key, value) = setting.split_once('=').ok_or_else(|| format!("'{setting}' is not KEY=VALUE"))?;
-        let (key, value) = (key.trim().to_lowercase(), value.trim());
+        let (key, value) =
+            (attributes::named_by(key.trim()).unwrap_or_else(|| key.trim().to_lowercase()), value.trim());
+        self.make_way_for(&key);
         let Scenario { mobility, traffic, .. } = &mut self.scenario;
         let (file, digest) = match key.as_str() {
             "mobility.file" => {
                 mobility.positions.clear();
                 (&mut mobility.file, &mut mobility.digest)
             }
+            "mobility.activity" => (&mut mobility.activity, &mut mobility.activity_digest),
             "traffic.file" => (&mut traffic.file, &mut traffic.digest),
             _ => {
                 self.settings.push(format!("{key}={value}"));
@@ -135,43 +148,56 @@ impl Draft {
         Ok(())
     }
 
+    /// The keys that were applied since the file was read.
+    pub fn applied_keys(&self) -> impl Iterator<Item = &str> {
+        self.settings.iter().filter_map(|setting| Some(setting.split_once('=')?.0))
+    }
+
+    /// Of each that changes nothing in any of the scenarios made from this draft.
+    pub fn warn_of_overruled_settings(&self, scenarios: &[&Scenario]) {
+        // A movement file's own note covers the nodes, and gives their number.
+        for key in self.applied_keys().filter(|&key| key != "nodes").collect::<BTreeSet<_>>() {
+            if let Some(rival) = Scenario::overruled_in_all(scenarios, key) {
+                eprintln!("routemend: --set {key} has no effect: {rival} overrules that key");
+            }
+        }
+        for key in scenarios.iter().flat_map(|scenario| scenario.idle_on_a_disc()).collect::<BTreeSet<_>>() {
+            eprintln!("routemend: {key} does not move the edge of radio.loss \"disc\"");
+        }
+    }
+
+    /// A setting takes the place of its rival in the file. Two rivals in settings stay, to be refused.
+    fn make_way_for(&mut self, key: &str) {
+        let is_in_file = |rival| !self.applied_keys().any(|applied| applied == rival);
+        match key {
+            "radio.power" if is_in_file("radio.range") => self.scenario.radio.range = None,
+            "radio.range" if is_in_file("radio.power") => self.scenario.radio.power = None,
+            "traffic.sink" if is_in_file("traffic.disjoint") => self.scenario.traffic.disjoint = None,
+            _ => {}
+        }
+    }
+
     /// On a command line, a list needs no brackets and a word no quotes.
     fn set(&mut self, key: &str, text: &str) -> Result<(), String> {
+        self.given.insert(normal_key(key).to_lowercase());
+        if let Some(name) = attributes::named_by(key) {
+            return attributes::set(&mut self.scenario, name, text);
+        }
         let as_list = || format!("[{text}]").parse().ok().filter(|_| text.contains(','));
         let value = text.parse().ok().or_else(as_list).unwrap_or_else(|| Value::String(text.to_owned()));
-        self.given.insert(key.trim_start_matches("parameters.").to_owned());
         keys::set(&mut self.scenario, key, &value)
     }
 
     pub fn finish(mut self, files: &Files) -> Result<Scenario, Error> {
-        self.check().map_err(|problem| Error::BadInput(format!("{}: {problem}", self.source)))?;
-        files.complete(&mut self.scenario, self.given.contains("nodes"))?;
+        let refuse = |problem| Error::BadInput(format!("{}: {problem}", self.source));
+        let (scenario, nodes_are_given) = (&mut self.scenario, self.given.contains("nodes"));
+        scenario.settle_movement(nodes_are_given).map_err(refuse)?;
+        let listed_ends = files.complete(scenario, nodes_are_given)?;
+        scenario.settle_traffic(listed_ends).map_err(refuse)?;
+        attributes::settle(scenario, &files.attributes).map_err(refuse)?;
+        scenario.radio.settle(&scenario.ns3).map_err(refuse)?;
+        attributes::check_against_keys(scenario).map_err(refuse)?;
         Ok(self.scenario)
-    }
-
-    /// The rules that span several keys.
-    fn check(&mut self) -> Result<(), String> {
-        let mobility = &self.scenario.mobility;
-        if mobility.max_speed > 0.0 && mobility.min_speed > mobility.max_speed {
-            return Err(format!(
-                "mobility.min_speed ({}) must not exceed mobility.max_speed ({})",
-                mobility.min_speed, mobility.max_speed
-            ));
-        }
-        let placed = mobility.positions.len() as u32;
-        if placed > 0 {
-            if mobility.file.is_some() {
-                return Err("give mobility.file or mobility.positions, not both".to_owned());
-            }
-            if self.given.contains("nodes") && self.scenario.nodes != placed {
-                return Err(format!(
-                    "nodes is {}, but mobility.positions places {placed}",
-                    self.scenario.nodes
-                ));
-            }
-            self.scenario.nodes = placed;
-        }
-        Ok(())
     }
 }
 
@@ -185,10 +211,11 @@ fn odd_character(text: &str, offset: usize) -> Option<String> {
     Some(format!("'{odd}' (U+{:04X}) is not a plain space, quote, letter or digit", u32::from(odd)))
 }
 
-/// Each value's lower-case dotted key, and where its text is.
+/// Each value's dotted key, in lower case outside `[ns3]`, and where its text is.
 fn flatten(prefix: &str, table: &DeTable, entries: &mut Vec<(String, std::ops::Range<usize>)>) {
     for (name, value) in table {
-        let key = format!("{prefix}{}", name.get_ref().trim().to_lowercase());
+        let key = format!("{prefix}{}", name.get_ref().trim());
+        let key = attributes::named_by(&key).unwrap_or_else(|| key.to_lowercase());
         match value.get_ref().as_table() {
             Some(inner) => flatten(&format!("{key}."), inner, entries),
             None => entries.push((key, value.span())),

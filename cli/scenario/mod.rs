@@ -1,17 +1,22 @@
 //! Scenarios: what is simulated.
 
+pub mod attributes;
 mod files;
 mod keys;
 mod load;
 mod options;
+pub mod radio;
+mod rules;
+mod values;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-pub use files::Files;
-pub use load::{Draft, absolute};
+pub use files::{Content, Files};
+pub use load::{Draft, absolute, normal_key};
 pub use options::Options;
+pub use radio::{Radio, RadioModel};
 use routemend_core::router::parameters::Kind;
 use serde::{Deserialize, Serialize};
 
@@ -24,56 +29,128 @@ pub const MAX_SECONDS: f64 = 1e6;
 pub const MAX_FLOWS: u32 = 10_000;
 pub const MAX_UDP_PAYLOAD: u32 = 65_507;
 pub const PACKET_RATES: RangeInclusive<f64> = 0.001..=10_000.0;
+/// ITU-T G.114's bound for speech.
+const DEADLINE_SECONDS: f64 = 0.15;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario {
     pub format: u32,
     pub protocols: Vec<Protocol>,
     pub nodes: u32,
-    pub area: [f64; 2],
+    pub area: Point,
     pub duration: f64,
     pub mobility: Mobility,
     pub traffic: Traffic,
     pub radio: Radio,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub energy: Option<Energy>,
+    #[serde(default, skip_serializing_if = "Faults::is_unset")]
+    pub faults: Faults,
+    /// Defaults of ns-3's attributes, by their full names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub ns3: BTreeMap<String, String>,
+    /// In MB. It changes no result, so a run's own scenario leaves it out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_memory: Option<u32>,
     /// By group, then by name.
     pub parameters: BTreeMap<String, BTreeMap<String, ParameterValue>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// Written without its height if that is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Vec<f64>", try_from = "Vec<f64>")]
+pub struct Point(pub [f64; 3]);
+
+impl From<Point> for Vec<f64> {
+    fn from(Point([x, y, z]): Point) -> Self {
+        if z == 0.0 { vec![x, y] } else { vec![x, y, z] }
+    }
+}
+
+impl TryFrom<Vec<f64>> for Point {
+    type Error = &'static str;
+
+    fn try_from(numbers: Vec<f64>) -> Result<Self, Self::Error> {
+        match numbers[..] {
+            [x, y] => Ok(Self([x, y, 0.0])),
+            [x, y, z] => Ok(Self([x, y, z])),
+            _ => Err("a point has two or three numbers"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum MobilityModel {
+    #[default]
+    Waypoint,
+    Walk,
+    GaussMarkov,
+    Highway,
+    Grid,
+}
+
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Mobility {
+    pub model: Option<MobilityModel>,
     pub min_speed: f64,
     pub max_speed: f64,
     pub pause: f64,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub positions: Vec<[f64; 2]>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub positions: Vec<Point>,
+    /// Each way.
+    pub lanes: Option<u32>,
+    pub spacing: Option<f64>,
+    pub columns: Option<u32>,
     pub file: Option<PathBuf>,
     /// Of what the file says, however it was saved.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub digest: Option<String>,
+    pub activity: Option<PathBuf>,
+    pub activity_digest: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Traffic {
     pub flows: u32,
+    /// `flows = "all"`, until the number of nodes is known.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_from_all: bool,
     pub rate: f64,
     pub bytes: u32,
     pub start: [f64; 2],
     pub reactive_share: f64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default = "deadline")]
+    pub deadline: f64,
+    pub sink: Option<u32>,
+    pub disjoint: Option<bool>,
+    pub echo: Option<bool>,
+    pub tcp_flows: Option<u32>,
     pub file: Option<PathBuf>,
     /// Of what the file says, however it was saved.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub digest: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Radio {
-    pub model: RadioModel,
-    pub rts: bool,
-    pub fading: f64,
+fn deadline() -> f64 {
+    DEADLINE_SECONDS
+}
+
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Faults {
+    pub selfish: Option<u32>,
+    pub failures: Option<u32>,
+}
+
+impl Faults {
+    fn is_unset(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn nodes(&self) -> u32 {
+        self.selfish.unwrap_or(0) + self.failures.unwrap_or(0)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,21 +159,6 @@ pub struct Energy {
     pub transmit_watts: f64,
     pub receive_watts: f64,
     pub idle_watts: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum RadioModel {
-    /// ns-3's WifiPhy
-    Wifi,
-    /// The same 802.11b radio, simulated many times faster
-    Fast,
-}
-
-impl std::fmt::Display for RadioModel {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.pad(if *self == Self::Fast { "fast" } else { "wifi" })
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -131,27 +193,22 @@ impl Default for Scenario {
             format: FORMAT,
             protocols: ["aodv", "aodv+prm"].iter().filter_map(|name| name.parse().ok()).collect(),
             nodes: 50,
-            area: [670.0, 670.0],
+            area: Point([670.0, 670.0, 0.0]),
             duration: 200.0,
-            mobility: Mobility {
-                min_speed: 0.1,
-                max_speed: 10.0,
-                pause: 0.0,
-                positions: Vec::new(),
-                file: None,
-                digest: None,
-            },
+            mobility: Mobility { min_speed: 0.1, max_speed: 10.0, ..Mobility::default() },
             traffic: Traffic {
                 flows: 10,
                 rate: 4.0,
                 bytes: 512,
                 start: [10.0, 20.0],
-                reactive_share: 0.0,
-                file: None,
-                digest: None,
+                deadline: DEADLINE_SECONDS,
+                ..Traffic::default()
             },
-            radio: Radio { model: RadioModel::Wifi, rts: false, fading: 0.0 },
+            radio: Radio::default(),
             energy: None,
+            faults: Faults::default(),
+            ns3: BTreeMap::new(),
+            max_memory: None,
             parameters: BTreeMap::new(),
         }
     }
@@ -189,10 +246,10 @@ impl Scenario {
     }
 
     pub fn warn_of_unused_parameters(&self, protocols: &[Protocol]) {
-        for (key, _) in self.settings() {
-            if !protocols.iter().any(|protocol| protocol.has_parameter(&key)) {
-                eprintln!("routemend: {key} has no effect on the protocols of this run");
-            }
+        let unused = self.settings().map(|(key, _)| key);
+        let unused = unused.filter(|key| !protocols.iter().any(|protocol| protocol.has_parameter(key)));
+        for key in unused.chain(attributes::of_other_protocols(self, protocols)) {
+            eprintln!("routemend: {key} has no effect on the protocols of this run");
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::bridge::ffi;
 use super::plan::plan;
-use super::{Job, Report, summary};
+use super::{Job, Report, memory, summary};
 use crate::error::Error;
 
 const NANOSECONDS: i64 = 1_000_000_000;
@@ -55,6 +55,12 @@ fn report(report: &Report) {
     }
 }
 
+fn fail(cause: String) -> ! {
+    report(&Report::Failed(cause));
+    ffi::exit_without_teardown(1);
+    unreachable!("the process has ended")
+}
+
 /// A pipe gets whole lines, since it may be the one that carries the reports.
 fn open_trace(path: &Path) -> io::Result<Box<dyn Write>> {
     let file = File::create(path)?;
@@ -72,11 +78,18 @@ pub fn serve() -> Result<(), Error> {
         open_trace(path).map_err(|error| Error::Failed(format!("cannot write {}: {error}", path.display())))
     };
     let trace = job.outputs.trace.as_deref().map(open).transpose()?;
-    let plan = plan(&job)?;
+    if let Some(megabytes) = job.max_memory {
+        let cause =
+            format!("it needed more than its cap of {megabytes} MB of memory; the key max_memory sets that");
+        memory::watch(megabytes, || fail(cause));
+    }
+    let plan = plan(&job).unwrap_or_else(|error| fail(error.to_string()));
     let mut observer = Observer { job, trace };
-    let totals = ffi::simulate(&plan, &mut observer).map_err(|error| Error::Failed(error.to_string()))?;
+    let totals = ffi::simulate(&plan, &mut observer).unwrap_or_else(|error| {
+        fail(error.what().replace("std::bad_alloc", "the system refused it more memory"))
+    });
     observer.write_trace(|trace| trace.flush());
-    report(&Report::Done(Box::new(summary::summarize(observer.job, totals))));
+    report(&Report::Done(Box::new(summary::summarize(observer.job, &plan.flows, totals))));
     ffi::exit_without_teardown(0);
     Ok(())
 }

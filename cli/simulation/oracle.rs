@@ -1,41 +1,50 @@
-//! The oracle's routes: the fewest hops by true positions.
+//! The oracle's routes: the least expected airtime, by true positions.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use routemend_core::radio::{Course, Nanos, Space};
 
-use super::bridge::ffi::Point;
+use super::budget::LinkBudget;
 
 /// How long a search serves, so that one packet does not need a new one at each hop.
 const SEARCH_LIFETIME: Nanos = 10_000_000;
-const UNREACHED: u32 = u32::MAX;
+const UNREACHED: Nanos = Nanos::MAX;
 
-/// Breadth first from a destination, and only as far as was needed so far.
+/// Dijkstra's, from a destination, and only as far as was needed so far.
 struct Search {
     root: u32,
     started: Nanos,
-    next_hops: Vec<u32>,
-    frontier: VecDeque<u32>,
+    /// For each node: the airtime to the root, and the next hop.
+    routes: Vec<(Nanos, u32)>,
+    /// Airtime, a number that puts the first found of equals first, and node.
+    frontier: BinaryHeap<Reverse<(Nanos, usize, u32)>>,
+    found: usize,
 }
 
 pub struct PathFinder {
-    range: f64,
     space: Space,
-    /// For each node: an epoch of the space, and all who can come within range during it.
+    /// For each node: an epoch of the space, and all who can come within reach during it.
     nearby: Vec<(u64, Vec<u32>)>,
+    /// The height of the highest node so far, and the reach at that height.
+    reach: (f64, f64),
     searches: Vec<Search>,
-    removed: Vec<u32>,
+    is_absent: Vec<bool>,
+    is_selfish: Vec<bool>,
 }
 
-pub fn new_path_finder(nodes: u32, range: f64) -> Box<PathFinder> {
+pub fn new_path_finder(nodes: u32, selfish: &[u32]) -> Box<PathFinder> {
     let mut space = Space::default();
     (0..nodes).for_each(|_| space.add());
+    let mut is_selfish = vec![false; nodes as usize];
+    selfish.iter().for_each(|&node| is_selfish[node as usize] = true);
     Box::new(PathFinder {
-        range,
         space,
         nearby: vec![(0, Vec::new()); nodes as usize],
+        reach: (-1.0, 0.0),
         searches: Vec::new(),
-        removed: Vec::new(),
+        is_absent: vec![false; nodes as usize],
+        is_selfish,
     })
 }
 
@@ -44,73 +53,114 @@ fn is_within(range: f64, [x, y, _]: [f64; 3], there: [f64; 3]) -> bool {
 }
 
 impl PathFinder {
-    pub fn set_course(&mut self, now: Nanos, node: u32, at: Point, velocity: Point) {
-        self.space.set_course(
-            node,
-            Course { since: now, position: [at.x, at.y, 0.0], velocity: [velocity.x, velocity.y, 0.0] },
-        );
+    pub fn set_course(&mut self, now: Nanos, node: u32, position: &[f64; 3], velocity: &[f64; 3]) {
+        self.space.set_course(node, Course { since: now, position: *position, velocity: *velocity });
     }
 
     pub fn set_present(&mut self, node: u32, is_present: bool) {
-        self.removed.retain(|&other| other != node);
-        self.removed.extend((!is_present).then_some(node));
+        self.is_absent[node as usize] = !is_present;
         self.searches.clear();
     }
 
-    pub fn next_hop(&mut self, now: Nanos, from: u32, to: u32) -> u32 {
+    pub fn next_hop(&mut self, budget: &LinkBudget, now: Nanos, from: u32, to: u32) -> u32 {
         self.searches.retain(|search| now < search.started + SEARCH_LIFETIME);
-        let index = self.searches.iter().position(|search| search.root == to).unwrap_or_else(|| {
-            let mut next_hops = vec![UNREACHED; self.nearby.len()];
-            // A node that is its own next hop has no path, and is on none.
-            for &node in self.removed.iter().chain([&to]) {
-                next_hops[node as usize] = node;
+        let mut search = match self.searches.iter().position(|search| search.root == to) {
+            Some(index) => self.searches.swap_remove(index),
+            None => self.begin_search(now, to),
+        };
+        self.space.epoch(now);
+        let least_airtime = budget.least_airtime();
+        while let Some(&Reverse((airtime, _, node))) = search.frontier.peek() {
+            // Nothing that is left can lead to a better route.
+            if search.routes[from as usize].0 <= airtime + least_airtime {
+                break;
             }
-            let frontier = (!self.removed.contains(&to)).then_some(to).into_iter().collect();
-            self.searches.push(Search { root: to, started: now, next_hops, frontier });
-            self.searches.len() - 1
-        });
-        let (search, epoch) = (&mut self.searches[index], self.space.epoch(now));
-        while search.next_hops[from as usize] == UNREACHED {
-            let Some(node) = search.frontier.pop_front() else { return from };
+            search.frontier.pop();
+            if airtime > search.routes[node as usize].0 {
+                continue;
+            }
             let here = self.space.position(node, now);
-            let (listed_in, nearby) = &mut self.nearby[node as usize];
-            if std::mem::replace(listed_in, epoch) != epoch {
-                let reach = self.range + 2.0 * Space::DRIFT_METRES;
-                nearby.clear();
-                self.space.near(
-                    now,
-                    here,
-                    |_| reach,
-                    |other, there| nearby.extend(is_within(reach, here, there).then_some(other)),
-                );
-            }
-            for &other in nearby.iter() {
-                if search.next_hops[other as usize] == UNREACHED
-                    && is_within(self.range, here, self.space.position(other, now))
+            self.list_nearby(budget, now, node, here);
+            for &other in &self.nearby[node as usize].1 {
+                let route = &mut search.routes[other as usize];
+                let is_shunned = self.is_absent[other as usize] || self.is_selfish[other as usize];
+                if is_shunned || route.0 <= airtime + least_airtime {
+                    continue;
+                }
+                let there = self.space.position(other, now);
+                let link = is_within(self.reach.1, here, there)
+                    .then(|| budget.airtime((other, there), (node, here)));
+                if let Some(total) =
+                    link.flatten().map(|link| airtime + link).filter(|&total| total < route.0)
                 {
-                    search.next_hops[other as usize] = node;
-                    search.frontier.push_back(other);
+                    *route = (total, node);
+                    search.found += 1;
+                    search.frontier.push(Reverse((total, search.found, other)));
                 }
             }
         }
-        search.next_hops[from as usize]
+        let next_hop = search.routes[from as usize].1;
+        self.searches.push(search);
+        next_hop
+    }
+
+    fn begin_search(&self, now: Nanos, root: u32) -> Search {
+        let mut routes: Vec<_> = (0..self.nearby.len() as u32).map(|node| (UNREACHED, node)).collect();
+        routes[root as usize].0 = 0;
+        let frontier =
+            (!self.is_absent[root as usize]).then_some(Reverse((0, 0, root))).into_iter().collect();
+        Search { root, started: now, routes, frontier, found: 0 }
+    }
+
+    fn list_nearby(&mut self, budget: &LinkBudget, now: Nanos, node: u32, here: [f64; 3]) {
+        let epoch = self.space.epoch(now);
+        if self.space.tallest() > self.reach.0 {
+            self.reach = (self.space.tallest(), budget.reach(self.space.tallest()));
+            self.nearby.iter_mut().for_each(|(listed_in, _)| *listed_in = 0);
+        }
+        let (listed_in, nearby) = &mut self.nearby[node as usize];
+        if std::mem::replace(listed_in, epoch) != epoch {
+            let reach = self.reach.1 + 2.0 * Space::DRIFT_METRES;
+            nearby.clear();
+            let visit = |other, there| nearby.extend(is_within(reach, here, there).then_some(other));
+            self.space.near(now, here, |_| reach, visit);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::bridge::ffi::RadioPlan;
+    use super::super::budget::tests::{budget, radio};
     use super::*;
+
+    fn on_a_line(places: &[(f64, f64)], selfish: &[u32]) -> Box<PathFinder> {
+        let mut finder = new_path_finder(places.len() as u32, selfish);
+        for (node, &(x, speed)) in (0..).zip(places) {
+            finder.set_course(0, node, &[x, 0.0, 0.0], &[speed, 0.0, 0.0]);
+        }
+        finder
+    }
 
     #[test]
     fn it_takes_the_fewest_hops_and_sees_a_path_as_soon_as_there_is_one() {
-        let mut finder = new_path_finder(5, 245.0);
-        for (node, (x, speed)) in
-            (0..).zip([(0.0, 0.0), (100.0, 0.0), (240.0, 0.0), (480.0, 0.0), (1000.0, -10.0)])
-        {
-            finder.set_course(0, node, Point { x, y: 0.0 }, Point { x: speed, y: 0.0 });
-        }
-        assert_eq!(finder.next_hop(0, 0, 3), 2);
-        let first_in_range = (0..400).find(|tenths| finder.next_hop(tenths * 100_000_000 + 1, 4, 0) == 3);
+        let budget = budget(&RadioPlan { is_plain: true, ..radio() }, &[(-80.0, 900)]);
+        let mut finder =
+            on_a_line(&[(0.0, 0.0), (100.0, 0.0), (240.0, 0.0), (480.0, 0.0), (1000.0, -10.0)], &[]);
+        assert_eq!(finder.next_hop(&budget, 0, 0, 3), 2);
+        let first_in_range =
+            (0..400).find(|tenths| finder.next_hop(&budget, tenths * 100_000_000 + 1000, 4, 0) == 3);
         assert_eq!(first_in_range, Some(275));
+    }
+
+    #[test]
+    fn two_quick_hops_beat_a_slow_one_unless_the_relay_is_selfish_or_gone() {
+        let budget = budget(&radio(), &[(-80.0, 900), (-74.0, 300)]);
+        let places = [(0.0, 0.0), (100.0, 0.0), (200.0, 0.0)];
+        let mut finder = on_a_line(&places, &[]);
+        assert_eq!(finder.next_hop(&budget, 0, 0, 2), 1);
+        finder.set_present(1, false);
+        assert_eq!(finder.next_hop(&budget, 0, 0, 2), 2);
+        assert_eq!(on_a_line(&places, &[1]).next_hop(&budget, 0, 0, 2), 2);
     }
 }

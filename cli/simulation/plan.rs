@@ -3,20 +3,39 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::Job;
-use super::bridge::ffi::{self, EnergyPlan, FlowPlan, Plan, Point, Setting};
+use super::bridge::ffi::{self, Attribute, Cause, EnergyPlan, Plan, RadioPlan, Roaming, Setting};
+use super::random::{Random, Stream};
+use super::{Job, faults, layout};
 use crate::error::Error;
-use crate::inputs::{Flow, Leg, Load, Switch};
-use crate::scenario::RadioModel;
+use crate::inputs::{Leg, Stay, Switch};
+use crate::scenario::radio::{Loss, Radio, RadioModel, RateChoice, Standard};
+use crate::scenario::{MobilityModel, attributes};
 
 /// Lets the last packets arrive.
 const COOL_DOWN_SECONDS: f64 = 2.0;
+/// 3GPP's figure for streets in a city.
+const SHADOWING_METRES: f64 = 50.0;
 
 pub fn plan(job: &Job) -> Result<Plan, Error> {
-    let scenario = &job.scenario;
-    let (movement, traffic) = scenario.read_files()?;
+    let (scenario, mobility) = (&job.scenario, &job.scenario.mobility);
     let end = scenario.duration + COOL_DOWN_SECONDS;
-    let point = |&[x, y]: &[f64; 2]| Point { x, y };
+    let content = scenario.read_files(end)?;
+    let roles = faults::cast(scenario, &content, job.seed).map_err(Error::Failed)?;
+    let orders =
+        switches(content.movement.switches.iter().chain(&content.traffic.switches).copied(), Cause::Order);
+    let absences = switches(content.stays.iter().flat_map(|stays| Stay::switches(stays)), Cause::Absence);
+
+    let mut positions: Vec<[f64; 3]> = mobility.positions.iter().map(|point| point.0).collect();
+    let mut paths = content.movement.legs;
+    let mut random = Random::new(job.seed, Stream::Placement);
+    let model = mobility.model.filter(|_| positions.is_empty() && paths.is_empty());
+    match model {
+        Some(MobilityModel::Grid) => positions = layout::grid(scenario, &mut random),
+        Some(MobilityModel::Highway) => {
+            paths = layout::highway(scenario, end, &mut random).map_err(Error::Failed)?
+        }
+        _ => {}
+    }
     let prefix = |folder: &Option<PathBuf>| {
         folder.iter().map(|folder| folder.join("node").display().to_string()).collect()
     };
@@ -27,27 +46,28 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
             .filter(|(key, _)| job.protocol.has_parameter(key))
             .map(|(key, value)| Setting { key, value })
             .collect(),
+        defaults: attributes::all(scenario)
+            .into_iter()
+            .map(|(name, value)| Attribute { name, value })
+            .collect(),
         seed: job.seed,
         nodes: scenario.nodes,
-        area: point(&scenario.area),
-        duration: scenario.duration,
+        area: scenario.area.0,
         end,
-        min_speed: scenario.mobility.min_speed,
-        max_speed: scenario.mobility.max_speed,
-        pause: scenario.mobility.pause,
-        positions: scenario.mobility.positions.iter().map(point).collect(),
-        switches: switches(movement.switches.iter().chain(&traffic.switches)),
-        paths: movement.legs.into_iter().map(|legs| path(legs, end)).collect(),
-        listed_flows: traffic.flows.iter().map(flow).collect(),
-        flows: scenario.traffic.flows,
-        rate: scenario.traffic.rate,
-        bytes: scenario.traffic.bytes,
-        earliest_start: scenario.traffic.start[0],
-        latest_start: scenario.traffic.start[1],
-        reactive_share: scenario.traffic.reactive_share,
-        fast_radio: scenario.radio.model == RadioModel::Fast,
-        rts: scenario.radio.rts,
-        fading: scenario.radio.fading,
+        roaming: match model {
+            Some(MobilityModel::Walk) => Roaming::Walk,
+            Some(MobilityModel::GaussMarkov) => Roaming::GaussMarkov,
+            _ => Roaming::Waypoint,
+        },
+        min_speed: mobility.min_speed,
+        max_speed: mobility.max_speed,
+        pause: mobility.pause,
+        positions: positions.into_iter().map(|at| ffi::Position { at }).collect(),
+        paths: paths.into_iter().map(|legs| path(legs, end)).collect(),
+        switches: orders.chain(absences).chain(roles.failures).collect(),
+        flows: roles.flows,
+        selfish: roles.selfish,
+        radio: radio(&scenario.radio),
         energy: scenario.energy.as_ref().map_or_else(EnergyPlan::default, |energy| EnergyPlan {
             initial_joules: energy.initial_joules,
             transmit_watts: energy.transmit_watts,
@@ -63,6 +83,43 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
     })
 }
 
+fn radio(radio: &Radio) -> RadioPlan {
+    let standard = radio.standard_or_b();
+    let manager = match radio.rate_choice() {
+        RateChoice::Fixed(_) => "ConstantRate",
+        RateChoice::Ideal => "Ideal",
+        RateChoice::Minstrel if standard.has_mcs() => "MinstrelHt",
+        RateChoice::Minstrel => "Minstrel",
+    };
+    let loss = match radio.loss_model() {
+        Loss::LogDistance => "LogDistance",
+        Loss::Friis => "Friis",
+        Loss::TwoRay => "TwoRayGround",
+        Loss::Disc => "Range",
+    };
+    RadioPlan {
+        is_fast: radio.model == RadioModel::Fast,
+        is_plain: radio.is_plain(),
+        standard: match standard {
+            Standard::B => ffi::Standard::B,
+            Standard::A => ffi::Standard::A,
+            Standard::G => ffi::Standard::G,
+            Standard::P => ffi::Standard::P,
+            Standard::N => ffi::Standard::N,
+            Standard::Ac => ffi::Standard::Ac,
+            Standard::Ax => ffi::Standard::Ax,
+        },
+        manager: format!("ns3::{manager}WifiManager"),
+        loss: format!("ns3::{loss}PropagationLossModel"),
+        power: radio.power.unwrap_or(f64::NAN),
+        range: radio.range.filter(|_| radio.loss_model() != Loss::Disc).unwrap_or(f64::NAN),
+        power_spread: radio.power_spread.unwrap_or(0.0),
+        shadowing: radio.shadowing.unwrap_or(0.0),
+        shadowing_distance: radio.shadowing_distance.unwrap_or(SHADOWING_METRES),
+        fading: radio.fading,
+    }
+}
+
 fn path(legs: Vec<Leg>, end: f64) -> ffi::Path {
     let legs = legs.into_iter().take_while(|leg| leg.start <= end);
     ffi::Path {
@@ -71,18 +128,8 @@ fn path(legs: Vec<Leg>, end: f64) -> ffi::Path {
 }
 
 /// In order of time. Of several for one node at one instant, the last holds.
-fn switches<'a>(all: impl Iterator<Item = &'a Switch>) -> Vec<ffi::Switch> {
+fn switches(all: impl Iterator<Item = Switch>, cause: Cause) -> impl Iterator<Item = ffi::Switch> {
     let last: BTreeMap<_, _> =
         all.map(|switch| ((switch.time.abs().to_bits(), switch.node), switch)).collect();
-    last.into_values().map(|&Switch { time, node, is_on }| ffi::Switch { time, node, is_on }).collect()
-}
-
-fn flow(&Flow { source, destination, start, stop, load }: &Flow) -> FlowPlan {
-    let ends = FlowPlan { source, destination, start, stop, ..FlowPlan::default() };
-    match load {
-        Load::Udp { rate, bytes, datagram_bytes, is_jittered, max_packets } => {
-            FlowPlan { rate, bytes, datagram_bytes, is_jittered, max_packets, ..ends }
-        }
-        Load::Tcp { segment_bytes, window } => FlowPlan { bytes: segment_bytes, tcp_window: window, ..ends },
-    }
+    last.into_values().map(move |Switch { time, node, is_on }| ffi::Switch { time, node, is_on, cause })
 }

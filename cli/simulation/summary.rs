@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Job;
-use super::bridge::ffi::{Count, Totals};
+use super::bridge::ffi::{Count, FlowKind, FlowPlan, FlowTotals, Totals};
 use crate::result::{FORMAT, FlowResult, Outcome, RunResult};
 
 const MILLISECONDS: f64 = 1000.0;
@@ -22,25 +22,42 @@ fn by_name(counts: Vec<Count>) -> BTreeMap<String, u64> {
     counts.into_iter().map(|entry| (entry.name, entry.count)).collect()
 }
 
-pub fn summarize(job: Job, mut totals: Totals) -> RunResult {
+/// Over the flow's own span, which its last packet may end before its stop does.
+fn bits_a_second(plan: &FlowPlan, totals: &FlowTotals) -> f64 {
+    let limit = if plan.kind == FlowKind::Tcp { f64::INFINITY } else { plan.max_packets as f64 / plan.rate };
+    let seconds = (plan.stop - plan.start).min(limit);
+    if seconds > 0.0 { 8.0 * totals.bytes as f64 / seconds } else { 0.0 }
+}
+
+/// Jain's index: 1 if all are equal, and 1/n if one has all. None if all are 0.
+fn fairness(shares: &[f64]) -> Option<f64> {
+    let squares: f64 = shares.iter().map(|share| share * share).sum();
+    (squares > 0.0).then(|| (shares.iter().sum::<f64>().powi(2) / (shares.len() as f64 * squares)).min(1.0))
+}
+
+pub fn summarize(job: Job, plans: &[FlowPlan], mut totals: Totals) -> RunResult {
     totals.delays.sort_unstable_by(f32::total_cmp);
     let sent = totals.flows.iter().map(|flow| flow.sent).sum();
     let delivered = totals.flows.iter().map(|flow| flow.delivered).sum();
     let successive_pairs = totals.flows.iter().map(|flow| flow.delivered.saturating_sub(1)).sum();
     let delay_sum: f64 = totals.flows.iter().map(|flow| flow.delay_sum).sum();
     let control = by_name(totals.control);
-    let control_packets = control.values().sum();
-    let flows = totals.flows.iter().map(|flow| FlowResult {
-        source: flow.source,
-        destination: flow.destination,
-        tos: flow.tos,
-        start: flow.start,
-        outcome: if flow.is_tcp {
-            let seconds = flow.stop - flow.start;
-            Outcome::Tcp {
-                bytes: flow.bytes,
-                goodput: if seconds > 0.0 { 8.0 * flow.bytes as f64 / seconds } else { 0.0 },
-            }
+    let control_packets: u64 = control.values().sum();
+    let on_time = totals.delays.partition_point(|&delay| delay <= job.scenario.traffic.deadline as f32);
+    let ratios: Vec<f64> =
+        totals.flows.iter().filter_map(|flow| mean(flow.delivered as f64, flow.sent)).collect();
+    let rate_of = |is_tcp: bool| {
+        let flows =
+            plans.iter().zip(&totals.flows).filter(|(plan, _)| (plan.kind == FlowKind::Tcp) == is_tcp);
+        flows.map(|(plan, flow)| bits_a_second(plan, flow)).reduce(|sum, rate| sum + rate)
+    };
+    let flows = plans.iter().zip(&totals.flows).map(|(plan, flow)| FlowResult {
+        source: plan.source,
+        destination: plan.destination,
+        tos: plan.tos,
+        start: plan.start,
+        outcome: if plan.kind == FlowKind::Tcp {
+            Outcome::Tcp { bytes: flow.bytes, goodput: bits_a_second(plan, flow) }
         } else {
             let delay_mean_ms = mean(MILLISECONDS * flow.delay_sum, flow.delivered);
             Outcome::Udp { sent: flow.sent, delivered: flow.delivered, delay_mean_ms }
@@ -58,6 +75,14 @@ pub fn summarize(job: Job, mut totals: Totals) -> RunResult {
         sent,
         delivered,
         delivery_ratio: mean(delivered as f64, sent).unwrap_or(0.0),
+        on_time_ratio: mean(on_time as f64, sent).or(Some(0.0)),
+        worst_flow_ratio: ratios.iter().copied().reduce(f64::min),
+        fairness: fairness(&ratios),
+        throughput_bps: rate_of(false).or(Some(0.0)),
+        goodput_bps: rate_of(true),
+        routing_load: mean(control_packets as f64, delivered),
+        airtime_s: Some(totals.airtime),
+        range_m: Some(totals.range),
         duplicates: totals.duplicates,
         delay_mean_ms: mean(MILLISECONDS * delay_sum, delivered),
         delay_p50_ms: percentile(&totals.delays, 50).map(|delay| MILLISECONDS * delay),

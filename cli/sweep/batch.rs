@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::folder::{Folder, read_json};
 use super::plan::{FORMAT, Plan};
 use super::{local, shell};
-use crate::digest;
 use crate::error::Error;
 use crate::scenario::Files;
+use crate::simulation::memory;
+use crate::{digest, parallel};
 
 const BATCHES: &str = "batches";
 /// Slurm's default for MaxArraySize, less the index that it does not allow.
@@ -38,7 +39,9 @@ pub fn work(arguments: &WorkArguments) -> Result<(), Error> {
     let folder = Folder::at(&arguments.batch.with_file_name(".."))?;
     let share = batch.runs.into_iter().skip(arguments.part).step_by(arguments.parts.get());
     let runs: Vec<usize> = share.filter(|&index| index < batch.plan.runs()).collect();
-    super::fail_if_any(local::work(&folder, &batch.plan, &Files::default(), &runs, 1)?)
+    // GNU parallel starts a part for each core. Slurm shows a task only its own cores, and limits it itself.
+    let memory_share = memory::share(1, parallel::cores().min(arguments.parts.get()));
+    super::fail_if_any(local::work(&folder, &batch.plan, &Files::default(), &runs, 1, memory_share)?)
 }
 
 /// Returns the file's path. Its name tells its content, so a later sweep never changes it.

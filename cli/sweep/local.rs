@@ -22,6 +22,7 @@ struct Worker<'a> {
     folder: &'a Folder,
     plan: &'a Plan,
     files: &'a Files,
+    memory_share: u64,
     bar: ProgressBar,
     began: Instant,
     total: usize,
@@ -38,6 +39,7 @@ pub fn work(
     files: &Files,
     runs: &[usize],
     threads: usize,
+    memory_share: u64,
 ) -> Result<usize, Error> {
     let style = ProgressStyle::with_template("{wide_bar} {msg}, {eta} left").expect("the template is valid");
     let bar = ProgressBar::new(STEPS_A_RUN * runs.len() as u64).with_style(style);
@@ -46,6 +48,7 @@ pub fn work(
         folder,
         plan,
         files,
+        memory_share,
         bar,
         began: Instant::now(),
         total: runs.len(),
@@ -83,7 +86,7 @@ impl Worker<'_> {
 
     fn simulate(&self, run: Run) -> Result<(), Error> {
         let progress = |fraction: f64| self.bar.inc((fraction * STEPS_A_RUN as f64).round() as u64);
-        match simulation::run(&run.job, &progress, Messages::Kept) {
+        match simulation::run(&run.job, self.memory_share, &progress, Messages::Kept) {
             Ok(mut result) => {
                 result.series = run.label;
                 self.folder.store(&run.name, &result)

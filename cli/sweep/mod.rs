@@ -1,5 +1,6 @@
 //! `routemend sweep`: many runs into one folder, of which only the missing ones are done.
 
+mod axis;
 pub mod batch;
 pub mod folder;
 mod local;
@@ -13,14 +14,15 @@ use folder::Folder;
 use plan::{Axis, FORMAT, Plan, Seeds, Series};
 
 use crate::error::Error;
-use crate::scenario::{Files, Options};
+use crate::scenario::{Files, Options, Scenario};
+use crate::simulation::memory;
 use crate::{parallel, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     options: Options,
-    /// Runs each of a key's values, such as mobility.max_speed=5,10,20; repeat it for a grid
+    /// Runs each of a key's values, such as mobility.max_speed=5,10,20 or nodes=20..100:20; repeat it for a grid
     #[arg(long, value_name = "KEY=V1,V2")]
     vary: Vec<Axis>,
     /// Such as 1-10 or 1,4,7-9
@@ -55,7 +57,7 @@ pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
         protocol: protocol.clone(),
         settings: Vec::new(),
     });
-    let plan = Plan {
+    let mut plan = Plan {
         format: FORMAT,
         base,
         series: series.collect(),
@@ -65,8 +67,15 @@ pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
     };
     let files = Files::default();
     plan.check(&files)?;
-    plan.base.unchecked().warn_of_unused_parameters(&protocols);
-    plan.run(0, &files)?.job.scenario.warn_of_unused_parameters(&protocols);
+    let first = plan.run(0, &files)?.job.scenario;
+    // The report knows an attribute by ns-3's spelling.
+    for axis in &mut plan.axes {
+        axis.key =
+            first.ns3.keys().find(|name| name.eq_ignore_ascii_case(&axis.key)).unwrap_or(&axis.key).clone();
+    }
+    Scenario { ns3: Default::default(), ..plan.base.unchecked().clone() }
+        .warn_of_unused_parameters(&protocols);
+    first.warn_of_unused_parameters(&protocols);
     arguments.placement.carry_out(&plan, &files, &Folder::at(&arguments.placement.out)?)
 }
 
@@ -94,7 +103,8 @@ impl Placement {
         if self.slurm && !missing.is_empty() {
             return batch::submit(folder, plan, &missing, jobs);
         }
-        let failed = local::work(folder, plan, files, &missing, jobs.unwrap_or_else(parallel::cores))?;
+        let at_once = jobs.unwrap_or_else(parallel::cores).min(missing.len());
+        let failed = local::work(folder, plan, files, &missing, at_once, memory::share(at_once, at_once))?;
         if failed < plan.runs() {
             report::write(folder)?;
         }

@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use super::axis::Axis;
 use crate::digest;
 use crate::error::Error;
 use crate::outputs::Outputs;
 use crate::protocol::Protocol;
-use crate::scenario::{Draft, Files};
+use crate::scenario::{Draft, Files, Scenario};
 use crate::simulation::Job;
 use crate::studies::Study;
 
@@ -21,12 +22,6 @@ pub struct Series {
     pub protocol: Protocol,
     #[serde(default)]
     pub settings: Vec<String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Axis {
-    pub key: String,
-    pub values: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,29 +46,6 @@ pub struct Run {
 impl Series {
     pub fn name(&self) -> String {
         self.label.clone().unwrap_or_else(|| self.protocol.to_string())
-    }
-}
-
-impl std::str::FromStr for Axis {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (key, list) = text.split_once('=').ok_or("this is not KEY=V1,V2")?;
-        let key = key.trim().to_lowercase().trim_start_matches("parameters.").to_owned();
-        if key == "protocols" {
-            return Err("protocols are varied with --protocol".to_owned());
-        }
-        let (mut depth, mut is_quoted) = (0, false);
-        let is_separator = |character| {
-            is_quoted ^= character == '"';
-            depth += i32::from(character == '[') - i32::from(character == ']');
-            character == ',' && depth == 0 && !is_quoted
-        };
-        let values: Vec<String> = list.split(is_separator).map(|value| value.trim().to_owned()).collect();
-        if values.iter().any(String::is_empty) {
-            return Err("a value is empty".to_owned());
-        }
-        Ok(Self { key, values })
     }
 }
 
@@ -120,11 +92,33 @@ impl Plan {
             )));
         }
         for (position, axis) in self.axes.iter().enumerate() {
-            if self.axes[..position].iter().any(|earlier| earlier.key == axis.key) {
+            if self.axes[..position].iter().any(|earlier| earlier.key.eq_ignore_ascii_case(&axis.key)) {
                 return Err(Error::BadInput(format!("--vary: {} is varied twice", axis.key)));
             }
         }
-        (0..self.runs_a_seed()).try_for_each(|index| self.run(index, files).map(drop))
+        let mut kinds: Vec<Scenario> = Vec::new();
+        for index in 0..self.runs_a_seed() {
+            let scenario = self.run(index, files)?.job.scenario;
+            // A few scenarios stand for all that agree in what they overrule.
+            let keys = || self.base.applied_keys().chain(self.axes.iter().map(|axis| axis.key.as_str()));
+            let is_new = |key| {
+                scenario.overruled_by(key).is_none()
+                    && kinds.iter().all(|kind| kind.overruled_by(key).is_some())
+            };
+            if kinds.is_empty() || keys().any(is_new) {
+                kinds.push(scenario);
+            }
+        }
+        let kinds: Vec<&Scenario> = kinds.iter().collect();
+        for Axis { key, .. } in &self.axes {
+            if let Some(rival) = Scenario::overruled_in_all(&kinds, key) {
+                return Err(Error::BadInput(format!(
+                    "--vary: {rival} overrules {key}, so every value would give the same runs"
+                )));
+            }
+        }
+        self.base.warn_of_overruled_settings(&kinds);
+        Ok(())
     }
 
     /// The seed changes most slowly, so that a sweep that is cut short has whole seeds.
@@ -158,7 +152,7 @@ impl Plan {
                 scenario.set_parameter(&format!("{group}.{name}"), value);
             }
         }
-        let job = Job { protocol: series.protocol.clone(), seed, scenario, outputs: Outputs::default() };
+        let job = Job::new(&series.protocol, seed, scenario, Outputs::default());
         let identity = (env!("CARGO_PKG_VERSION"), env!("NS3_VERSION"), &series.label, &job.scenario);
         let text = serde_json::to_string(&identity).expect("a scenario is plain data");
         let name = format!("{}-seed{seed}-{}", job.protocol, digest::of(&text));

@@ -22,7 +22,6 @@ struct Datagram
 
     /// From a packet that starts at its IP header.
     static Datagram Parse(const Ptr<const Packet>& packet);
-    uint16_t GetFragmentOffset() const;
     bool IsFragment() const;
     /// The destination port, if this is UDP and holds its header.
     std::optional<uint16_t> GetUdpPort() const;

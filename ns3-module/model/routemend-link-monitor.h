@@ -20,27 +20,43 @@ class LinkMonitor
   public:
     using Packets = std::vector<Ptr<Packet>>;
 
+    /// It overrides what it wants to hear of.
     class Listener
     {
       public:
         virtual ~Listener() = default;
         /// A frame was decoded. This comes before the frame's packet is passed up.
-        virtual void OnFrame(Mac48Address transmitter, double signalDbm) = 0;
+        virtual void OnFrame(Mac48Address /*transmitter*/, double /*signalDbm*/)
+        {
+        }
         /// That frame held a packet between two other nodes.
-        virtual void OnOverheard(const Packet& packet) = 0;
+        virtual void OnOverheard(const Packet& /*packet*/)
+        {
+        }
         /// That frame was a broadcast. A monitor may offer it here, and need not pass up what is
         /// taken.
-        virtual bool TakeBroadcast(const Packet& packet) = 0;
+        virtual bool TakeBroadcast(const Packet& /*packet*/)
+        {
+            return false;
+        }
         /// A data frame between two other nodes was decoded, be it a repeat.
-        virtual void OnForeignData(Mac48Address transmitter, Mac48Address receiver) = 0;
+        virtual void OnForeignData(Mac48Address /*transmitter*/, Mac48Address /*receiver*/)
+        {
+        }
         /// An acknowledgement to another node was decoded. It does not name its transmitter.
-        virtual void OnForeignAck(Mac48Address receiver, double signalDbm) = 0;
+        virtual void OnForeignAck(Mac48Address /*receiver*/, double /*signalDbm*/)
+        {
+        }
         /// The device gave up on a neighbour, and on these packets for it.
         virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
         /// The device's queue discarded a packet. That is congestion, not a break.
-        virtual void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) = 0;
+        virtual void OnQueueDrop(const Ptr<Packet>& /*packet*/, const std::string& /*reason*/)
+        {
+        }
         /// A frame has left the device's queue. The device may be in the middle of its work.
-        virtual void OnRoom() = 0;
+        virtual void OnRoom()
+        {
+        }
     };
 
     /// Null for a device that gives no feedback.

@@ -13,6 +13,7 @@ namespace
 {
 
 constexpr uint32_t INITIAL_TTL = 64;
+constexpr const char* NODE_FAILED = "node_failed";
 
 } // namespace
 
@@ -55,27 +56,28 @@ Ledger::EnterRouting(Entry& entry)
 }
 
 void
-Ledger::Sent(const Packet& packet, size_t flow)
+Ledger::Sent(const Packet& packet, size_t flow, uint32_t node)
 {
     auto& totals = m_totals.flows[flow];
-    auto& entry = m_open.emplace(packet.GetUid(), Entry{flow, totals.sent++, Now(), totals.source})
-                      .first->second;
+    auto& entry =
+        m_open.emplace(packet.GetUid(), Entry{flow, totals.sent++, Now(), node}).first->second;
     EnterRouting(entry);
     Trace(entry.node, "send", entry);
 }
 
-void
+std::optional<size_t>
 Ledger::Delivered(const Packet& packet, uint32_t node)
 {
     const Entry* entry = Find(packet);
     if (entry == nullptr)
     {
         ++m_totals.duplicates;
-        return;
+        return std::nullopt;
     }
     const double delay = (Now() - entry->sentAt).GetSeconds();
     auto& flow = m_totals.flows[entry->flow];
     ++flow.delivered;
+    flow.bytes += packet.GetSize();
     flow.delay_sum += delay;
     m_totals.delays.push_back(static_cast<float>(delay));
     m_lastDelay.resize(m_totals.flows.size());
@@ -88,7 +90,9 @@ Ledger::Delivered(const Packet& packet, uint32_t node)
                               : std::min(entry->arrivals, INITIAL_TTL + 1 - entry->ttl);
     m_totals.hop_sum += hops;
     Trace(node, "deliver", *entry, " hops=" + std::to_string(hops));
+    const size_t index = entry->flow;
     m_open.erase(packet.GetUid());
+    return index;
 }
 
 void
@@ -97,6 +101,7 @@ Ledger::Transmitted(const Packet& packet, uint32_t node, bool isFragment)
     if (Entry* entry = Find(packet))
     {
         entry->node = node;
+        entry->fault = nullptr;
         // One fragment going on does not save the packet if another was dropped.
         entry->dropReason = isFragment ? entry->dropReason : nullptr;
     }
@@ -130,6 +135,7 @@ Ledger::Dropped(const Packet& packet, const std::string& reason)
 {
     if (Entry* entry = Find(packet))
     {
+        entry->fault = reason == SELFISH ? SELFISH : entry->fault;
         const auto off = m_off.find(entry->node);
         entry->dropReason = &*m_reasons.insert(off != m_off.end() ? off->second : reason).first;
         // A duplicate shares the fate of the copy that went on.
@@ -142,13 +148,43 @@ Ledger::Dropped(const Packet& packet, const std::string& reason)
 }
 
 void
+Ledger::DroppedByMac(const Packet& packet, const std::string& reason, const Address& receiver)
+{
+    Dropped(packet, reason);
+    if (Entry* entry = m_failed.count(receiver) != 0 ? Find(packet) : nullptr)
+    {
+        entry->fault = NODE_FAILED;
+    }
+}
+
+void
+Ledger::TraceNode(uint32_t node, const char* event, const char* fields)
+{
+    if (m_observer != nullptr)
+    {
+        m_observer->trace(NowInNanoseconds(), node, event, fields);
+    }
+}
+
+void
+Ledger::Failed(uint32_t node, const Address& address)
+{
+    m_off[node] = NODE_FAILED;
+    m_failed.insert(address);
+    TraceNode(node, "fault", "kind=failure");
+}
+
+void
+Ledger::Selfish(uint32_t node)
+{
+    TraceNode(node, "fault", "kind=selfish");
+}
+
+void
 Ledger::Exhausted(uint32_t node)
 {
     m_off[node] = "out_of_energy";
-    if (m_observer != nullptr)
-    {
-        m_observer->trace(NowInNanoseconds(), node, "exhausted", "joules=0");
-    }
+    TraceNode(node, "exhausted", "joules=0");
 }
 
 void
@@ -159,10 +195,13 @@ Ledger::Switched(uint32_t node, bool isOn)
     {
         m_off[node] = "node_off";
     }
-    if (m_observer != nullptr)
-    {
-        m_observer->trace(NowInNanoseconds(), node, "switch", isOn ? "to=on" : "to=off");
-    }
+    TraceNode(node, "switch", isOn ? "to=on" : "to=off");
+}
+
+bool
+Ledger::IsData(const Packet& packet) const
+{
+    return m_open.count(packet.GetUid()) != 0;
 }
 
 void
@@ -198,8 +237,9 @@ Ledger::Close()
         }
         else if (entry.dropReason != nullptr)
         {
-            ++drops[*entry.dropReason];
-            Trace(entry.node, "lost", entry, " reason=" + *entry.dropReason);
+            const std::string reason = entry.fault != nullptr ? entry.fault : *entry.dropReason;
+            ++drops[reason];
+            Trace(entry.node, "lost", entry, " reason=" + reason);
         }
     }
     for (const auto& [reason, count] : drops)

@@ -13,10 +13,10 @@ namespace ns3::routemend
 {
 
 /// Each part of a run has its own random streams, so no protocol changes the movement or the
-/// traffic. The programs in examples/ use the same ones.
+/// traffic. The programs in examples/ use the same ones. Those of the plan's own draws are in
+/// cli/simulation/random.rs.
 namespace streams
 {
-constexpr int64_t TRAFFIC = 0;
 constexpr int64_t PLACEMENT = 1;
 /// And one more for each flow.
 constexpr int64_t GAPS = 10'000;
@@ -35,6 +35,7 @@ struct Network
     NodeContainer nodes;
     NetDeviceContainer devices;
     Ipv4InterfaceContainer interfaces;
+    rust::Box<run::LinkBudget> budget;
 };
 
 Network BuildNetwork(const run::Plan& plan);

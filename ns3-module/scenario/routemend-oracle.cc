@@ -4,13 +4,13 @@
 #include "routemend-compat.h"
 #include "routemend-course-tracker.h"
 #include "routemend-datagram.h"
-#include "routemend-network.h"
 #include "routemend-support.h"
 
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/output-stream-wrapper.h"
 
 #include <deque>
+#include <map>
 
 namespace ns3::routemend
 {
@@ -18,10 +18,10 @@ namespace ns3::routemend
 namespace
 {
 
-/// The rest of the range covers movement while a frame waits in a queue.
-constexpr double USED_SHARE_OF_RANGE = 0.98;
 constexpr int64_t RETRY_MS = 100;
 constexpr int64_t HOLD_MS = 30'000;
+/// For one packet at one node, after the MAC has given up on it.
+constexpr uint32_t MAX_RESENDS = 8;
 
 Ipv4Address
 AddressOf(const Ptr<Node>& node)
@@ -34,9 +34,11 @@ AddressOf(const Ptr<Node>& node)
 class OracleMap
 {
   public:
-    OracleMap(NodeContainer nodes, double rangeMetres)
+    OracleMap(const run::Plan& plan, NodeContainer nodes, const run::LinkBudget& budget)
         : m_nodes(std::move(nodes)),
-          m_paths(run::new_path_finder(m_nodes.GetN(), USED_SHARE_OF_RANGE * rangeMetres))
+          m_budget(budget),
+          m_paths(run::new_path_finder(plan.nodes, {plan.selfish.data(), plan.selfish.size()})),
+          m_resends(!plan.radio.is_plain)
     {
         for (auto node = m_nodes.Begin(); node != m_nodes.End(); ++node)
         {
@@ -59,22 +61,72 @@ class OracleMap
         }
         const int64_t now = NowInNanoseconds();
         m_courses.Update([&](uint32_t node, const Vector& at, const Vector& velocity) {
-            m_paths->set_course(now, node, {at.x, at.y}, {velocity.x, velocity.y});
+            m_paths->set_course(now, node, ToArray(at), ToArray(velocity));
         });
-        const uint32_t next = m_paths->next_hop(now, from, to);
+        const uint32_t next = m_paths->next_hop(m_budget, now, from, to);
         return next == from ? nullptr : m_nodes.Get(next);
     }
 
+    bool Resends() const
+    {
+        return m_resends;
+    }
+
+    /// A node has got the packet, to pass it on or to keep it.
+    void HandOver(const Ipv4Header& header, uint32_t node, bool isLast)
+    {
+        if (isLast || !m_resends)
+        {
+            m_holders.erase(Identify(header));
+            return;
+        }
+        m_holders[Identify(header)] = {node, 0};
+    }
+
+    /// False if the packet did arrive, and only its ACKs were lost.
+    bool MayResend(const Datagram& datagram, uint32_t node, uint32_t failures)
+    {
+        // IP cut it after it was handed over.
+        if (datagram.IsFragment())
+        {
+            m_holders.try_emplace(Identify(datagram.header), Holder{node, 0});
+        }
+        const auto found = m_holders.find(Identify(datagram.header));
+        return found != m_holders.end() && found->second.node == node &&
+               (found->second.failures += failures) <= MAX_RESENDS;
+    }
+
   private:
+    using Identity = std::tuple<Ipv4Address, Ipv4Address, uint8_t, uint16_t, uint16_t>;
+
+    struct Holder
+    {
+        uint32_t node;
+        uint32_t failures;
+    };
+
+    static Identity Identify(const Ipv4Header& header)
+    {
+        return {header.GetSource(),
+                header.GetDestination(),
+                header.GetProtocol(),
+                header.GetIdentification(),
+                header.GetFragmentOffset()};
+    }
+
     NodeContainer m_nodes;
+    const run::LinkBudget& m_budget;
     rust::Box<run::PathFinder> m_paths;
     CourseTracker m_courses;
+    /// On the papers' clean radio a margin in range serves instead.
+    bool m_resends;
+    std::map<Identity, Holder> m_holders;
 };
 
 namespace
 {
 
-class Oracle : public Ipv4RoutingProtocol
+class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
 {
   public:
     Oracle(std::shared_ptr<OracleMap> map, uint32_t node)
@@ -105,18 +157,16 @@ class Oracle : public Ipv4RoutingProtocol
                     compat::RouteInputCallback<ErrorCallback> fail) override
     {
         const auto interface = static_cast<uint32_t>(m_ipv4->GetInterfaceForDevice(device));
-        if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
+        const bool isLast = m_ipv4->IsDestinationAddress(header.GetDestination(), interface);
+        m_map->HandOver(header, m_node, isLast);
+        if (isLast)
         {
             deliver(packet, header, interface);
             return true;
         }
         m_forward = forward;
         m_fail = fail;
-        const Held held{{header, packet}, interface == 0, Now() + MilliSeconds(HOLD_MS)};
-        if (!TrySend(held))
-        {
-            Hold(held);
-        }
+        SendOrHold({header, packet}, interface == 0);
         return true;
     }
 
@@ -140,8 +190,12 @@ class Oracle : public Ipv4RoutingProtocol
         *stream->GetStream() << "The oracle keeps no routing table.\n";
     }
 
-    void NotifyInterfaceUp(uint32_t /*interface*/) override
+    void NotifyInterfaceUp(uint32_t interface) override
     {
+        if (interface == RADIO_INTERFACE && m_map->Resends() && !m_monitor)
+        {
+            m_monitor = LinkMonitor::Attach(m_ipv4->GetNetDevice(interface), *this);
+        }
         m_map->SetPresent(m_node, true);
     }
     void NotifyInterfaceDown(uint32_t /*interface*/) override
@@ -158,13 +212,43 @@ class Oracle : public Ipv4RoutingProtocol
     {
     }
 
+    void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& failed) override
+    {
+        const auto waiting = m_monitor->TakeBack(neighbour);
+        Resend(failed, 1);
+        // These are routed anew, since the link may be gone.
+        Resend(waiting, 0);
+    }
+
   private:
     struct Held
     {
         Datagram datagram;
+        /// This hop is already taken off its TTL, or is its first.
         bool isOwn;
         Time expires;
     };
+
+    void Resend(const LinkMonitor::Packets& packets, uint32_t failures)
+    {
+        for (const auto& packet : packets)
+        {
+            const Datagram datagram = Datagram::Parse(packet);
+            if (m_map->MayResend(datagram, m_node, failures))
+            {
+                SendOrHold(datagram, true);
+            }
+        }
+    }
+
+    void SendOrHold(const Datagram& datagram, bool isOwn)
+    {
+        const Held held{datagram, isOwn, Now() + MilliSeconds(HOLD_MS)};
+        if (!TrySend(held))
+        {
+            Hold(held);
+        }
+    }
 
     bool TrySend(const Held& held)
     {
@@ -221,12 +305,15 @@ class Oracle : public Ipv4RoutingProtocol
     std::deque<Held> m_held;
     UnicastForwardCallback m_forward;
     ErrorCallback m_fail;
+    std::unique_ptr<LinkMonitor> m_monitor;
 };
 
 } // namespace
 
-OracleHelper::OracleHelper(const NodeContainer& nodes, double rangeMetres)
-    : m_map(std::make_shared<OracleMap>(nodes, rangeMetres))
+OracleHelper::OracleHelper(const run::Plan& plan,
+                           const NodeContainer& nodes,
+                           const run::LinkBudget& budget)
+    : m_map(std::make_shared<OracleMap>(plan, nodes, budget))
 {
 }
 

@@ -3,8 +3,9 @@
 #ifndef ROUTEMEND_ORACLE_H
 #define ROUTEMEND_ORACLE_H
 
+#include "routemend-network.h"
+
 #include "ns3/ipv4-routing-helper.h"
-#include "ns3/node-container.h"
 #include "ns3/packet.h"
 
 #include <memory>
@@ -19,7 +20,7 @@ class OracleMap;
 class OracleHelper : public Ipv4RoutingHelper
 {
   public:
-    OracleHelper(const NodeContainer& nodes, double rangeMetres);
+    OracleHelper(const run::Plan& plan, const NodeContainer& nodes, const run::LinkBudget& budget);
     OracleHelper* Copy() const override;
     Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override;
 

@@ -3,7 +3,8 @@
 #include "routemend-radios.h"
 #include "routemend-references.h"
 
-#include "ns3/ipv4.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
 #include "ns3/simulator.h"
 
 namespace ns3::routemend
@@ -12,40 +13,73 @@ namespace ns3::routemend
 Power::Power(const run::Plan& plan, const Network& network, Ledger& ledger)
     : m_network(network),
       m_ledger(ledger),
-      m_downsInterface(!IsStockProtocol(std::string(plan.protocol)))
+      m_tellsRouter(!IsStockProtocol(std::string(plan.protocol))),
+      m_states(plan.nodes)
 {
     for (const run::Switch& order : plan.switches)
     {
-        Simulator::ScheduleWithContext(order.node, Seconds(order.time), [this, order] {
-            if (m_exhausted.count(order.node) == 0)
-            {
-                m_ledger.Switched(order.node, order.is_on);
-                Switch(order.node, order.is_on);
-            }
-        });
+        Simulator::ScheduleWithContext(order.node, Seconds(order.time), &Power::Obey, this, order);
     }
 }
 
 void
 Power::Exhaust(uint32_t node)
 {
-    m_exhausted.insert(node);
+    m_states[node].isExhausted = true;
     m_ledger.Exhausted(node);
-    Simulator::ScheduleWithContext(node, Time(), &Power::Switch, this, node, false);
+    Simulator::ScheduleWithContext(node, Time(), &Power::Apply, this, node);
+}
+
+bool
+Power::IsAbsent(uint32_t node) const
+{
+    return m_states[node].causes.count(run::Cause::Absence) != 0;
 }
 
 void
-Power::Switch(uint32_t node, bool isOn)
+Power::Obey(const run::Switch& order)
 {
-    const bool changes = isOn ? m_off.erase(node) != 0 : m_off.insert(node).second;
-    if (!changes)
+    auto& causes = m_states[order.node].causes;
+    if (m_states[order.node].isExhausted || causes.count(run::Cause::Failure) != 0)
+    {
+        return;
+    }
+    causes.erase(order.cause);
+    if (!order.is_on)
+    {
+        causes.insert(order.cause);
+    }
+    if (order.cause == run::Cause::Failure)
+    {
+        m_ledger.Failed(order.node, m_network.devices.Get(order.node)->GetAddress());
+    }
+    else
+    {
+        m_ledger.Switched(order.node, causes.empty());
+    }
+    Apply(order.node);
+}
+
+void
+Power::Apply(uint32_t node)
+{
+    State& state = m_states[node];
+    const auto ip = m_network.nodes.Get(node)->GetObject<Ipv4L3Protocol>();
+    if (!m_tellsRouter)
+    {
+        // Or the hellos of a node that is not there would count as overhead.
+        const bool isGone = IsAbsent(node) || state.causes.count(run::Cause::Failure) != 0;
+        const auto interface = ip->GetInterface(RADIO_INTERFACE);
+        isGone ? interface->SetDown() : interface->SetUp();
+    }
+    const bool isOn = state.causes.empty() && !state.isExhausted;
+    if (std::exchange(state.isOn, isOn) == isOn)
     {
         return;
     }
     SwitchRadio(m_network.devices.Get(node), isOn);
-    if (m_downsInterface)
+    if (m_tellsRouter)
     {
-        const auto ip = m_network.nodes.Get(node)->GetObject<Ipv4>();
         isOn ? ip->SetUp(RADIO_INTERFACE) : ip->SetDown(RADIO_INTERFACE);
     }
 }

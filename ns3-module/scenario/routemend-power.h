@@ -1,4 +1,5 @@
-// Nodes that go off and on: by a file's orders, or for want of energy.
+// Nodes that go off and on: by a file's orders, by leaving the road, by failing, or for want of
+// energy.
 
 #ifndef ROUTEMEND_POWER_H
 #define ROUTEMEND_POWER_H
@@ -16,16 +17,26 @@ class Power
 
     /// The node goes off for good.
     void Exhaust(uint32_t node);
+    /// It is a vehicle that is not on the road.
+    bool IsAbsent(uint32_t node) const;
 
   private:
-    void Switch(uint32_t node, bool isOn);
+    struct State
+    {
+        /// Each keeps it off.
+        std::set<run::Cause> causes;
+        bool isExhausted{false};
+        bool isOn{true};
+    };
+
+    void Obey(const run::Switch& order);
+    void Apply(uint32_t node);
 
     const Network& m_network;
     Ledger& m_ledger;
-    /// False for ns-3's protocols, not all of which survive that.
-    bool m_downsInterface;
-    std::set<uint32_t> m_off;
-    std::set<uint32_t> m_exhausted;
+    /// False for ns-3's protocols, not all of which survive being told.
+    bool m_tellsRouter;
+    std::vector<State> m_states;
 };
 
 } // namespace ns3::routemend

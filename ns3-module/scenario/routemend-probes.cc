@@ -49,6 +49,24 @@ GetQueueDisc(const Ptr<NetDevice>& device)
     return device->GetNode()->GetObject<TrafficControlLayer>()->GetRootQueueDiscOnDevice(device);
 }
 
+void
+SearchQueueDisc(QueueDisc& queueDisc, Ledger& ledger)
+{
+    // Over a device with several queues, the root only holds a child for each.
+    if (queueDisc.GetWakeMode() == QueueDisc::WAKE_CHILD)
+    {
+        for (size_t child = 0; child < queueDisc.GetNQueueDiscClasses(); ++child)
+        {
+            SearchQueueDisc(*queueDisc.GetQueueDiscClass(child)->GetQueueDisc(), ledger);
+        }
+        return;
+    }
+    while (const auto item = queueDisc.Dequeue())
+    {
+        ledger.Found(*item->GetPacket());
+    }
+}
+
 } // namespace
 
 Probes::Probes(const Network& network,
@@ -133,11 +151,14 @@ Probes::WatchMovement(const Ptr<Node>& node)
             const Vector at = model->GetPosition();
             const Vector velocity = model->GetVelocity();
             using std::to_string;
-            m_observer->trace(NowInNanoseconds(),
-                              id,
-                              "move",
-                              "x=" + to_string(at.x) + " y=" + to_string(at.y) +
-                                  " vx=" + to_string(velocity.x) + " vy=" + to_string(velocity.y));
+            const bool isFlat = at.z == 0 && velocity.z == 0;
+            m_observer->trace(
+                NowInNanoseconds(),
+                id,
+                "move",
+                "x=" + to_string(at.x) + " y=" + to_string(at.y) + " vx=" + to_string(velocity.x) +
+                    " vy=" + to_string(velocity.y) +
+                    (isFlat ? "" : " z=" + to_string(at.z) + " vz=" + to_string(velocity.z)));
         });
 }
 
@@ -198,10 +219,9 @@ Probes::SearchQueues(uint32_t node)
     {
         m_ledger.Found(*packet);
     }
-    const auto queueDisc = GetQueueDisc(device);
-    while (const auto item = queueDisc ? queueDisc->Dequeue() : nullptr)
+    if (const auto queueDisc = GetQueueDisc(device))
     {
-        m_ledger.Found(*item->GetPacket());
+        SearchQueueDisc(*queueDisc, m_ledger);
     }
     FinishRadio(device, m_ledger, m_totals);
 }

@@ -2,14 +2,18 @@
 
 #include "routemend-fast-net-device.h"
 #include "routemend-fast-radio-helper.h"
+#include "routemend-hardware.h"
 #include "routemend-support.h"
-#include "routemend-wifi-helper.h"
 
-#include "ns3/txop.h"
+#include "ns3/double.h"
+#include "ns3/propagation-delay-model.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
+#include "ns3/yans-wifi-helper.h"
+
+#include <map>
 
 namespace ns3::routemend
 {
@@ -17,20 +21,86 @@ namespace ns3::routemend
 namespace
 {
 
-template <typename Helper>
-NetDeviceContainer
-InstallWith(const run::Plan& plan, const NodeContainer& nodes)
+/// A radio that is off has this much less gain. SetOffMode would flush the queue without a trace of
+/// the packets in it.
+constexpr double MUTE_DB = 1000;
+
+WifiStandard
+ToWifiStandard(run::Standard standard)
 {
-    Helper radio;
-    radio.SetRts(plan.rts);
-    radio.SetFading(plan.fading);
-    auto devices = radio.Install(nodes);
+    return std::map<run::Standard, WifiStandard>{{run::Standard::B, WIFI_STANDARD_80211b},
+                                                 {run::Standard::A, WIFI_STANDARD_80211a},
+                                                 {run::Standard::G, WIFI_STANDARD_80211g},
+                                                 {run::Standard::P, WIFI_STANDARD_80211p},
+                                                 {run::Standard::N, WIFI_STANDARD_80211n},
+                                                 {run::Standard::Ac, WIFI_STANDARD_80211ac},
+                                                 {run::Standard::Ax, WIFI_STANDARD_80211ax}}
+        .at(standard);
+}
+
+rust::Box<run::LinkBudget>
+MakeBudget(const run::Plan& plan, run::Hardware hardware)
+{
+    return new_link_budget(plan, std::move(hardware), std::make_unique<run::PathLoss>(plan.radio));
+}
+
+Radio
+InstallFastRadio(const run::Plan& plan, const NodeContainer& nodes)
+{
+    auto budget = MakeBudget(plan, run::fast_radio_hardware());
+    RoutemendFastRadioHelper radio;
+    radio.Set("TxPower", DoubleValue(budget->transmit_dbm(0)));
+    const auto devices = radio.Install(nodes);
     radio.AssignStreams(devices, streams::RADIO);
     if (!plan.pcap_prefix.empty())
     {
         radio.EnablePcap(std::string(plan.pcap_prefix), devices);
     }
-    return devices;
+    return {devices, std::move(budget)};
+}
+
+Radio
+InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
+{
+    WifiHelper wifi;
+    wifi.SetStandard(ToWifiStandard(plan.radio.standard));
+    wifi.SetRemoteStationManager(std::string(plan.radio.manager));
+    const auto channel = CreateObject<YansWifiChannel>();
+    YansWifiPhyHelper phys;
+    phys.SetChannel(channel);
+    WifiMacHelper mac;
+    mac.SetType("ns3::AdhocWifiMac");
+    const auto devices = wifi.Install(phys, mac, nodes);
+
+    auto budget = MakeBudget(plan, MeasureHardware(DynamicCast<WifiNetDevice>(devices.Get(0))));
+    for (uint32_t node = 0; node < devices.GetN(); ++node)
+    {
+        const auto phy = DynamicCast<WifiNetDevice>(devices.Get(node))->GetPhy();
+        const double levelsDb = phy->GetTxPowerEnd() - phy->GetTxPowerStart();
+        phy->SetTxPowerStart(budget->transmit_dbm(node));
+        phy->SetTxPowerEnd(budget->transmit_dbm(node) + (phy->GetNTxPower() > 1 ? levelsDb : 0));
+    }
+    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    channel->SetPropagationLossModel(MakeLossChain(plan.radio, *budget));
+    channel->AssignStreams(streams::RADIO + wifi.AssignStreams(devices, streams::RADIO));
+    if (!plan.pcap_prefix.empty())
+    {
+        phys.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
+        phys.EnablePcap(std::string(plan.pcap_prefix), devices);
+    }
+    return {devices, std::move(budget)};
+}
+
+/// An A-MSDU holds several.
+template <typename Visit>
+void
+ForEachPacket(const WifiMpdu& mpdu, const Visit& visit)
+{
+    visit(*mpdu.GetPacket());
+    for (const auto& subframe : mpdu)
+    {
+        visit(*subframe.first);
+    }
 }
 
 const char*
@@ -49,11 +119,10 @@ NameOf(WifiMacDropReason reason)
 
 } // namespace
 
-NetDeviceContainer
+Radio
 InstallRadio(const run::Plan& plan, const NodeContainer& nodes)
 {
-    return plan.fast_radio ? InstallWith<RoutemendFastRadioHelper>(plan, nodes)
-                           : InstallWith<RoutemendWifiHelper>(plan, nodes);
+    return plan.radio.is_fast ? InstallFastRadio(plan, nodes) : InstallWifi(plan, nodes);
 }
 
 void
@@ -68,22 +137,32 @@ WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
             device,
             "Drop",
             [&ledger](const auto& outgoing, const auto& reason) {
-                ledger.Dropped(*outgoing.packet, reason);
+                ledger.DroppedByMac(*outgoing.packet, reason, outgoing.to);
             });
         On<const Outgoing&>(device, "Acked", [&ledger, node](const auto& outgoing) {
             ledger.Acknowledged(*outgoing.packet, node);
         });
         return;
     }
-    On<WifiMacDropReason, Ptr<const WifiMpdu>>(wifi->GetMac(),
-                                               "DroppedMpdu",
-                                               [&ledger](auto reason, const auto& mpdu) {
-                                                   ledger.Dropped(*mpdu->GetPacket(),
-                                                                  NameOf(reason));
-                                               });
+    On<WifiMacDropReason, Ptr<const WifiMpdu>>(
+        wifi->GetMac(),
+        "DroppedMpdu",
+        [&ledger](auto reason, const auto& mpdu) {
+            ForEachPacket(*mpdu, [&](const Packet& packet) {
+                ledger.DroppedByMac(packet, NameOf(reason), mpdu->GetHeader().GetAddr1());
+            });
+        });
     On<Ptr<const WifiMpdu>>(wifi->GetMac(), "AckedMpdu", [&ledger, node](const auto& mpdu) {
-        ledger.Acknowledged(*mpdu->GetPacket(), node);
+        ForEachPacket(*mpdu, [&](const Packet& packet) { ledger.Acknowledged(packet, node); });
     });
+    On<Time, Time, WifiPhyState>(
+        wifi->GetPhy()->GetState(),
+        "State",
+        [&totals,
+         phy = PeekPointer(wifi->GetPhy())](Time /*start*/, Time span, WifiPhyState state) {
+            const bool isOnAir = state == WifiPhyState::TX && phy->GetTxGain() > -MUTE_DB / 2;
+            totals.airtime += isOnAir ? span.GetSeconds() : 0;
+        });
     On<Ptr<const Packet>, double>(wifi->GetPhy(),
                                   "PhyTxBegin",
                                   [&totals](const auto&... /*frame*/) { ++totals.frames; });
@@ -95,18 +174,28 @@ FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
     if (const auto fast = DynamicCast<FastNetDevice>(device))
     {
         totals.frames = DynamicCast<FastChannel>(fast->GetChannel())->GetFrameCount();
+        totals.airtime += fast->GetAirtime().first.GetSeconds();
         for (const auto& outgoing : fast->GetQueued())
         {
             ledger.Found(*outgoing.packet);
         }
         return;
     }
-    const auto queue = DynamicCast<WifiNetDevice>(device)->GetMac()->GetTxop()->GetWifiMacQueue();
-    queue->WipeAllExpiredMpdus();
-    while (const auto mpdu = queue->Peek(0))
+    const auto mac = DynamicCast<WifiNetDevice>(device)->GetMac();
+    for (const AcIndex category : {AC_BE_NQOS, AC_BE, AC_BK, AC_VI, AC_VO})
     {
-        ledger.Found(*mpdu->GetPacket());
-        queue->Remove(mpdu);
+        if ((category != AC_BE_NQOS) != mac->GetQosSupported())
+        {
+            continue;
+        }
+        const auto queue = mac->GetTxopQueue(category);
+        queue->WipeAllExpiredMpdus();
+        // The only link, or in later versions any: those skip what a link is kept from sending.
+        while (const auto mpdu = queue->Peek({}))
+        {
+            ForEachPacket(*mpdu, [&](const Packet& packet) { ledger.Found(packet); });
+            queue->Remove(mpdu);
+        }
     }
 }
 
@@ -141,11 +230,10 @@ SwitchRadio(const Ptr<NetDevice>& device, bool isOn)
         isOn ? fast->SwitchOn() : fast->SwitchOff();
         return;
     }
-    // SetOffMode would flush the queue without a trace of the packets in it.
     const auto phy = DynamicCast<WifiNetDevice>(device)->GetPhy();
-    constexpr double MUTE_DB = -1000;
-    phy->SetTxGain(isOn ? 0 : MUTE_DB);
-    phy->SetRxGain(isOn ? 0 : MUTE_DB);
+    const double change = isOn ? MUTE_DB : -MUTE_DB;
+    phy->SetTxGain(phy->GetTxGain() + change);
+    phy->SetRxGain(phy->GetRxGain() + change);
 }
 
 } // namespace ns3::routemend

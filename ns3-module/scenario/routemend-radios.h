@@ -10,17 +10,25 @@
 namespace ns3::routemend
 {
 
-NetDeviceContainer InstallRadio(const run::Plan& plan, const NodeContainer& nodes);
+struct Radio
+{
+    NetDeviceContainer devices;
+    rust::Box<run::LinkBudget> budget;
+};
+
+Radio InstallRadio(const run::Plan& plan, const NodeContainer& nodes);
 
 /// Tells the ledger of the device's drops and ACKs.
 void WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals);
 
-/// Tells the ledger what is left in the device's queue, and completes the count of frames.
+/// Tells the ledger what is left in the device's queue, and completes the count of frames and
+/// of airtime.
 void FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals);
 
 /// Returns a function that tells the seconds spent transmitting, and sensing others' frames.
 std::function<std::pair<double, double>()> MeasureAirtime(const Ptr<NetDevice>& device);
 
+/// It must be in the other state.
 void SwitchRadio(const Ptr<NetDevice>& device, bool isOn);
 
 } // namespace ns3::routemend

@@ -3,6 +3,7 @@
 #include "routemend-batteries.h"
 #include "routemend-probes.h"
 #include "routemend-references.h"
+#include "routemend-selfish.h"
 #include "routemend-traffic.h"
 
 #include "ns3/animation-interface.h"
@@ -21,26 +22,43 @@ namespace
 {
 
 constexpr int PROGRESS_REPORTS = 200;
+/// A plan's seed is ns-3's run number, which gives independent runs.
+constexpr uint32_t NS3_SEED = 1;
 
 } // namespace
+
+std::unique_ptr<RngStream>
+OpenStream(uint64_t seed, uint64_t stream)
+{
+    // The lower half is for the streams that ns-3 assigns by itself.
+    constexpr uint64_t FIRST_FIXED_STREAM = 1ULL << 63;
+    return std::make_unique<RngStream>(NS3_SEED, FIRST_FIXED_STREAM + stream, seed);
+}
 
 Totals
 Simulate(const Plan& plan, Observer& observer)
 {
     Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
-    RngSeedManager::SetSeed(1);
+    RngSeedManager::SetSeed(NS3_SEED);
     RngSeedManager::SetRun(plan.seed);
+    ApplyDefaults(plan);
     const Time end = Seconds(plan.end);
     const bool isStock = IsStockProtocol(std::string(plan.protocol));
     Observer* tracer = plan.trace ? &observer : nullptr;
 
     Totals totals{};
     const Network network = BuildNetwork(plan);
+    totals.range = network.budget->range();
     Ledger ledger(totals, tracer, isStock);
+    for (const uint32_t node : plan.selfish)
+    {
+        MakeSelfish(network.devices.Get(node), ledger);
+        ledger.Selfish(node);
+    }
     Probes probes(network, ledger, totals, tracer, isStock);
     // Before the traffic, so that a node that starts up can send in that instant.
     Power power(plan, network, ledger);
-    const Traffic traffic(plan, network, ledger, totals);
+    const Traffic traffic(plan, network, power, ledger, totals);
     std::optional<Batteries> batteries;
     if (plan.energy.initial_joules > 0)
     {

@@ -6,9 +6,6 @@
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
-#include <cmath>
-#include <limits>
-
 namespace ns3::routemend
 {
 
@@ -18,54 +15,34 @@ namespace
 constexpr uint16_t DISCARD_PORT = 9;
 /// Each TCP flow has a port of its own, from this one.
 constexpr uint16_t FIRST_TCP_PORT = 10'000;
-/// IP precedence 001, which asks IRA for its reactive service.
-constexpr uint8_t REACTIVE_TOS = 0x20;
-
-run::FlowPlan
-DrawFlow(const run::Plan& plan, UniformRandomVariable& random)
-{
-    run::FlowPlan flow{};
-    flow.source = random.GetInteger(0, plan.nodes - 1);
-    flow.destination = (flow.source + random.GetInteger(1, plan.nodes - 1)) % plan.nodes;
-    flow.start = random.GetValue(plan.earliest_start, plan.latest_start);
-    flow.stop = plan.duration;
-    flow.rate = plan.rate;
-    flow.bytes = plan.bytes;
-    flow.datagram_bytes = plan.bytes;
-    flow.max_packets = std::numeric_limits<uint64_t>::max();
-    return flow;
-}
 
 } // namespace
 
-Traffic::Traffic(const run::Plan& plan, const Network& network, Ledger& ledger, run::Totals& totals)
+Traffic::Traffic(const run::Plan& plan,
+                 const Network& network,
+                 const Power& power,
+                 Ledger& ledger,
+                 run::Totals& totals)
     : m_network(network),
+      m_power(power),
       m_ledger(ledger),
       m_totals(totals)
 {
-    const auto random = CreateObject<UniformRandomVariable>();
-    random->SetStream(streams::TRAFFIC);
-    const auto reactiveFlows = static_cast<size_t>(std::lround(plan.reactive_share * plan.flows));
-    for (size_t index = 0; index < plan.flows; ++index)
+    for (const run::FlowPlan& flow : plan.flows)
     {
-        auto flow =
-            plan.listed_flows.empty() ? DrawFlow(plan, *random) : plan.listed_flows.at(index);
-        flow.stop = std::min(flow.stop, plan.duration);
+        const size_t index = m_flows.size();
+        const bool isTcp = flow.kind == run::FlowKind::Tcp;
         m_flows.push_back({flow});
-        run::FlowTotals ends{};
-        ends.source = flow.source;
-        ends.destination = flow.destination;
-        ends.start = flow.start;
-        ends.stop = flow.stop;
-        ends.tos = index < reactiveFlows ? REACTIVE_TOS : 0;
-        ends.is_tcp = flow.tcp_window > 0;
-        totals.flows.push_back(ends);
-        ends.is_tcp ? Listen(index) : StartUdp(index);
-        Simulator::ScheduleWithContext(flow.source,
-                                       Seconds(flow.start),
-                                       ends.is_tcp ? &Traffic::Connect : &Traffic::Send,
-                                       this,
-                                       index);
+        totals.flows.push_back({});
+        isTcp ? Listen(index) : StartUdp(index);
+        if (flow.kind != run::FlowKind::Echo)
+        {
+            Simulator::ScheduleWithContext(flow.source,
+                                           Seconds(flow.start),
+                                           isTcp ? &Traffic::Connect : &Traffic::Send,
+                                           this,
+                                           index);
+        }
     }
 }
 
@@ -86,7 +63,7 @@ Traffic::StartUdp(size_t index)
     flow.socket->Connect(
         InetSocketAddress(m_network.interfaces.GetAddress(flow.plan.destination), DISCARD_PORT));
     // Up to ns-3.41, Connect resets the ToS.
-    flow.socket->SetIpTos(m_totals.flows[index].tos);
+    flow.socket->SetIpTos(flow.plan.tos);
     if (flow.plan.is_jittered)
     {
         flow.gaps = CreateObject<UniformRandomVariable>();
@@ -104,13 +81,7 @@ Traffic::Send(size_t index)
     }
     for (uint32_t offset = 0; offset < flow.plan.bytes; offset += flow.plan.datagram_bytes)
     {
-        const auto packet =
-            Create<Packet>(std::min(flow.plan.datagram_bytes, flow.plan.bytes - offset));
-        m_ledger.Sent(*packet, index);
-        if (flow.socket->Send(packet) < 0)
-        {
-            m_ledger.Dropped(*packet, "no_route");
-        }
+        SendDatagram(index, std::min(flow.plan.datagram_bytes, flow.plan.bytes - offset));
     }
     // A steady flow counts from its start, so that rounding adds no packet at its stop.
     const Time gap = flow.gaps
@@ -120,17 +91,30 @@ Traffic::Send(size_t index)
     Simulator::Schedule(gap, &Traffic::Send, this, index);
 }
 
+void
+Traffic::SendDatagram(size_t index, uint32_t bytes)
+{
+    const Flow& flow = m_flows[index];
+    const auto packet = Create<Packet>(bytes);
+    m_ledger.Sent(*packet, index, flow.plan.source);
+    if (m_power.IsAbsent(flow.plan.source) || flow.socket->Send(packet) < 0)
+    {
+        m_ledger.Dropped(*packet, "no_route");
+    }
+}
+
 Ptr<Socket>
 Traffic::MakeTcpSocket(size_t index, uint32_t node) const
 {
     const run::FlowPlan& plan = m_flows[index].plan;
     auto socket = Socket::CreateSocket(m_network.nodes.Get(node), TcpSocketFactory::GetTypeId());
-    const UintegerValue window(static_cast<uint64_t>(plan.tcp_window) * plan.bytes);
-    socket->SetAttribute("SegmentSize", UintegerValue(plan.bytes));
-    socket->SetAttribute("SndBufSize", window);
-    socket->SetAttribute("RcvBufSize", window);
-    // As in ns-2, a transfer outlasts any outage.
-    socket->SetAttribute("DataRetries", UintegerValue(std::numeric_limits<uint32_t>::max()));
+    if (plan.tcp_window > 0)
+    {
+        const UintegerValue window(static_cast<uint64_t>(plan.tcp_window) * plan.bytes);
+        socket->SetAttribute("SegmentSize", UintegerValue(plan.bytes));
+        socket->SetAttribute("SndBufSize", window);
+        socket->SetAttribute("RcvBufSize", window);
+    }
     return socket;
 }
 
@@ -145,7 +129,7 @@ Traffic::Listen(size_t index)
     };
     const auto listener = MakeTcpSocket(index, m_flows[index].plan.destination);
     listener->Bind(InetSocketAddress(Ipv4Address::GetAny(), FIRST_TCP_PORT + index));
-    listener->SetIpTos(m_totals.flows[index].tos);
+    listener->SetIpTos(m_flows[index].plan.tos);
     listener->Listen();
     listener->SetAcceptCallback({},
                                 Callback<void, Ptr<Socket>, const Address&>(
@@ -184,7 +168,7 @@ Traffic::Connect(size_t index)
     {
         tryAgain(flow.socket);
     }
-    flow.socket->SetIpTos(m_totals.flows[index].tos);
+    flow.socket->SetIpTos(flow.plan.tos);
 }
 
 void
@@ -192,7 +176,12 @@ Traffic::Receive(Ptr<Socket> socket)
 {
     while (const auto packet = socket->Recv())
     {
-        m_ledger.Delivered(*packet, socket->GetNode()->GetId());
+        const auto flow = m_ledger.Delivered(*packet, socket->GetNode()->GetId());
+        if (const size_t echo = flow ? m_flows[*flow].plan.echo : 0)
+        {
+            // The router is still in the middle of delivering.
+            Simulator::ScheduleNow(&Traffic::SendDatagram, this, echo, packet->GetSize());
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 #ifndef ROUTEMEND_TRAFFIC_H
 #define ROUTEMEND_TRAFFIC_H
 
-#include "routemend-ledger.h"
+#include "routemend-power.h"
 
 #include "ns3/random-variable-stream.h"
 #include "ns3/socket.h"
@@ -11,12 +11,16 @@
 namespace ns3::routemend
 {
 
-/// UDP at a constant bit rate, and endless TCP transfers.
+/// UDP at a constant bit rate, its echoes, and endless TCP transfers.
 class Traffic
 {
   public:
-    /// Draws the flows unless the plan lists them, adds them to the totals and schedules them.
-    Traffic(const run::Plan& plan, const Network& network, Ledger& ledger, run::Totals& totals);
+    /// Adds the plan's flows to the totals, and schedules them.
+    Traffic(const run::Plan& plan,
+            const Network& network,
+            const Power& power,
+            Ledger& ledger,
+            run::Totals& totals);
 
   private:
     struct Flow
@@ -30,6 +34,7 @@ class Traffic
 
     void StartUdp(size_t index);
     void Send(size_t index);
+    void SendDatagram(size_t index, uint32_t bytes);
     void Receive(Ptr<Socket> socket);
 
     void Listen(size_t index);
@@ -37,6 +42,7 @@ class Traffic
     Ptr<Socket> MakeTcpSocket(size_t index, uint32_t node) const;
 
     const Network& m_network;
+    const Power& m_power;
     Ledger& m_ledger;
     run::Totals& m_totals;
     std::vector<Flow> m_flows;

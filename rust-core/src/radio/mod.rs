@@ -7,6 +7,7 @@ mod exchange;
 mod frame;
 mod propagation;
 mod receiver;
+mod shadowing;
 mod space;
 mod station;
 
@@ -16,6 +17,7 @@ use std::collections::{BinaryHeap, VecDeque};
 pub use frame::{BROADCAST, Frame, FrameKind, Rate};
 use propagation::Propagation;
 use rand_pcg::Pcg64Mcg;
+pub use shadowing::Shadowing;
 pub use space::{Course, Space};
 pub use station::Airtime;
 use station::{Queued, Station};

@@ -86,6 +86,11 @@ impl Space {
         (0..self.courses.len()).for_each(|station| self.allow_for(station, now));
     }
 
+    /// No station is higher during this epoch.
+    pub fn tallest(&self) -> f64 {
+        self.tallest
+    }
+
     pub fn position(&self, station: u32, now: Nanos) -> [f64; 3] {
         self.courses[station as usize].at(now)
     }

@@ -1,0 +1,160 @@
+//! The values that keys take. An error completes the sentence "KEY ...".
+
+use std::ops::RangeInclusive;
+
+use clap::ValueEnum;
+use toml::Value;
+
+use super::radio::Rate;
+use super::{FORMAT, MAX_FLOWS, MAX_NODES, MAX_SECONDS, Point};
+
+pub const MAX_METRES: f64 = 1e6;
+
+pub fn must_be(wanted: &str, value: &Value) -> String {
+    let shown: String = value.to_string().chars().take(60).collect();
+    format!("must be {wanted}, not {shown}{}", if is_quoted_number(value) { QUOTES } else { "" })
+}
+
+const QUOTES: &str = "; a number is written without quotes";
+
+fn is_quoted_number(value: &Value) -> bool {
+    let quotes =
+        |value: &Value| value.as_str().is_some_and(|text| text.trim().parse().is_ok_and(f64::is_finite));
+    quotes(value) || value.as_array().is_some_and(|list| list.iter().any(quotes))
+}
+
+fn is_word(value: &Value, word: &str) -> bool {
+    value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case(word))
+}
+
+pub fn number(value: &Value) -> Option<f64> {
+    value.as_float().or(value.as_integer().map(|integer| integer as f64))
+}
+
+pub fn real(value: &Value, range: RangeInclusive<f64>) -> Result<f64, String> {
+    number(value)
+        .filter(|number| range.contains(number))
+        .ok_or_else(|| must_be(&format!("from {} to {}", range.start(), range.end()), value))
+}
+
+pub fn count(value: &Value, range: RangeInclusive<u32>) -> Result<u32, String> {
+    let (least, most) = range.into_inner();
+    let whole = real(value, least.into()..=most.into()).ok().filter(|number| number.fract() == 0.0);
+    whole
+        .map(|number| number as u32)
+        .ok_or_else(|| must_be(&format!("a whole number from {least} to {most}"), value))
+}
+
+pub fn text<T: From<String>>(value: &Value) -> Result<Option<T>, String> {
+    let text = value.as_str().filter(|text| !text.is_empty());
+    text.map(|text| Some(text.to_owned().into())).ok_or_else(|| must_be("text in quotes", value))
+}
+
+pub fn flag(value: &Value) -> Result<bool, String> {
+    let spelled = value.as_str().and_then(|text| text.to_lowercase().parse().ok());
+    let digit = count(value, 0..=1).ok().map(|digit| digit == 1);
+    value.as_bool().or(spelled).or(digit).ok_or_else(|| must_be("true or false", value))
+}
+
+fn pair(value: &Value, range: RangeInclusive<f64>) -> Result<[f64; 2], String> {
+    let numbers = match value.as_array().map(Vec::as_slice) {
+        Some([first, second]) => real(first, range.clone()).ok().zip(real(second, range.clone()).ok()),
+        _ => None,
+    };
+    numbers.map(Into::into).ok_or_else(|| {
+        must_be(&format!("two numbers [a, b] from {} to {}", range.start(), range.end()), value)
+    })
+}
+
+pub fn interval(value: &Value) -> Result<[f64; 2], String> {
+    let range = 0.0..=MAX_SECONDS;
+    let [first, last] =
+        real(value, range.clone()).map(|moment| [moment; 2]).or_else(|_| pair(value, range))?;
+    if first <= last { Ok([first, last]) } else { Err(must_be("[earliest, latest]", value)) }
+}
+
+/// The height, if there is one, may be anything up to `MAX_METRES` from the range's least or 0.
+fn point(value: &Value, range: RangeInclusive<f64>) -> Result<Point, String> {
+    let heights = range.start().min(0.0)..=MAX_METRES;
+    let part = |(axis, part)| real(part, if axis < 2 { range.clone() } else { heights.clone() }).ok();
+    let parts: Option<Vec<f64>> =
+        value.as_array().and_then(|list| list.iter().enumerate().map(part).collect());
+    parts.and_then(|parts| parts.try_into().ok()).ok_or_else(|| {
+        let (least, most) = range.into_inner();
+        must_be(&format!("two numbers [x, y] from {least} to {most}, or three with a height"), value)
+    })
+}
+
+pub fn area(value: &Value) -> Result<Point, String> {
+    point(value, 1.0..=MAX_METRES)
+}
+
+pub fn positions(value: &Value) -> Result<Vec<Point>, String> {
+    let list = value.as_array().filter(|list| (2..=MAX_NODES as usize).contains(&list.len()));
+    let list = list.ok_or_else(|| must_be(&format!("a list of 2 to {MAX_NODES} [x, y] pairs"), value))?;
+    let position = |(node, value)| {
+        point(value, -MAX_METRES..=MAX_METRES).map_err(|problem| format!("of node {node} {problem}"))
+    };
+    list.iter().enumerate().map(position).collect()
+}
+
+fn count_or(word: &str, value: &Value, most: u32) -> Result<Option<u32>, String> {
+    if is_word(value, word) {
+        return Ok(None);
+    }
+    count(value, 0..=most)
+        .map(Some)
+        .map_err(|_| must_be(&format!("a whole number from 0 to {most}, or \"{word}\""), value))
+}
+
+pub fn flows(value: &Value) -> Result<Option<u32>, String> {
+    count_or("all", value, MAX_FLOWS)
+}
+
+pub fn sink(value: &Value) -> Result<Option<u32>, String> {
+    count_or("none", value, MAX_NODES - 1)
+}
+
+/// Whether the standard has it is checked with the other keys.
+pub fn rate(value: &Value) -> Result<Rate, String> {
+    let name =
+        value.as_str().filter(|_| !is_quoted_number(value)).map(|name| Rate::Named(name.trim().to_owned()));
+    let rate = number(value).filter(|mbps| mbps.is_finite()).map(Rate::Mbps).or(name);
+    rate.ok_or_else(|| must_be("a number of Mb/s, or a name", value))
+}
+
+pub fn protocols(value: &Value) -> Result<Vec<crate::protocol::Protocol>, String> {
+    let names: Option<Vec<&str>> = match value {
+        Value::String(text) => Some(text.split(',').collect()),
+        Value::Array(list) if !list.is_empty() => list.iter().map(Value::as_str).collect(),
+        _ => None,
+    };
+    let names = names.ok_or_else(|| must_be("a list of protocol names", value))?;
+    names.iter().map(|name| name.parse().map_err(|problem| format!("is wrong: {problem}"))).collect()
+}
+
+pub fn choice<T: ValueEnum>(value: &Value) -> Result<T, String> {
+    value.as_str().and_then(|name| T::from_str(name.trim(), true).ok()).ok_or_else(|| {
+        let names = T::value_variants().iter().map(|choice| format!("\"{}\"", name_of(choice)));
+        must_be(&names.collect::<Vec<_>>().join(" or "), value)
+    })
+}
+
+pub fn name_of(choice: &impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// Nakagami's distribution is defined from m = 0.5.
+pub fn fading(value: &Value) -> Result<f64, String> {
+    real(value, 0.0..=0.0)
+        .or_else(|_| real(value, 0.5..=1000.0))
+        .map_err(|_| must_be("0, or from 0.5 to 1000", value))
+}
+
+pub fn format(value: &Value) -> Result<u32, String> {
+    if is_quoted_number(value) {
+        return Err(must_be("a whole number", value));
+    }
+    count(value, 1..=FORMAT)
+        .map_err(|_| format!("is {value}, and this routemend reads formats up to {FORMAT}"))
+}

@@ -1,0 +1,63 @@
+#include "routemend-defaults.h"
+
+#include "routemend/cli/simulation/bridge.rs.h"
+
+#include "ns3/config.h"
+#include "ns3/string.h"
+#include "ns3/type-id.h"
+
+#include <algorithm>
+
+namespace ns3::routemend::run
+{
+
+rust::Vec<AttributeInfo>
+ListAttributes()
+{
+    rust::Vec<AttributeInfo> all;
+    for (uint16_t registered = 0; registered < TypeId::GetRegisteredN(); ++registered)
+    {
+        const TypeId type = TypeId::GetRegistered(registered);
+        for (size_t index = 0; index < type.GetAttributeN(); ++index)
+        {
+            const auto attribute = type.GetAttribute(index);
+            const auto& checker = attribute.checker;
+            if ((attribute.flags & TypeId::ATTR_CONSTRUCT) != 0 &&
+                attribute.accessor->HasSetter() &&
+                attribute.supportLevel != TypeId::SupportLevel::OBSOLETE)
+            {
+                all.push_back({type.GetName() + "::" + attribute.name,
+                               type.GetGroupName(),
+                               checker->HasUnderlyingTypeInformation()
+                                   ? checker->GetUnderlyingTypeInformation()
+                                   : checker->GetValueTypeName()});
+            }
+        }
+    }
+    return all;
+}
+
+bool
+TryDefault(rust::Str name, rust::Str value)
+{
+    return Config::SetDefaultFailSafe(std::string(name), StringValue(std::string(value)));
+}
+
+void
+ApplyDefaults(const Plan& plan)
+{
+    for (const auto& [name, value] : plan.defaults)
+    {
+        Config::SetDefault(std::string(name), StringValue(std::string(value)));
+    }
+}
+
+bool
+HasDefault(const Plan& plan, const std::string& name)
+{
+    return std::any_of(plan.defaults.begin(), plan.defaults.end(), [&](const auto& attribute) {
+        return attribute.name == name;
+    });
+}
+
+} // namespace ns3::routemend::run

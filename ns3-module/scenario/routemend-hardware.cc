@@ -1,0 +1,132 @@
+#include "routemend-hardware.h"
+
+#include "ns3/double.h"
+#include "ns3/ht-configuration.h"
+#include "ns3/table-based-error-rate-model.h"
+#include "ns3/threshold-preamble-detection-model.h"
+#include "ns3/wifi-mac-header.h"
+#include "ns3/wifi-phy.h"
+#include "ns3/wifi-remote-station-manager.h"
+#include "ns3/wifi-utils.h"
+
+#include <algorithm>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+/// 512 bytes, UDP, IP, LLC, the MAC's header and its checksum.
+constexpr uint32_t DATA_BYTES = 512 + 8 + 20 + 8 + 24 + 4;
+constexpr uint32_t ACK_BYTES = 14;
+constexpr double BASIC_MHZ = 20;
+
+/// Some attributes cannot be read from an object.
+double
+DefaultOf(const TypeId& type, const std::string& name)
+{
+    TypeId::AttributeInformation attribute;
+    type.LookupAttributeByName(name, &attribute);
+    return DynamicCast<const DoubleValue>(attribute.initialValue)->Get();
+}
+
+double
+NoiseDbm(double megahertz)
+{
+    constexpr double THERMAL_WATTS_A_MEGAHERTZ = 1.3803e-23 * 290 * 1e6;
+    return WToDbm(THERMAL_WATTS_A_MEGAHERTZ * megahertz) +
+           DefaultOf(WifiPhy::GetTypeId(), "RxNoiseFigure");
+}
+
+/// The fixed rate, or all that rate control chooses from.
+std::list<WifiMode>
+ListDataModes(const Ptr<WifiNetDevice>& device)
+{
+    const auto phy = device->GetPhy();
+    if (WifiModeValue fixed;
+        device->GetRemoteStationManager()->GetAttributeFailSafe("DataMode", fixed))
+    {
+        return {fixed.Get()};
+    }
+    if (!device->GetHtConfiguration())
+    {
+        return phy->GetModeList();
+    }
+    auto modes = phy->GetMcsList(GetModulationClassForStandard(phy->GetStandard()));
+    modes.remove_if(
+        [&](const WifiMode& mode) { return !mode.IsAllowed(phy->GetChannelWidth(), 1); });
+    return modes;
+}
+
+/// The manager says how it would broadcast at this rate, which is as a unicast with one stream.
+WifiTxVector
+MakeTxVector(const Ptr<WifiNetDevice>& device, const WifiMode& mode)
+{
+    constexpr int HT_MODES_A_STREAM = 8;
+    const auto manager = device->GetRemoteStationManager();
+    WifiModeValue broadcastMode;
+    manager->GetAttribute("NonUnicastMode", broadcastMode);
+    manager->SetAttribute("NonUnicastMode", WifiModeValue(mode));
+    WifiMacHeader header(WIFI_MAC_DATA);
+    header.SetAddr1(Mac48Address::GetBroadcast());
+    auto vector = manager->GetDataTxVector(header, device->GetPhy()->GetChannelWidth());
+    manager->SetAttribute("NonUnicastMode", broadcastMode);
+    if (mode.GetModulationClass() == WIFI_MOD_CLASS_HT)
+    {
+        vector.SetNss(1 + mode.GetMcsValue() / HT_MODES_A_STREAM);
+    }
+    return vector;
+}
+
+run::Curve
+MeasureCurve(const WifiPhy& phy, const WifiTxVector& vector, uint32_t bytes)
+{
+    constexpr double STEP_DB = 0.05;
+    constexpr size_t MAX_STEPS = 2000;
+    constexpr double CERTAIN = 1 - 1e-7;
+    const double width = vector.GetChannelWidth();
+    const TypeId detector = ThresholdPreambleDetectionModel::GetTypeId();
+    const double least =
+        std::max({phy.GetRxSensitivity() + RatioToDb(width / BASIC_MHZ),
+                  DefaultOf(detector, "MinimumRssi"),
+                  NoiseDbm(std::min(width, BASIC_MHZ)) + DefaultOf(detector, "Threshold")});
+    const double diversity = std::max(1.0, 1.0 * phy.GetNumberOfAntennas() / vector.GetNss());
+    const double noise = NoiseDbm(width);
+    const auto errors = CreateObject<TableBasedErrorRateModel>();
+    run::Curve curve{least, STEP_DB, {}};
+    for (double success = 0; success < 1 && curve.success.size() < MAX_STEPS;)
+    {
+        const double dbm = least + STEP_DB * static_cast<double>(curve.success.size());
+        success = errors->GetChunkSuccessRate(vector.GetMode(),
+                                              vector,
+                                              diversity * DbToRatio(dbm - noise),
+                                              8 * bytes / vector.GetNss());
+        success = success < CERTAIN ? success : 1;
+        curve.success.push_back(success);
+    }
+    return curve;
+}
+
+} // namespace
+
+run::Hardware
+MeasureHardware(const Ptr<WifiNetDevice>& device)
+{
+    const auto phy = device->GetPhy();
+    run::Hardware hardware{phy->GetTxPowerStart(), phy->GetTxGain() + phy->GetRxGain(), {}};
+    for (const WifiMode& mode : ListDataModes(device))
+    {
+        const auto data = MakeTxVector(device, mode);
+        const auto ack =
+            MakeTxVector(device, device->GetRemoteStationManager()->GetControlAnswerMode(mode));
+        const Time airtime = WifiPhy::CalculateTxDuration(DATA_BYTES, data, phy->GetPhyBand()) +
+                             WifiPhy::CalculateTxDuration(ACK_BYTES, ack, phy->GetPhyBand());
+        hardware.rates.push_back({MeasureCurve(*phy, data, DATA_BYTES),
+                                  MeasureCurve(*phy, ack, ACK_BYTES),
+                                  static_cast<uint64_t>(airtime.GetNanoSeconds())});
+    }
+    return hardware;
+}
+
+} // namespace ns3::routemend

@@ -1,0 +1,52 @@
+// What a frame loses on its way.
+
+#ifndef ROUTEMEND_PROPAGATION_H
+#define ROUTEMEND_PROPAGATION_H
+
+#include "ns3/mobility-model.h"
+#include "ns3/propagation-loss-model.h"
+
+#include <array>
+
+namespace ns3::routemend
+{
+
+inline Vector
+ToVector(const std::array<double, 3>& parts)
+{
+    return {parts[0], parts[1], parts[2]};
+}
+
+inline std::array<double, 3>
+ToArray(const Vector& vector)
+{
+    return {vector.x, vector.y, vector.z};
+}
+
+namespace run
+{
+
+struct LinkBudget;
+struct RadioPlan;
+
+/// Asks a loss model of ns-3 about any two places.
+class PathLoss
+{
+  public:
+    explicit PathLoss(const RadioPlan& radio);
+    double GetGainDb(const std::array<double, 3>& from, const std::array<double, 3>& to) const;
+
+  private:
+    Ptr<PropagationLossModel> m_model;
+    Ptr<MobilityModel> m_from;
+    Ptr<MobilityModel> m_to;
+};
+
+} // namespace run
+
+/// The path's loss, then shadowing, then fading. The budget must outlive it.
+Ptr<PropagationLossModel> MakeLossChain(const run::RadioPlan& radio, const run::LinkBudget& budget);
+
+} // namespace ns3::routemend
+
+#endif

@@ -1,0 +1,17 @@
+// Nodes that take part in routing, and relay no data.
+
+#ifndef ROUTEMEND_SELFISH_H
+#define ROUTEMEND_SELFISH_H
+
+#include "routemend-ledger.h"
+
+namespace ns3::routemend
+{
+
+/// Discards data just above the device, so that the router believes it sent. The node must be no
+/// flow's end.
+void MakeSelfish(const Ptr<NetDevice>& device, Ledger& ledger);
+
+} // namespace ns3::routemend
+
+#endif
