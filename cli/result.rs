@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::protocol::Protocol;
-use crate::scenario::Scenario;
+use crate::scenario::{RadioModel, Scenario};
 use crate::table::{self, Align};
 
 /// The version of the result's format.
@@ -96,6 +96,13 @@ impl RunResult {
         let mut warnings = Vec::new();
         if self.delivered == 0 && self.goodput_kbps().unwrap_or(0.0) == 0.0 {
             warnings.push(format!("delivered nothing: {}", self.cause_of_no_delivery()));
+        }
+        let (radio, range) = (&self.scenario.radio, self.range_m.unwrap_or(0.0));
+        let longest = radio.standard_or_b().longest_link_metres();
+        if radio.model == RadioModel::Wifi && range > longest {
+            warnings.push(format!(
+                "has a range of {range} m, but on links over {longest} m every ACK comes too late"
+            ));
         }
         let accounted = self.delivered + self.drops.values().sum::<u64>() + self.in_flight;
         if accounted != self.sent {

@@ -19,6 +19,11 @@ has() {
     command -v "$1" >/dev/null
 }
 
+# blocks LANGUAGE PAGE prints the page's code in that language.
+blocks() {
+    sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$2"
+}
+
 # Fails without apt, or without root.
 apt_install() {
     local as_root=()

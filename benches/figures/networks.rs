@@ -32,25 +32,26 @@ pub fn print_range() {
     for (standard, rate) in
         EXTREME_RATES.iter().flat_map(|(standard, rates)| rates.map(|rate| (standard, rate)))
     {
-        let (mut cells, mut near, mut far) = (vec![standard.to_string(), rate.to_owned()], 100f64, 0f64);
+        let (mut cells, mut near, mut far) = (vec![standard.to_string(), rate.to_owned()], 1f64, 0f64);
         for loss in LOSSES {
-            let apart = |metres: f64, seeds| {
+            let apart = |metres: f64, seeds: &[u32]| {
                 let radio = format!(
                     "--set radio.standard={standard} --set radio.rate={rate} --set radio.loss={loss}"
                 );
                 let flow =
                     "--set traffic.flows=1 --set traffic.rate=10 --set traffic.start=1 --set duration=51";
-                Runs::of(
-                    &format!("prm -p aodv {radio} {flow} --set mobility.positions=[[0,0],[{metres},0]]"),
-                    seeds,
-                )
+                let case =
+                    format!("prm -p aodv {radio} {flow} --set mobility.positions=[[0,0],[{metres},0]]");
+                Runs(on_all_cores(seeds, |seed| {
+                    attempt(&format!("{case} --seed {seed}")).expect("two nodes run")
+                }))
             };
-            let range = apart(1.0, 1..=1).mean("range_m");
-            near = near.min(apart(0.85 * range, 1..=4).min("delivery_percent"));
-            far = far.max(apart(1.2 * range, 1..=4).max("delivery_percent"));
+            let range = apart(1.0, &[1]).mean("range_m");
+            near = near.min(apart(0.85 * range, &[1, 2, 3, 4]).min("delivery_ratio"));
+            far = far.max(apart(1.2 * range, &[1, 2, 3, 4]).max("delivery_ratio"));
             cells.push(range.to_string());
         }
-        cells.extend([format!("{near:.1}"), format!("{far:.1}")]);
+        cells.extend([near, far].map(|share| format!("{:.1}", 100.0 * share)));
         print_row(&cells);
     }
 }

@@ -11,7 +11,6 @@ use super::values::{
 use super::{MAX_FLOWS, MAX_NODES, MAX_SECONDS, MAX_UDP_PAYLOAD, PACKET_RATES, ParameterValue, Scenario};
 
 const MAX_SPEED: f64 = 1000.0;
-/// Farther, and an ACK comes after its sender has stopped waiting.
 const MAX_RANGE_METRES: f64 = 10_000.0;
 
 /// An error completes the sentence "KEY ...".

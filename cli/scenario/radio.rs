@@ -100,6 +100,17 @@ impl Standard {
         matches!(self, Self::N | Self::Ac | Self::Ax)
     }
 
+    /// On a longer link an ACK comes too late: its sender allows one slot for the way there and back.
+    pub fn longest_link_metres(self) -> f64 {
+        const LIGHT_METRES_A_MICROSECOND: f64 = 300.0;
+        let slot_microseconds = match self {
+            Self::A | Self::Ac | Self::Ax => 9.0,
+            Self::P => 13.0,
+            Self::B | Self::G | Self::N => 20.0,
+        };
+        slot_microseconds * LIGHT_METRES_A_MICROSECOND / 2.0
+    }
+
     /// Those from before 802.11n, in the band that ns-3 gives the standard; the slowest first.
     fn legacy_modes(self) -> Vec<Mode> {
         let named = |prefix: &str, rates: &[f64], suffix: &str| -> Vec<Mode> {

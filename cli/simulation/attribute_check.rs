@@ -10,6 +10,19 @@ fn say(verdict: &Result<Accepted, String>) -> Result<(), Error> {
     crate::print(&(serde_json::to_string(verdict).expect("plain data") + "\n"))
 }
 
+/// ns-3 names the type, and for some a range that says nothing.
+fn in_words(takes: &str) -> &str {
+    match takes.split(' ').next().unwrap_or(takes) {
+        "Time" => "a time, such as 2s or 500ms",
+        "TypeId" => "the full name of a type, such as ns3::TcpVegas",
+        "QueueSize" => "a size in packets or bytes, such as 100p or 64kB",
+        "WifiMode" => "the name of a mode, such as OfdmRate6Mbps",
+        "bool" => "true or false",
+        "double" if takes.contains("e+308:") => "a number",
+        _ => takes,
+    }
+}
+
 pub fn check_attribute(name: &str, value: &str) -> Result<(), Error> {
     let known = ffi::list_attributes();
     let Some(attribute) = known.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name)) else {
@@ -30,7 +43,7 @@ pub fn check_attribute(name: &str, value: &str) -> Result<(), Error> {
         )));
     };
     let ffi::AttributeInfo { name, group, takes } = attribute;
-    say(&Err(format!("{name} cannot be '{value:.60}': it takes {takes}")))?;
+    say(&Err(format!("{name} cannot be '{value:.60}': it takes {}", in_words(takes))))?;
     if ffi::try_default(name, value) {
         say(&Ok(Accepted { name: name.clone(), group: group.clone() }))?;
     }

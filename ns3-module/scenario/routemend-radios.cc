@@ -1,5 +1,6 @@
 #include "routemend-radios.h"
 
+#include "routemend-block-ack.h"
 #include "routemend-fast-net-device.h"
 #include "routemend-fast-radio-helper.h"
 #include "routemend-hardware.h"
@@ -75,7 +76,9 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
     auto budget = MakeBudget(plan, MeasureHardware(DynamicCast<WifiNetDevice>(devices.Get(0))));
     for (uint32_t node = 0; node < devices.GetN(); ++node)
     {
-        const auto phy = DynamicCast<WifiNetDevice>(devices.Get(node))->GetPhy();
+        const auto device = DynamicCast<WifiNetDevice>(devices.Get(node));
+        GuardBlockAcks(device);
+        const auto phy = device->GetPhy();
         const double levelsDb = phy->GetTxPowerEnd() - phy->GetTxPowerStart();
         phy->SetTxPowerStart(budget->transmit_dbm(node));
         phy->SetTxPowerEnd(budget->transmit_dbm(node) + (phy->GetNTxPower() > 1 ? levelsDb : 0));

@@ -1,6 +1,7 @@
 #include "routemend-references.h"
 
 #include "routemend-datagram.h"
+#include "routemend-expose.h"
 #include "routemend-fast-net-device.h"
 #include "routemend-support.h"
 
@@ -20,30 +21,7 @@
 namespace ns3::routemend
 {
 
-namespace
-{
-
 // The stock protocols do not show their buffers, and a packet in one must not be counted as lost.
-// An explicit instantiation may name a private member, and so hand out a pointer to it.
-template <typename Tag, typename Tag::Type member>
-struct Expose
-{
-    friend typename Tag::Type MemberOf(Tag /*tag*/)
-    {
-        return member;
-    }
-};
-
-// NOLINTBEGIN(bugprone-macro-parentheses)
-#define ROUTEMEND_EXPOSE(Tag, Class, name, ...)                                                    \
-    struct Tag                                                                                     \
-    {                                                                                              \
-        using Type = __VA_ARGS__ Class::*;                                                         \
-        friend Type MemberOf(Tag);                                                                 \
-    };                                                                                             \
-    template struct Expose<Tag, &Class::name>
-// NOLINTEND(bugprone-macro-parentheses)
-
 ROUTEMEND_EXPOSE(AodvQueue, aodv::RoutingProtocol, m_queue, aodv::RequestQueue);
 ROUTEMEND_EXPOSE(AodvNeighbours, aodv::RoutingProtocol, m_nb, aodv::Neighbors);
 ROUTEMEND_EXPOSE(AodvEntries, aodv::RequestQueue, m_queue, std::vector<aodv::QueueEntry>);
@@ -59,6 +37,9 @@ ROUTEMEND_EXPOSE(DsrQueues,
                  dsr::DsrRouting,
                  m_priorityQueue,
                  std::map<uint32_t, Ptr<dsr::DsrNetworkQueue>>);
+
+namespace
+{
 
 constexpr uint16_t AODV_PORT = 654;
 constexpr uint16_t OLSR_PORT = 698;

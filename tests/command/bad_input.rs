@@ -1,6 +1,6 @@
 //! Bad input ends with status 2 and a message that helps, before anything is simulated.
 
-use crate::support::{Folder, LINE};
+use crate::support::{Folder, LINE, ONE_FLOW};
 
 #[test]
 fn arguments() {
@@ -18,6 +18,10 @@ fn arguments() {
         ("run prm --set aodv.ttl_start=0", "aodv.ttl_start must be a whole number from 1 to 254, not 0"),
         ("run prm --set mobility.min_speed=11", "must not exceed mobility.max_speed (10)"),
         ("run prm --set radio.fading=0.2", "radio.fading must be 0, or from 0.5 to 1000"),
+        ("run prm -p olsr", "the nearest are ns3-olsr"),
+        ("run prm --set mobility.diges=1", "the nearest are mobility.lanes, mobility.file, mobility.model\n"),
+        ("run prm --set mobility.model=drive", "must be \"waypoint\" or \"walk\" or \"gauss-markov\""),
+        ("run prm --set area=1,2,3,4", "or three with a height"),
         ("run prm -p aodv --trace missing/run.tr", "cannot write missing/run.tr"),
         ("run prm -p aodv --flowmon .", "cannot write ."),
         ("run prm -p aodv --pcap /dev/null/captures", "cannot write /dev/null/captures"),
@@ -28,8 +32,69 @@ fn arguments() {
 }
 
 #[test]
+fn keys_that_contradict_each_other_are_both_named() {
+    let cases = [
+        ("prm --set radio.power=9 --set radio.range=90", ["radio.power", "radio.range"]),
+        ("prm --set radio.standard=a --set radio.rate=11", ["radio.rate", "radio.standard"]),
+        ("prm --set radio.rate=HtMcs7", ["radio.rate", "radio.standard"]),
+        ("drones --set radio.rate=HtMcs8", ["radio.rate", "radio.standard"]),
+        ("highway --set radio.broadcast_rate=1", ["radio.broadcast_rate", "radio.standard"]),
+        ("highway --radio fast", ["radio.model", "radio.standard"]),
+        ("prm --radio fast --set radio.rate=11", ["radio.model", "radio.rate"]),
+        ("prm --radio fast --set radio.loss=friis", ["radio.model", "radio.loss"]),
+        ("prm --radio fast --set radio.shadowing=4", ["radio.model", "radio.shadowing"]),
+        ("prm --radio fast --set radio.power_spread=4", ["radio.model", "radio.power_spread"]),
+        ("prm --set traffic.flows=all", ["traffic.flows", "traffic.sink"]),
+        ("prm --set traffic.sink=50", ["traffic.sink", "nodes"]),
+        ("drones --set traffic.disjoint=true", ["traffic.sink", "traffic.disjoint"]),
+        ("compare --set nodes=19", ["traffic.disjoint", "nodes"]),
+        ("drones --set faults.selfish=1", ["faults.selfish", "traffic.flows"]),
+        ("prm --set faults.failures=49", ["faults.failures", "nodes"]),
+    ];
+    for (arguments, keys) in cases {
+        keys.iter().for_each(|key| Folder::new().assert_refused(&format!("run {arguments}"), key));
+    }
+    Folder::new()
+        .write("s.toml", "radio = { power = 9, range = 90 }")
+        .assert_refused("run s.toml", "not both");
+}
+
+#[test]
+fn a_key_that_is_overruled_is_refused_in_vary_and_warned_of_in_set() {
+    let folder = Folder::new();
+    folder.write("f.csv", ONE_FLOW).write("m.txt", "0 0 0\n0 100 0\n");
+    let cases = [
+        ("prm --traffic f.csv", "traffic.rate", "the traffic file"),
+        ("prm --traffic f.csv", "traffic.flows", "the traffic file"),
+        ("prm --movement m.txt", "mobility.max_speed", "the movement file"),
+        ("mesh --set nodes=4", "mobility.pause", "mobility.model \"grid\""),
+        ("prm", "mobility.lanes", "mobility.model \"waypoint\""),
+    ];
+    for (case, key, rival) in cases {
+        let case = format!("{case} -p oracle --set duration=0.1");
+        folder.assert_refused(
+            &format!("sweep {case} --vary {key}=1,20 --out o"),
+            &format!("{rival} overrules {key}"),
+        );
+        let warning = format!("--set {key} has no effect: {rival}");
+        assert!(folder.succeed(&format!("run {case} --set {key}=20")).stderr.contains(&warning), "{case}");
+    }
+    folder.assert_refused(
+        "sweep prm --movement m.txt --vary nodes=20,40 --out o",
+        "the movement file overrules nodes",
+    );
+    assert!(folder.list("o").is_empty());
+    let partly =
+        "sweep prm -p oracle --set duration=0.1 --vary mobility.model=walk,waypoint --seeds 1 --out o";
+    assert!(!folder.succeed(&format!("{partly} --set mobility.pause=3")).stderr.contains("no effect"));
+    folder.succeed(&format!("{partly} --vary mobility.pause=1..2"));
+}
+
+#[test]
 fn scenario_files() {
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 10] = [
+        (b"format = \"1\"\n", "a number is written without quotes"),
+        (b"area = [\"5\", 5]\n", "a number is written without quotes"),
         (
             b"nodes = 5\n\n[traffic]\nflow = 3\n",
             "s.toml, line 4: unknown key 'traffic.flow'; the nearest are traffic.flows",

@@ -183,6 +183,54 @@ fn a_node_that_is_off_neither_relays_nor_sends() {
 }
 
 #[test]
+fn every_generators_way_to_switch_a_node_means_the_same() {
+    let movement = |off: &str, on: &str| {
+        let orders = format!("$ns_ at 3 \"$node_(1) {off}\"\n$ns at 6 \"$node_(1) {on}\"\n");
+        Movement::parse(&format!("{CHAIN}{orders}"), String::new).unwrap()
+    };
+    let expected = movement("shutdown", "startup");
+    assert_eq!(expected.switches.len(), 2);
+    assert!(movement("switch OFF", "switch ON") == expected && movement("off", "on") == expected);
+}
+
+#[test]
+fn a_huge_speed_is_a_jump() {
+    let text = format!("{CHAIN}$ns_ at 2 \"$node_(1) setdest 900 50 1000000000.0\"");
+    let movement = Movement::parse(&text, String::new).unwrap();
+    assert_eq!([2.0, 9.0].map(|time| position(&movement, 1, time)), [[900.0, 50.0, 0.0]; 2]);
+}
+
+#[test]
+fn comments_and_what_does_nothing_in_ns2_are_skipped() {
+    let drawn = "$ns_ initial_node_pos $node_(0) 20\n$ns_ at 1 \"$node_(0) label \\\"car #1\\\"\"\n$node_(0) random-motion 0\n";
+    let commented = CHAIN.replace("X_ 200", "X_ 200 # it's the \"relay; [sic") + drawn;
+    assert_eq!(Movement::parse(&commented, String::new), Movement::parse(CHAIN, String::new));
+    let idle = format!("{CBR}$cbr_(0) set type_ CBR\n$cbr_(0) set packetsize 9\n$udp_(0) set rate_ 1Mb\n");
+    assert_eq!(Traffic::parse(&idle), Traffic::parse(CBR));
+    let said = Folder::new().write("m", CHAIN).write("t", idle).succeed(&format!("{RUN} -p oracle")).stderr;
+    assert!(said.contains("are skipped: packetsize, rate_, type_"), "{said}");
+    assert!(
+        Traffic::parse(&format!("{CBR}$udp_(0) set ttl_ 2")).unwrap_err().problem.contains("not supported")
+    );
+}
+
+#[test]
+fn a_tcl_program_is_refused_as_one() {
+    let programs = [
+        "for {set n 0} {$n < 9} {incr n} {\n  $node_($n) set X_ 1\n}",
+        "set val(x) 500\n$node_(0) set X_ [expr rand() * $val(x)]",
+        "proc stop {} {\n}",
+    ];
+    for program in programs {
+        for fault in
+            [Movement::parse(program, String::new).unwrap_err(), Traffic::parse(program).unwrap_err()]
+        {
+            assert!(fault.problem.contains("a Tcl program, not a trace"), "{program}: {}", fault.problem);
+        }
+    }
+}
+
+#[test]
 fn a_file_gives_one_result_however_it_was_saved() {
     let savings: [fn(&str) -> Vec<u8>; 6] = [
         |text| format!("\u{feff}{text}").into(),

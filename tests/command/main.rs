@@ -1,12 +1,18 @@
 //! The `routemend` command, end to end on ns-3.
 
+mod attributes;
 mod bad_input;
+mod figures;
 mod inputs;
 mod manual;
+mod movement;
 mod outputs;
+mod radios;
 mod recordings;
 mod reports;
 mod runs;
 mod stored;
+mod sumo;
 mod support;
 mod sweeps;
+mod traffic;

@@ -1,6 +1,8 @@
 //! What a run measures.
 
-use crate::support::{Folder, LINE, SMALL, count, has_snapshots, in_checkout, sample_specs, sum};
+use crate::support::{
+    Folder, LINE, SMALL, assert_accounted, count, has_snapshots, in_checkout, sample_specs, sum,
+};
 
 const RADIOS: [&str; 2] = ["wifi", "fast"];
 
@@ -21,8 +23,7 @@ fn every_packet_is_accounted_for() {
     for stress in stresses.iter().flat_map(|stress| RADIOS.map(|radio| format!("{stress} --radio {radio}"))) {
         let results = Folder::new().results(&format!("{SMALL} -p {} {stress}", all_protocols()));
         for result in &results {
-            let fates = count(result, "delivered") + sum(result, "drops") + count(result, "in_flight");
-            assert_eq!(count(result, "sent"), fates, "{} {stress}", result["protocol"]);
+            assert_accounted(result);
             assert_eq!(count(result, "control_packets"), sum(result, "control"));
             assert_eq!(result["sent"], results[0]["sent"]);
         }
@@ -62,6 +63,13 @@ fn a_result_holds_enough_to_run_it_again() {
     assert_eq!(first["scenario"]["parameters"]["aodv"]["ttl_start"], 1);
     folder.write("again.toml", toml::to_string(&first["scenario"]).unwrap());
     assert_eq!(folder.result(&format!("run again.toml --seed {}", first["seed"])), first);
+    for built_in in ["compare", "highway", "drones", "mesh"] {
+        let short =
+            "--set nodes=20 --set traffic.start=1 --set duration=2 --set ns3::WifiMacQueue::MaxSize=50p";
+        let first = folder.result(&format!("run {built_in} -p aodv {short}"));
+        folder.write("again.toml", toml::to_string(&first["scenario"]).unwrap());
+        assert_eq!(folder.result("run again.toml"), first);
+    }
 }
 
 #[test]
@@ -125,6 +133,19 @@ fn energy_is_airtime_times_power_on_both_radios() {
         assert_eq!([count(&drained, "nodes_exhausted"), count(&drained, "delivered")], [2, 20], "{radio}");
     }
     assert!(folder.result("run prm -p aodv --set duration=1")["energy_joules"].is_null());
+}
+
+#[test]
+fn a_run_past_its_memory_fails_alone() {
+    let folder = Folder::new();
+    let sweep =
+        "sweep prm -p oracle --set duration=0.1 --set max_memory=200 --vary nodes=5,10000 --seeds 1 --out o";
+    let outcome = folder.routemend(sweep);
+    assert!(outcome.stderr.contains("it needed more than its cap of 200 MB of memory"), "{}", outcome.stderr);
+    assert_eq!((outcome.status, folder.list("o/runs").len(), folder.list("o/failed").len()), (1, 1, 1));
+    assert!(folder.read("o/report.html").contains("max_memory"));
+    let with_more = folder.succeed(&sweep.replace("=200", "=4000").replace(",10000", "")).stderr;
+    assert!(with_more.contains("0 of 1 runs are missing"), "{with_more}");
 }
 
 #[test]

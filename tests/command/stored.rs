@@ -29,11 +29,15 @@ fn a_scenario_runs_with_all_its_keys() {
 }
 
 #[test]
-fn a_result_folder_gives_its_csv_again() {
+fn a_result_folder_gives_its_csv_again_with_the_later_columns_empty() {
     let folder = copy();
     let stored = folder.read("results/results.csv");
     folder.write("results/results.csv", "").succeed("report results");
-    assert_eq!(folder.read("results/results.csv"), stored);
+    let added =
+        ",on_time_ratio,throughput_bps,routing_load,worst_flow_ratio,fairness,goodput_bps,airtime_s,range_m";
+    let ends = [added].into_iter().chain(std::iter::repeat(",,,,,,,,"));
+    let expected: String = stored.lines().zip(ends).map(|(line, end)| format!("{line}{end}\n")).collect();
+    assert_eq!(folder.read("results/results.csv"), expected);
 }
 
 #[test]

@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -12,6 +13,11 @@ pub const SMALL: &str = "run prm --set nodes=15 --set area=800,300 --set duratio
 
 pub const LINE: &str = "duration = 1.5\n[mobility]\npositions = [[200, 0], [400, 0], [0, 0], [600, 0]]\n\
                         [traffic]\nflows = 1\nrate = 2\nstart = [0.25, 0.25]\n";
+
+/// 76 packets from node 0 to node 1, in a run of 20 s.
+pub const ONE_FLOW: &str = "source,destination,start,stop,rate,bytes\n0,1,1,,4,512\n";
+
+pub const BASES_AND_REFERENCES: &str = "aodv,dsr,ssa,zrp,ira,mend,ns3-aodv,ns3-olsr,ns3-dsdv,ns3-dsr,oracle";
 
 pub struct Outcome {
     pub status: i32,
@@ -102,6 +108,31 @@ pub fn in_checkout(path: &str) -> PathBuf {
 
 pub fn count(result: &Value, key: &str) -> u64 {
     result[key].as_u64().unwrap()
+}
+
+pub fn real(result: &Value, key: &str) -> f64 {
+    result[key].as_f64().unwrap_or_else(|| panic!("no {key} in {result}"))
+}
+
+pub fn assert_accounted(result: &Value) {
+    let fates = count(result, "delivered") + sum(result, "drops") + count(result, "in_flight");
+    assert_eq!(count(result, "sent"), fates, "{result}");
+}
+
+/// The time, the node and the fields of each line of a trace that has this event.
+pub fn events(trace: &str, event: &str) -> Vec<(f64, u64, HashMap<String, String>)> {
+    let lines =
+        trace.lines().map(|line| line.split(' ').collect::<Vec<_>>()).filter(|words| words[2] == event);
+    let field = |word: &&str| word.split_once('=').map(|(key, value)| (key.to_owned(), value.to_owned()));
+    lines
+        .map(|words| {
+            (
+                words[0].parse().unwrap(),
+                words[1].parse().unwrap(),
+                words[3..].iter().filter_map(field).collect(),
+            )
+        })
+        .collect()
 }
 
 pub fn sum(result: &Value, key: &str) -> u64 {

@@ -1,0 +1,31 @@
+// Reaches private members of ns-3's classes. Use the macro in the namespace ns3::routemend.
+
+#ifndef ROUTEMEND_EXPOSE_H
+#define ROUTEMEND_EXPOSE_H
+
+namespace ns3::routemend
+{
+
+// An explicit instantiation may name a private member, and so hand out a pointer to it.
+template <typename Tag, typename Tag::Type member>
+struct Expose
+{
+    friend typename Tag::Type MemberOf(Tag /*tag*/)
+    {
+        return member;
+    }
+};
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define ROUTEMEND_EXPOSE(Tag, Class, name, ...)                                                    \
+    struct Tag                                                                                     \
+    {                                                                                              \
+        using Type = __VA_ARGS__ Class::*;                                                         \
+        friend Type MemberOf(Tag);                                                                 \
+    };                                                                                             \
+    template struct Expose<Tag, &Class::name>
+// NOLINTEND(bugprone-macro-parentheses)
+
+} // namespace ns3::routemend
+
+#endif
