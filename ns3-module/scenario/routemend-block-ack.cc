@@ -35,27 +35,30 @@ ROUTEMEND_EXPOSE(Responses,
 namespace
 {
 
-/// Moves the agreement that this frame offers, if it offers one. A copy would dangle.
+constexpr uint32_t ACK_BYTES = 14;
+
+// Both move the map's nodes, since a copy of an agreement would point into the original.
+
 void
-Move(HtFrameExchangeManager& manager, const WifiMpdu& frame, bool isAwaitingAck)
+Establish(HtFrameExchangeManager& manager)
 {
     auto& established = manager.*MemberOf(Established());
     auto& pending = manager.*MemberOf(Pending());
+    for (const auto& [key, agreement] : pending)
+    {
+        established.erase(key);
+    }
+    established.merge(pending);
+}
+
+void
+MakePendingAgain(HtFrameExchangeManager& manager)
+{
     for (const auto& [key, response] : manager.*MemberOf(Responses()))
     {
-        if (response->GetPacket() != frame.GetPacket() ||
-            isAwaitingAck == (pending.count(key) != 0))
+        if ((manager.*MemberOf(Pending())).count(key) == 0)
         {
-            continue;
-        }
-        if (isAwaitingAck)
-        {
-            pending.insert(established.extract(key));
-        }
-        else
-        {
-            established.erase(key);
-            established.insert(pending.extract(key));
+            (manager.*MemberOf(Pending())).insert((manager.*MemberOf(Established())).extract(key));
         }
     }
 }
@@ -72,18 +75,18 @@ GuardBlockAcks(const Ptr<WifiNetDevice>& device)
     {
         return;
     }
-    On<uint8_t, Ptr<const WifiMpdu>, const WifiTxVector&>(
-        mac,
-        "MpduResponseTimeout",
-        [manager](uint8_t /*reason*/, const auto& frame, const auto& /*vector*/) {
-            Move(*manager, *frame, false);
-        });
-    // The ACK of a retry must find it pending again.
-    On<WifiConstPsduMap, WifiTxVector, double>(
+    On<WifiTxVector, Time>(device->GetPhy(),
+                           "PhyRxPayloadBegin",
+                           [manager](const auto&... /*frame*/) { Establish(*manager); });
+    // The ACK of a response, which the MAC sees next, must find its agreement pending.
+    On<Ptr<const Packet>, uint16_t, WifiTxVector, MpduInfo, SignalNoiseDbm, uint16_t>(
         device->GetPhy(),
-        "PhyTxPsduBegin",
-        [manager](const auto& frames, const auto& /*vector*/, double /*watts*/) {
-            Move(*manager, **frames.begin()->second->begin(), true);
+        "MonitorSnifferRx",
+        [manager](const auto& frame, const auto&... /*signal*/) {
+            if (frame->GetSize() == ACK_BYTES)
+            {
+                MakePendingAgain(*manager);
+            }
         });
 }
 

@@ -151,11 +151,12 @@ fn a_range_that_outruns_the_acks_is_warned_of() {
     assert!(warns(1400) && !warns(1300));
 }
 
-/// On ns-3.37 these two runs lose the ACK of an ADDBA response.
+/// On ns-3.37 these runs lose the ACK of an ADDBA response, or get an aggregate in its place.
 #[test]
 fn a_half_made_block_ack_agreement_crashes_nothing() {
     let results = Folder::new().results("run drones -p aodv,ssa --set traffic.start=6,7 --set duration=10");
     assert!(results.iter().all(|result| real(result, "delivery_ratio") > 0.5));
+    Folder::new().result("run drones -p aodv --set traffic.rate=1 --seed 3");
 }
 
 #[test]

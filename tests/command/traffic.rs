@@ -71,7 +71,8 @@ fn through_a_relay(settings: &str) -> Vec<Value> {
     let scenario = "duration = 20\ntraffic.file = 'f.csv'\nmobility.positions = [[0, 0], [400, 0], [200, 0]]";
     let folder = Folder::new();
     folder.write("f.csv", ONE_FLOW).write("s.toml", scenario);
-    let transfer = "set t [$ns_ create-connection TCP $node_(0) TCPSink $node_(1) 0]\nset f [$t attach-source FTP]";
+    let transfer =
+        "set t [$ns_ create-connection TCP $node_(0) TCPSink $node_(1) 0]\nset f [$t attach-source FTP]";
     folder.write("tcp.tcl", format!("{transfer}\n$ns_ at 1 \"$f start\""));
     folder.results(&format!("run s.toml -p {BASES_AND_REFERENCES} {settings}"))
 }
@@ -88,7 +89,8 @@ fn a_selfish_relay_draws_routes_and_passes_no_data() {
         assert_eq!(result["drops"]["selfish"].is_u64(), result["protocol"] != "oracle", "{result}");
     }
     let moves_data = |selfish| {
-        let results = through_a_relay(&format!("--radio fast --traffic tcp.tcl --set faults.selfish={selfish}"));
+        let results =
+            through_a_relay(&format!("--radio fast --traffic tcp.tcl --set faults.selfish={selfish}"));
         results.iter().filter(|result| real(result, "goodput_bps") > 0.0).count()
     };
     assert!(moves_data(0) >= 9 && moves_data(1) == 0);
