@@ -88,7 +88,7 @@ fn rows(text: &str, header: Header) -> Result<Vec<(usize, StringRecord)>, Fault>
         if record
             .iter()
             .find(|cell| !bare(cell).is_empty())
-            .is_some_and(|first| !first.starts_with('#') || rows.is_empty())
+            .is_some_and(|first| !is_comment(first) || rows.is_empty())
         {
             rows.push((line, record));
         }
@@ -98,6 +98,16 @@ fn rows(text: &str, header: Header) -> Result<Vec<(usize, StringRecord)>, Fault>
         }
     }
     Ok(rows)
+}
+
+/// A spreadsheet's error, such as #REF! or #N/A in any language, is a value that is wrong.
+fn is_comment(cell: &str) -> bool {
+    let is_error = |name: &str| {
+        name.contains(['!', '?', '/'])
+            && !name.contains(|letter: char| letter.is_whitespace() || letter.is_lowercase())
+            || name == "NV"
+    };
+    cell.strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
 /// Where each of `COLUMNS` is.

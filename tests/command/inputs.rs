@@ -281,6 +281,10 @@ fn a_bad_file_is_refused_with_its_line() {
         (format!("{header}\n0,0,1,2,1,64"), "line 2: the flow goes from node 0 to itself"),
         (format!("{header}\n0,1,1,5,2,1,64"), "line 2: the row has more cells than the header"),
         (format!("{header}\n0,1,1,\"1,000\",1,64"), "line 2: stop is '1,000', which is ambiguous"),
+        (
+            format!("{header}\n# a note\n#REF!,1,1,2,1,64\n0,1,1,2,1,64"),
+            "line 3: a node must be a whole number",
+        ),
         (header.replace("rate", "pace"), "line 1: the header has no column 'rate'"),
         (CBR.replace("(2)", "(3)"), "line 4: there is no node 3"),
         (
