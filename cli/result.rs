@@ -129,20 +129,25 @@ impl RunResult {
             self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
         fates.push(format!("{} still waiting", self.in_flight));
         let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
+        let broadcasts = self
+            .scenario
+            .radio
+            .broadcast_rate
+            .as_ref()
+            .map_or("", |_| " (radio.broadcast_rate may reach less far)");
         let no_route = format!(
-            "No route was found: the radio reaches {} m on the ground, so check that the nodes are connected and that \
+            "No route was found: the radio reaches {} m on the ground{broadcasts}, so check that the nodes are connected and that \
              the run is long enough",
             self.range_m.unwrap_or(f64::NAN)
         );
-        let has_dropped = |reasons: &[&str]| reasons.iter().any(|&reason| self.drops.contains_key(reason));
         let cause = if self.nodes_exhausted > 0 {
             "Nodes ran out of energy: raise energy.initial_joules"
         } else if self.scenario.settings().any(|(key, value)| key == "ira.background" && value == 0.0)
             && self.flows.iter().all(|flow| flow.tos == 0)
         {
             "Without ira.background only reactive flows are routed: raise traffic.reactive_share"
-        } else if has_dropped(&["selfish", "node_failed"]) {
-            "The routes went through faulty nodes: see [faults]"
+        } else if self.scenario.faults.nodes() > 0 {
+            "Perhaps every route has a faulty node: try it without [faults]"
         } else if is_congested {
             "The queues overflowed: lower traffic.rate or traffic.bytes"
         } else {

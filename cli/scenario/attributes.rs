@@ -102,6 +102,10 @@ pub fn settle(scenario: &mut Scenario, cache: &Cache) -> Result<(), String> {
             .any(|queue| queue == own_name);
         if is_fast && matches!(group.as_str(), "Wifi" | "Propagation") {
             return Err(format!("radio.model \"fast\" cannot honour {name}; use --radio wifi"));
+        } else if own_name == "WifiRemoteStationManager::FragmentationThreshold" {
+            return Err(format!(
+                "{name} is not supported: ns-3 makes a new packet of the fragments, which cannot be counted"
+            ));
         } else if is_fast_queue && !is_fast {
             return Err(format!("{name} needs radio.model \"fast\""));
         } else if own_name.starts_with("routemend::") && !is_fast_queue {
@@ -165,13 +169,13 @@ impl List {
             Some(Standard::P) => Some(5.9e9),
             Some(_) => None,
         };
-        for class in ["FriisPropagationLossModel", "TwoRayGroundPropagationLossModel"] {
+        for class in [Loss::Friis, Loss::TwoRay].map(Loss::class) {
             frequency.iter().for_each(|hertz| self.add(class, "Frequency", hertz, None));
         }
         // At ns-3's default of 0, two nodes on the ground hear nothing of each other.
-        self.add("TwoRayGroundPropagationLossModel", "HeightAboveZ", papers.antenna_metres, None);
+        self.add(Loss::TwoRay.class(), "HeightAboveZ", papers.antenna_metres, None);
         if let Some(range) = radio.range {
-            self.add("RangePropagationLossModel", "MaxRange", range, Some("radio.range"));
+            self.add(Loss::Disc.class(), "MaxRange", range, Some("radio.range"));
         }
         for m in ["m0", "m1", "m2"].into_iter().filter(|_| radio.fading > 0.0) {
             self.add("NakagamiPropagationLossModel", m, radio.fading, Some("radio.fading"));
@@ -197,15 +201,15 @@ impl List {
         let (data_mode, rate_key) = match radio.rate_choice() {
             RateChoice::Fixed(mode) => (mode, radio.rate.as_ref().and(Some("radio.rate"))),
             // Unused, but it keeps a user from giving one in vain.
-            _ => (radio.broadcast_mode(), Some("radio.rate")),
+            _ => (radio.broadcast_mode(&scenario.ns3), Some("radio.rate")),
         };
         self.add("ConstantRateWifiManager", "DataMode", data_mode, rate_key);
-        self.add("ConstantRateWifiManager", "ControlMode", radio.broadcast_mode(), None);
+        self.add("ConstantRateWifiManager", "ControlMode", radio.broadcast_mode(&scenario.ns3), None);
         if radio.broadcast_rate.is_some() {
             self.add(
                 "WifiRemoteStationManager",
                 "NonUnicastMode",
-                radio.broadcast_mode(),
+                radio.broadcast_mode(&scenario.ns3),
                 Some("radio.broadcast_rate"),
             );
         }
@@ -219,7 +223,7 @@ impl List {
         if let RateChoice::Fixed(mode) = radio.rate_choice() {
             self.add(FAST_CHANNEL, "DataMode", mode, None);
         }
-        self.add(FAST_CHANNEL, "NonUnicastMode", radio.broadcast_mode(), None);
+        self.add(FAST_CHANNEL, "NonUnicastMode", radio.broadcast_mode(&scenario.ns3), None);
         self.add(FAST_CHANNEL, "Rts", radio.rts, None);
         self.add(FAST_CHANNEL, "Fading", radio.fading, None);
     }

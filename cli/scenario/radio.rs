@@ -76,7 +76,16 @@ const MINSTREL: &str = "minstrel";
 /// For broadcasts: whatever data uses.
 const DATA: &str = "data";
 const PAPERS_MBPS: f64 = 2.0;
-const STREAMS: &str = "ns3::WifiPhy::MaxSupportedTxSpatialStreams";
+/// Further streams take all three.
+const STREAMS: [&str; 3] = [
+    "ns3::WifiPhy::Antennas",
+    "ns3::WifiPhy::MaxSupportedTxSpatialStreams",
+    "ns3::WifiPhy::MaxSupportedRxSpatialStreams",
+];
+const CHANNEL: &str = "ns3::WifiPhy::ChannelSettings";
+
+/// A scenario's `[ns3]`.
+type Attributes = BTreeMap<String, String>;
 
 /// How the rate of a unicast is chosen.
 #[derive(Clone, Debug, PartialEq)]
@@ -139,6 +148,18 @@ impl Standard {
     }
 }
 
+impl Loss {
+    /// The class in ns-3.
+    pub fn class(self) -> &'static str {
+        match self {
+            Self::LogDistance => "LogDistancePropagationLossModel",
+            Self::Friis => "FriisPropagationLossModel",
+            Self::TwoRay => "TwoRayGroundPropagationLossModel",
+            Self::Disc => "RangePropagationLossModel",
+        }
+    }
+}
+
 impl fmt::Display for RadioModel {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(&name_of(self))
@@ -198,33 +219,48 @@ impl Radio {
         }
     }
 
-    fn broadcast_modes(&self) -> Vec<Mode> {
+    /// The slowest first.
+    fn broadcast_modes(&self, ns3: &Attributes) -> Vec<Mode> {
         let standard = self.standard_or_b();
+        let of_the_band = match ns3.get(CHANNEL).filter(|_| standard.has_mcs()) {
+            Some(channel) if channel.contains("BAND_2_4GHZ") => Standard::G,
+            Some(channel) if channel.contains("GHZ") => Standard::A,
+            _ => standard,
+        };
         let newer = if standard.has_mcs() { standard.data_modes(1) } else { Vec::new() };
-        [standard.legacy_modes(), newer].concat()
+        [of_the_band.legacy_modes(), newer].concat()
     }
 
-    /// For a settled radio. Left out, it is the standard's slowest, as in ns-3.
-    pub fn broadcast_mode(&self) -> String {
+    /// For a settled radio. Left out, it is the band's slowest, as in ns-3.
+    pub fn broadcast_mode(&self, ns3: &Attributes) -> String {
         let standard = self.standard_or_b();
         match (&self.broadcast_rate, self.rate_choice()) {
             (Some(rate), RateChoice::Fixed(mode)) if rate.is(DATA) => Some(mode),
             (Some(rate), _) if rate.is(DATA) => Some(standard.data_modes(1).swap_remove(0).0),
-            (rate, _) => rate.as_ref().and_then(|rate| rate.find_in(self.broadcast_modes())),
+            (rate, _) => rate.as_ref().and_then(|rate| rate.find_in(self.broadcast_modes(ns3))),
         }
-        .unwrap_or_else(|| standard.legacy_modes().swap_remove(0).0)
+        .unwrap_or_else(|| self.broadcast_modes(ns3).swap_remove(0).0)
     }
 
     /// Checks the keys against one another, and spells the rates as ns-3 does.
-    pub(super) fn settle(&mut self, ns3: &BTreeMap<String, String>) -> Result<(), String> {
+    pub(super) fn settle(&mut self, ns3: &Attributes) -> Result<(), String> {
         if self.power.is_some() && self.range.is_some() {
-            return Err("give radio.power or radio.range, not both: the range sets the power".to_owned());
+            return Err("give radio.power or radio.range, not both".to_owned());
         }
-        let streams = ns3.get(STREAMS).and_then(|count| count.parse().ok()).unwrap_or(1);
-        let data_modes = self.standard_or_b().data_modes(streams);
+        let streams = STREAMS.map(|name| ns3.get(name).and_then(|count| count.parse().ok()).unwrap_or(1));
+        let data_modes = self.standard_or_b().data_modes(streams.into_iter().min().unwrap_or(1));
         self.rate = self.settle_rate("radio.rate", &self.rate, data_modes, &[IDEAL, MINSTREL])?;
-        self.broadcast_rate =
-            self.settle_rate("radio.broadcast_rate", &self.broadcast_rate, self.broadcast_modes(), &[DATA])?;
+        self.broadcast_rate = self.settle_rate(
+            "radio.broadcast_rate",
+            &self.broadcast_rate,
+            self.broadcast_modes(ns3),
+            &[DATA],
+        )?;
+        if self.rts && self.standard == Some(Standard::P) && self.rate_choice() == RateChoice::Ideal {
+            return Err("radio.rts needs another radio.rate than \"ideal\" on radio.standard \"p\": ns-3's ideal manager \
+                        sends RTS 20 MHz wide, which no 10 MHz radio hears"
+                .to_owned());
+        }
         match self.beyond_the_fast_radio().filter(|_| self.model == RadioModel::Fast) {
             Some(key) => Err(format!(
                 "radio.model \"fast\" is the papers' radio at 1 or 2 Mb/s, and cannot model this {key}; use --radio wifi"
@@ -264,7 +300,7 @@ impl Radio {
         let keys = [
             ("radio.standard", self.standard.is_some()),
             ("radio.rate", !matches!(self.rate_choice(), RateChoice::Fixed(mode) if is_slow(&mode))),
-            ("radio.broadcast_rate", !is_slow(&self.broadcast_mode())),
+            ("radio.broadcast_rate", !is_slow(&self.broadcast_mode(&Attributes::new()))),
             ("radio.loss", self.loss_model() != Loss::TwoRay),
             ("radio.shadowing", self.shadowing.is_some_and(|db| db > 0.0)),
             ("radio.power_spread", self.power_spread.is_some_and(|db| db > 0.0)),

@@ -81,6 +81,7 @@ impl Scenario {
             layout.map(str::to_owned).or(model)
         };
         let by = |rival: &str, overrules: bool| overrules.then(|| rival.to_owned());
+        let by_stillness = by("mobility.max_speed = 0", mobility.max_speed == 0.0);
         let has_tcp = traffic.tcp_flows.is_some_and(|flows| flows > 0);
         match key {
             "nodes" => by("the movement file", mobility.file.is_some()),
@@ -89,18 +90,27 @@ impl Scenario {
                 model == Grid && mobility.spacing.is_some() && self.area.0[2] == 0.0,
             )),
             "mobility.model" => by_model(true),
-            "mobility.min_speed" | "mobility.max_speed" => by_model(model != Grid),
-            "mobility.pause" => by_model(model == Waypoint),
+            "mobility.max_speed" => by_model(model != Grid),
+            "mobility.min_speed" => by_model(model != Grid).or(by_stillness),
+            "mobility.pause" => by_model(model == Waypoint).or(by_stillness),
             "mobility.lanes" => by_model(model == Highway),
             "mobility.spacing" | "mobility.columns" => by_model(model == Grid),
-            "traffic.flows" | "traffic.rate" | "traffic.bytes" => {
-                by("the traffic file", traffic.file.is_some())
+            "traffic.flows" => by("the traffic file", traffic.file.is_some()),
+            "traffic.rate" | "traffic.bytes" => {
+                by("the traffic file", traffic.file.is_some()).or(by("traffic.flows = 0", traffic.flows == 0))
             }
             "traffic.start" | "traffic.sink" | "traffic.disjoint" => {
                 by("the traffic file", traffic.file.is_some() && !has_tcp)
             }
             "radio.shadowing_distance" => by("radio.shadowing = 0", radio.shadowing.unwrap_or(0.0) == 0.0),
-            _ => None,
+            _ => {
+                let class = key.split("::").nth(1)?.to_lowercase();
+                let is = |name: &str| class.eq_ignore_ascii_case(name);
+                if is("NakagamiPropagationLossModel") {
+                    return by("radio.fading = 0", radio.fading == 0.0);
+                }
+                by("radio.loss", class.ends_with("lossmodel") && !is(radio.loss_model().class()))
+            }
         }
     }
 

@@ -14,7 +14,7 @@ fn say(verdict: &Result<Accepted, String>) -> Result<(), Error> {
 fn in_words(takes: &str) -> &str {
     match takes.split(' ').next().unwrap_or(takes) {
         "Time" => "a time, such as 2s or 500ms",
-        "TypeId" => "the full name of a type, such as ns3::TcpVegas",
+        "TypeId" => "the full name of a type of the right kind, such as ns3::TcpVegas",
         "QueueSize" => "a size in packets or bytes, such as 100p or 64kB",
         "WifiMode" => "the name of a mode, such as OfdmRate6Mbps",
         "bool" => "true or false",

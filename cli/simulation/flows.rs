@@ -34,17 +34,23 @@ pub fn plan(
         max_packets: u64::MAX,
         ..FlowPlan::default()
     };
+    let is_one_each = traffic.sink.is_some() && traffic.flows as usize + 1 == draw.nodes.len();
     while flows.len() < traffic.flows as usize {
-        flows.push(draw.flow(udp)?);
+        match draw.flow(udp, !is_one_each) {
+            // The others are never on the road with the sink.
+            Err(_) if is_one_each && !flows.is_empty() => break,
+            flow => flows.push(flow?),
+        }
     }
     let reactive = (traffic.reactive_share * flows.len() as f64).round() as usize;
     flows.iter_mut().take(reactive).for_each(|flow| flow.tos = REACTIVE_TOS);
     for _ in 0..traffic.tcp_flows.unwrap_or(0) {
-        flows.push(draw.flow(FlowPlan {
-            kind: FlowKind::Tcp,
-            bytes: TCP_SEGMENT_BYTES,
-            ..FlowPlan::default()
-        })?);
+        flows.push(
+            draw.flow(
+                FlowPlan { kind: FlowKind::Tcp, bytes: TCP_SEGMENT_BYTES, ..FlowPlan::default() },
+                true,
+            )?,
+        );
     }
     flows.iter_mut().for_each(|flow| flow.stop = flow.stop.min(scenario.duration));
     for index in 0..flows.len() {
@@ -84,7 +90,7 @@ struct Draw<'a> {
 }
 
 impl Draw<'_> {
-    fn flow(&mut self, load: FlowPlan) -> Result<FlowPlan, String> {
+    fn flow(&mut self, load: FlowPlan, allows_second_turn: bool) -> Result<FlowPlan, String> {
         let ([earliest, latest], duration) = (self.scenario.traffic.start, self.scenario.duration);
         let Some(stays) = self.stays else {
             let (source, destination) =
@@ -102,21 +108,23 @@ impl Draw<'_> {
             stays.iter().flatten().map(|stay| stay.from).filter(|from| (start..duration).contains(from));
         let moments = moments.into_iter().chain([start]).chain(arrivals);
         // A node has a second turn only when no moment is left for any other.
-        let found = [false, true].into_iter().find_map(|is_second_turn| {
-            if is_second_turn && self.scenario.traffic.disjoint != Some(true) {
-                self.is_taken.fill(false);
-            }
-            moments.clone().find_map(|moment| {
-                let present =
-                    self.nodes.iter().copied().filter(|&node| stay_at(node, moment).is_some()).collect();
-                let (source, destination) = self.first_turn(present)?;
-                let (one, other) = (stay_at(source, moment)?, stay_at(destination, moment)?);
-                let (start, stop) = (start.max(one.from).max(other.from), one.until.min(other.until));
-                Some(FlowPlan { source, destination, start, stop, ..load })
-            })
-        });
+        let found =
+            [false].into_iter().chain(allows_second_turn.then_some(true)).find_map(|is_second_turn| {
+                if is_second_turn && self.scenario.traffic.disjoint != Some(true) {
+                    self.is_taken.fill(false);
+                }
+                moments.clone().find_map(|moment| {
+                    let present =
+                        self.nodes.iter().copied().filter(|&node| stay_at(node, moment).is_some()).collect();
+                    let (source, destination) = self.first_turn(present)?;
+                    let (one, other) = (stay_at(source, moment)?, stay_at(destination, moment)?);
+                    let (start, stop) = (start.max(one.from).max(other.from), one.until.min(other.until));
+                    Some(FlowPlan { source, destination, start, stop, ..load })
+                })
+            });
         found.ok_or_else(|| {
-            format!("no two vehicles that a flow may join are on the road together from {start:.1} s to {duration} s: change traffic.start or duration")
+            let pair = self.scenario.traffic.sink.map_or_else(|| "two vehicles that a flow may join are".to_owned(), |sink| format!("traffic.sink {sink} and another vehicle are"));
+            format!("{pair} never on the road together from {start:.1} s to {duration} s: change traffic.start or duration")
         })
     }
 

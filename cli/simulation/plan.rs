@@ -91,12 +91,6 @@ fn radio(radio: &Radio) -> RadioPlan {
         RateChoice::Minstrel if standard.has_mcs() => "MinstrelHt",
         RateChoice::Minstrel => "Minstrel",
     };
-    let loss = match radio.loss_model() {
-        Loss::LogDistance => "LogDistance",
-        Loss::Friis => "Friis",
-        Loss::TwoRay => "TwoRayGround",
-        Loss::Disc => "Range",
-    };
     RadioPlan {
         is_fast: radio.model == RadioModel::Fast,
         is_plain: radio.is_plain(),
@@ -110,7 +104,7 @@ fn radio(radio: &Radio) -> RadioPlan {
             Standard::Ax => ffi::Standard::Ax,
         },
         manager: format!("ns3::{manager}WifiManager"),
-        loss: format!("ns3::{loss}PropagationLossModel"),
+        loss: format!("ns3::{}", radio.loss_model().class()),
         power: radio.power.unwrap_or(f64::NAN),
         range: radio.range.filter(|_| radio.loss_model() != Loss::Disc).unwrap_or(f64::NAN),
         power_spread: radio.power_spread.unwrap_or(0.0),

@@ -22,10 +22,12 @@ fn by_name(counts: Vec<Count>) -> BTreeMap<String, u64> {
     counts.into_iter().map(|entry| (entry.name, entry.count)).collect()
 }
 
-/// Over the flow's own span, which its last packet may end before its stop does.
+/// Over the flow's own span, which its last packet may end before its stop does. One packet takes one gap.
 fn bits_a_second(plan: &FlowPlan, totals: &FlowTotals) -> f64 {
-    let limit = if plan.kind == FlowKind::Tcp { f64::INFINITY } else { plan.max_packets as f64 / plan.rate };
-    let seconds = (plan.stop - plan.start).min(limit);
+    let mut seconds = plan.stop - plan.start;
+    if plan.kind != FlowKind::Tcp {
+        seconds = seconds.min(plan.max_packets as f64 / plan.rate).max(1.0 / plan.rate);
+    }
     if seconds > 0.0 { 8.0 * totals.bytes as f64 / seconds } else { 0.0 }
 }
 

@@ -43,9 +43,13 @@ Batteries::Check()
     m_totals.joules = 0;
     for (Battery& battery : m_batteries)
     {
+        // A vehicle uses none while it is not on the road.
+        battery.absent +=
+            m_power.IsAbsent(battery.device->GetNode()->GetId()) ? now - m_lastCheck : 0;
         const auto [transmitting, sensing] = battery.readAirtime();
-        const double used = transmitting * m_plan.transmit_watts + sensing * m_plan.receive_watts +
-                            (now - transmitting - sensing) * m_plan.idle_watts;
+        const double used =
+            transmitting * m_plan.transmit_watts + sensing * m_plan.receive_watts +
+            std::max(0.0, now - battery.absent - transmitting - sensing) * m_plan.idle_watts;
         if (used >= m_plan.initial_joules && !std::exchange(battery.isEmpty, true))
         {
             ++m_totals.nodes_exhausted;
@@ -53,6 +57,7 @@ Batteries::Check()
         }
         m_totals.joules += battery.isEmpty ? m_plan.initial_joules : used;
     }
+    m_lastCheck = now;
 }
 
 } // namespace ns3::routemend

@@ -28,6 +28,8 @@ class Batteries
         /// The seconds spent transmitting, and sensing others' frames.
         std::function<std::pair<double, double>()> readAirtime;
         bool isEmpty;
+        /// In seconds.
+        double absent{0};
     };
 
     void CheckAndRepeat();
@@ -36,6 +38,7 @@ class Batteries
     Power& m_power;
     run::Totals& m_totals;
     std::vector<Battery> m_batteries;
+    double m_lastCheck{0};
 };
 
 } // namespace ns3::routemend

@@ -3,6 +3,7 @@
 #include "routemend/cli/simulation/bridge.rs.h"
 
 #include "ns3/config.h"
+#include "ns3/object.h"
 #include "ns3/string.h"
 #include "ns3/type-id.h"
 
@@ -10,6 +11,33 @@
 
 namespace ns3::routemend::run
 {
+
+namespace
+{
+
+/// For an attribute that names a type: that type's oldest ancestor below Object. ns-3 takes any
+/// type, and crashes when it uses one of another family.
+std::string
+FindFamily(const std::string& name)
+{
+    const size_t split = name.rfind("::");
+    TypeId::AttributeInformation attribute;
+    TypeId::LookupByName(name.substr(0, split))
+        .LookupAttributeByName(name.substr(split + 2), &attribute);
+    const auto value = DynamicCast<const TypeIdValue>(attribute.initialValue);
+    if (!value)
+    {
+        return "";
+    }
+    TypeId type = value->Get();
+    while (type.HasParent() && type.GetParent() != Object::GetTypeId())
+    {
+        type = type.GetParent();
+    }
+    return type.GetName();
+}
+
+} // namespace
 
 rust::Vec<AttributeInfo>
 ListAttributes()
@@ -40,7 +68,9 @@ ListAttributes()
 bool
 TryDefault(rust::Str name, rust::Str value)
 {
-    return Config::SetDefaultFailSafe(std::string(name), StringValue(std::string(value)));
+    const auto before = FindFamily(std::string(name));
+    return Config::SetDefaultFailSafe(std::string(name), StringValue(std::string(value))) &&
+           FindFamily(std::string(name)) == before;
 }
 
 void

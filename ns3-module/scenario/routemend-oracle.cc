@@ -238,6 +238,11 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
             {
                 SendOrHold(datagram, true);
             }
+            else if (failures == 0)
+            {
+                // The MAC has reported only those that it gave up on.
+                m_fail(datagram.payload, datagram.header, Socket::ERROR_NOROUTETOHOST);
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 #include "routemend-traffic.h"
 
+#include "routemend-support.h"
+
 #include "ns3/inet-socket-address.h"
 #include "ns3/simulator.h"
 #include "ns3/tcp-socket-factory.h"
@@ -56,6 +58,9 @@ Traffic::StartUdp(size_t index)
                                                UdpSocketFactory::GetTypeId());
         sink->Bind(InetSocketAddress(Ipv4Address::GetAny(), DISCARD_PORT));
         sink->SetRecvCallback(MakeCallback(&Traffic::Receive, this));
+        On<Ptr<const Packet>>(sink, "Drop", [this](const auto& packet) {
+            m_ledger.Dropped(*packet, "socket_full");
+        });
     }
     flow.socket =
         Socket::CreateSocket(m_network.nodes.Get(flow.plan.source), UdpSocketFactory::GetTypeId());
@@ -149,8 +154,11 @@ Traffic::Connect(size_t index)
         return;
     }
     const auto fill = [&flow, isOver](const Ptr<Socket>& socket, auto... /*room*/) {
-        while (!isOver() && socket->GetTxAvailable() >= flow.plan.bytes &&
-               socket->Send(Create<Packet>(flow.plan.bytes)) > 0)
+        // A buffer that an attribute sizes need not hold a whole segment.
+        const uint32_t least = flow.plan.tcp_window > 0 ? flow.plan.bytes : 1;
+        while (!isOver() && socket->GetTxAvailable() >= least &&
+               socket->Send(Create<Packet>(std::min(flow.plan.bytes, socket->GetTxAvailable()))) >
+                   0)
         {
         }
     };

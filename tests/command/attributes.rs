@@ -34,6 +34,30 @@ fn an_attribute_chooses_the_tcp_and_changes_the_link_budget() {
 }
 
 #[test]
+fn unusual_attributes_still_give_a_run_that_adds_up() {
+    let folder = Folder::new();
+    folder.write("s.toml", LINE);
+    let run = |settings: &str| {
+        folder.result(&format!("run s.toml -p oracle --set {}", settings.replace(' ', " --set ")))
+    };
+    assert_eq!(run("ns3::UdpSocket::RcvBufSize=100")["drops"]["socket_full"], 3);
+    assert!(real(&run("traffic.tcp_flows=1 ns3::TcpSocket::SndBufSize=1000"), "goodput_bps") > 0.0);
+    let streams = ["Antennas", "MaxSupportedTxSpatialStreams", "MaxSupportedRxSpatialStreams"]
+        .map(|name| format!("ns3::WifiPhy::{name}=2"));
+    for radio in [
+        "n radio.rate=HtMcs3 ns3::WifiPhy::ChannelSettings={0,20,BAND_5GHZ,0}",
+        "ax radio.rate=HeMcs3 ns3::WifiPhy::ChannelSettings={0,20,BAND_2_4GHZ,0}",
+        &format!("n radio.rate=HtMcs15 {}", streams.join(" ")),
+    ] {
+        assert_eq!(
+            run(&format!("radio.rts=true radio.range=250 radio.standard={radio}"))["delivered"],
+            3,
+            "{radio}"
+        );
+    }
+}
+
+#[test]
 fn a_sweep_varies_an_attribute() {
     let folder = Folder::new();
     folder
@@ -56,6 +80,13 @@ fn a_bad_attribute_is_refused_before_the_run() {
         ),
         ("prm", "TcpL4Protocol::SocketType=Vegas", "SocketType cannot be 'Vegas'".to_owned()),
         ("prm", "WifiRemoteStationManager::NonUnicastMode=Quick", "cannot be 'Quick'".to_owned()),
+        ("prm", "TcpL4Protocol::SocketType=ns3::Node", "of the right kind".to_owned()),
+        ("prm", "WifiRemoteStationManager::FragmentationThreshold=256", "is not supported".to_owned()),
+        (
+            "drones --set radio.rate=HtMcs15",
+            "WifiPhy::MaxSupportedTxSpatialStreams=2",
+            "radio.rate is".to_owned(),
+        ),
         ("prm", "WifiPhy::Antennas=300", "cannot be '300'".to_owned()),
         ("compare", "WifiPhy::TxPowerStart=3", "TxPowerStart contradicts radio.power".to_owned()),
         ("highway", "NakagamiPropagationLossModel::m0=3", "contradicts radio.fading".to_owned()),

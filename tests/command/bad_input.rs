@@ -39,6 +39,7 @@ fn keys_that_contradict_each_other_are_both_named() {
         ("prm --set radio.rate=HtMcs7", ["radio.rate", "radio.standard"]),
         ("drones --set radio.rate=HtMcs8", ["radio.rate", "radio.standard"]),
         ("highway --set radio.broadcast_rate=1", ["radio.broadcast_rate", "radio.standard"]),
+        ("highway --set radio.rate=ideal --set radio.rts=true", ["radio.rts", "radio.rate"]),
         ("highway --radio fast", ["radio.model", "radio.standard"]),
         ("prm --radio fast --set radio.rate=11", ["radio.model", "radio.rate"]),
         ("prm --radio fast --set radio.loss=friis", ["radio.model", "radio.loss"]),
@@ -68,6 +69,8 @@ fn a_key_that_is_overruled_is_refused_in_vary_and_warned_of_in_set() {
         ("prm --traffic f.csv", "traffic.flows", "the traffic file"),
         ("prm --movement m.txt", "mobility.max_speed", "the movement file"),
         ("mesh --set nodes=4", "mobility.pause", "mobility.model \"grid\""),
+        ("prm --set mobility.max_speed=0", "mobility.min_speed", "mobility.max_speed = 0"),
+        ("prm", "ns3::FriisPropagationLossModel::SystemLoss", "radio.loss"),
         ("prm", "mobility.lanes", "mobility.model \"waypoint\""),
     ];
     for (case, key, rival) in cases {

@@ -39,6 +39,14 @@ fn each_figure_is_what_its_definition_gives() {
 }
 
 #[test]
+fn a_flow_of_one_packet_has_the_throughput_of_its_rate() {
+    let result = network()
+        .write("f.csv", "source,destination,start,stop,rate,bytes\n0,1,1,1.001,4,500")
+        .result("run s.toml -p aodv");
+    assert_eq!(real(&result, "throughput_bps"), 16_000.0);
+}
+
+#[test]
 fn a_figure_with_nothing_to_go_on_is_null() {
     let result = Folder::new().result("run prm -p aodv --set duration=1");
     for key in ["routing_load", "worst_flow_ratio", "fairness", "goodput_bps"] {

@@ -133,6 +133,16 @@ fn the_oracle_sends_again_what_the_mac_gave_up_on() {
 }
 
 #[test]
+fn the_oracle_accounts_for_what_it_takes_back_from_an_aggregate() {
+    let network = "run prm -p oracle --set nodes=8 --set area=500,200 --set duration=2 --seed 2";
+    let load = "--set traffic.flows=3 --set traffic.rate=400 --set traffic.start=1 --set traffic.echo=true";
+    assert_accounted(
+        &Folder::new()
+            .result(&format!("{network} {load} {}", radio("standard=n rate=minstrel range=150 fading=1"))),
+    );
+}
+
+#[test]
 fn height_extends_a_two_ray_link_for_the_oracle_too() {
     for options in ["-p aodv", "-p oracle", "-p oracle --radio fast"] {
         let delivered =

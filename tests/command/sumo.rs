@@ -111,6 +111,23 @@ fn random_flows_run_between_vehicles_while_both_are_there() {
 }
 
 #[test]
+fn a_vehicle_that_is_never_there_has_no_flow_to_the_sink_and_uses_no_energy() {
+    let cars = [
+        ("sink", 0.0, 1.0, 0..30),
+        ("a", 9.0, 1.0, 0..30),
+        ("b", 20.0, 1.0, 12..17),
+        ("c", 30.0, 1.0, 25..30),
+    ];
+    let settings =
+        "--set traffic.sink=0 --set traffic.flows=all --set traffic.start=1 --set energy.idle_watts=1";
+    let result = Folder::new()
+        .write("m.xml", fcd(&cars))
+        .result(&format!("{RUN} --movement m.xml -p oracle {settings}"));
+    assert_eq!(result["flows"].as_array().unwrap().len(), 2);
+    assert!((real(&result, "energy_joules") - (22.0 + 22.0 + 5.0)).abs() < 0.5, "{result}");
+}
+
+#[test]
 fn late_vehicles_without_an_activity_file_draw_a_warning() {
     let folder = Folder::new();
     let trace = |time| {
