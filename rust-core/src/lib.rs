@@ -12,8 +12,10 @@ pub mod parts;
 pub mod protocols;
 pub mod radio;
 pub mod recording;
+pub mod register;
 pub mod router;
 pub mod suggest;
+pub mod testing;
 
 /// A moment, as the time since the host's clock started.
 pub type Time = std::time::Duration;

@@ -1,9 +1,10 @@
 //! Specs and the parameter table, as ns-3's type system wants them.
 
 use super::router::ffi;
-use crate::router::Spec;
-use crate::router::parameters::{self, Kind, Parameter, ParameterError, capitalize};
-use crate::router::spec::{BASES, SpecError};
+use crate::protocols::Spec;
+use crate::register::installed::capitalize;
+use crate::register::{Register, SpecError};
+use crate::router::parameters::{self, Kind, Parameter, ParameterError};
 use crate::suggest::nearest;
 
 pub fn parse_spec(text: &str) -> Result<ffi::SpecNames, SpecError> {
@@ -16,7 +17,8 @@ pub fn parse_spec(text: &str) -> Result<ffi::SpecNames, SpecError> {
 }
 
 pub fn bases() -> Vec<ffi::BaseNames> {
-    BASES
+    Register::installed()
+        .bases()
         .iter()
         .map(|base| ffi::BaseNames { base: base.name.to_owned(), type_name: capitalize(base.name) })
         .collect()

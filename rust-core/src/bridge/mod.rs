@@ -11,6 +11,18 @@ mod tape;
 
 use crate::Time;
 
+/// Lets `cmake -DROUTEMEND_PROTOCOLS=DIR` build a crate's protocols into the ns-3 module. It takes a function that
+/// returns the crate's [`Register`](crate::register::Register).
+#[macro_export]
+macro_rules! export_register {
+    ($register:path) => {
+        #[unsafe(no_mangle)]
+        extern "C" fn routemend_install_protocols() {
+            $crate::register::Register::install($register());
+        }
+    };
+}
+
 fn time(nanoseconds: i64) -> Time {
     Time::from_nanos(nanoseconds.max(0).cast_unsigned())
 }

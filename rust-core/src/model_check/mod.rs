@@ -12,7 +12,7 @@ use stateright::{Checker, Model, Property};
 use world::{Action, World};
 
 use crate::Time;
-use crate::router::Spec;
+use crate::protocols::Spec;
 
 thread_local! {
     /// Makes every finite label feasible.

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Time;
 use crate::parts::codec;
-use crate::router::{Bytes, Input, Output, Parameters, RouteInfo, Router, Spec};
+use crate::protocols::Spec;
+use crate::router::{Bytes, Input, Output, Parameters, RouteInfo, Router};
 
 const MAX_CACHED: usize = 100_000;
 

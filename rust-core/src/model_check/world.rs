@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use super::node::Node;
 use crate::Time;
+use crate::protocols::Spec;
 use crate::router::{
-    Arrival, Frame, Input, Interface, Message, Neighbour, Output, Packet, Received, Recipient, Spec,
+    Arrival, Frame, Input, Interface, Message, Neighbour, Output, Packet, Received, Recipient,
 };
 
 /// All data goes to this node.

@@ -5,7 +5,13 @@ use std::net::Ipv4Addr;
 use serde::{Deserialize, Serialize};
 
 use super::Label;
-use crate::router::{Bytes, Malformed};
+
+/// The bytes of a control message or of a routing header.
+pub type Bytes = smallvec::SmallVec<[u8; 32]>;
+
+/// Why bytes from the network were refused: one word, for the trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Malformed(pub &'static str);
 
 const MAX_BYTES: usize = 4096;
 

@@ -1,10 +1,12 @@
 //! Who was heard, when, how strongly, and which way the signal is going.
 
+use std::net::Ipv4Addr;
 use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::Table;
 use crate::Time;
-use crate::router::Neighbour;
 
 /// A neighbour silent for this long is forgotten.
 const MEMORY: Duration = Duration::from_secs(600);
@@ -14,6 +16,13 @@ const SAMPLE_LIFETIME: Duration = Duration::from_millis(2500);
 const TREND_SPAN: Duration = Duration::from_millis(500);
 /// In dB a second: about 0.5 m/s at the edge of LRCN's red zone.
 const FALLING: f32 = -0.05;
+
+/// A node within one hop, as seen through one of our interfaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Neighbour {
+    pub address: Ipv4Addr,
+    pub interface: u32,
+}
 
 /// What a link's recent frames say about it.
 #[derive(Clone, Copy, Debug, PartialEq)]

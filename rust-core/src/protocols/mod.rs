@@ -5,11 +5,13 @@ pub mod dsr;
 pub mod ira;
 pub mod mend;
 pub mod next_hop;
+pub mod shared;
 pub mod source_routed;
+mod spec;
 pub mod ssa;
 pub mod zrp;
 
-use crate::router::spec::BaseEntry;
+pub use spec::{BaseEntry, SchemeEntry, Spec};
 
-/// A base listed here is known to the command, the helper, the manual's tables and the tests.
-pub const BASES: &[BaseEntry] = &[aodv::ENTRY, dsr::ENTRY, ssa::ENTRY, zrp::ENTRY, ira::ENTRY, mend::ENTRY];
+// A released path.
+pub use crate::register::BASES;

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 pub use replay::{Error, Recording, Step};
 
 use crate::Time;
-use crate::router::{Input, Output, Parameters, Router, Spec};
+use crate::protocols::Spec;
+use crate::router::{Input, Output, Parameters, Router};
 
 pub const MAGIC: &[u8] = b"routemend recording\n";
 pub const FORMAT: u32 = 1;

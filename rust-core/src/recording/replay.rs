@@ -4,7 +4,8 @@ use serde::Deserialize;
 
 use super::{Entry, FORMAT, Header, MAGIC, checksum, config};
 use crate::Time;
-use crate::router::{Input, Output, Parameters, Router, Spec};
+use crate::protocols::Spec;
+use crate::router::{Input, Output, Parameters, Router};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {

@@ -3,23 +3,14 @@
 use std::net::Ipv4Addr;
 
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 use super::Event;
-
-/// The bytes of a control message or of a routing header.
-pub type Bytes = SmallVec<[u8; 32]>;
+pub use crate::parts::Neighbour;
+pub use crate::parts::codec::Bytes;
 
 /// In place of a UDP port: the message is an IP packet with the routing header and no payload.
 /// Its bytes are the packet's source and destination, then the header's body.
 pub const BARE: u16 = 0;
-
-/// A node within one hop, as seen through one of our interfaces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Neighbour {
-    pub address: Ipv4Addr,
-    pub interface: u32,
-}
 
 /// A network interface that is up.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

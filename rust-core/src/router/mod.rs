@@ -5,14 +5,19 @@ mod event;
 mod io;
 pub mod parameters;
 mod protocol;
-pub mod spec;
 
 pub use context::{Context, Counters};
 pub use event::{Event, TraceLine};
 pub use io::*;
 pub use parameters::Parameters;
 pub use protocol::{HeaderFormat, Malformed, Needs, NextHopInfo, Protocol, RouteInfo};
-pub use spec::Spec;
+
+// Released paths.
+pub use crate::protocols::Spec;
+pub mod spec {
+    pub use crate::protocols::{BaseEntry, SchemeEntry, Spec};
+    pub use crate::register::{BASES, SCHEMES, SpecError};
+}
 
 use crate::Time;
 use crate::parts::earliest;
@@ -30,10 +35,6 @@ pub struct Router {
 }
 
 impl Router {
-    pub fn new(spec: &Spec, parameters: &Parameters, seed: u64) -> Self {
-        Self::with_protocol(spec.build(parameters), seed)
-    }
-
     pub fn with_protocol(protocol: Box<dyn Protocol>, seed: u64) -> Self {
         Self { context: Context::new(seed), protocol, has_missed_signal: false }
     }

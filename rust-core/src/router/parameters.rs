@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::spec::{BASES, SCHEMES};
-use crate::suggest::nearest;
+// Released paths.
+pub use crate::register::installed::{all, find};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -26,15 +26,6 @@ pub struct Parameter {
 }
 
 impl Parameter {
-    /// The ns-3 attribute. A base has its own TypeId, so only a scheme's name is kept as a prefix.
-    pub fn attribute(&self) -> String {
-        let name = match self.key.split_once('.') {
-            Some((group, name)) if BASES.iter().any(|base| base.name == group) => name,
-            _ => self.key,
-        };
-        name.split(['.', '_']).map(capitalize).collect()
-    }
-
     /// A value as users write it.
     pub fn format(&self, value: f64) -> String {
         match self.kind {
@@ -62,11 +53,6 @@ impl Parameter {
     }
 }
 
-pub(crate) fn capitalize(word: &str) -> String {
-    let (first, rest) = word.split_at(word.len().min(1));
-    first.to_uppercase() + rest
-}
-
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ParameterError {
     #[error("unknown parameter '{key}'; the nearest are {nearest}")]
@@ -75,26 +61,12 @@ pub enum ParameterError {
     OutOfRange { key: &'static str, value: f64, range: String },
 }
 
-/// Every parameter of every base and scheme.
-pub fn all() -> impl Iterator<Item = &'static Parameter> {
-    let bases = BASES.iter().flat_map(|base| base.parameters);
-    bases.chain(SCHEMES.iter().flat_map(|scheme| scheme.parameters))
-}
-
-pub fn find(key: &str) -> Result<&'static Parameter, ParameterError> {
-    all().find(|parameter| parameter.key.eq_ignore_ascii_case(key)).ok_or_else(|| ParameterError::Unknown {
-        key: key.to_owned(),
-        nearest: nearest(key, all().map(|parameter| parameter.key)),
-    })
-}
-
 /// Values for the table; a parameter that was not set has its default. A flag is 0 or 1.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Parameters(BTreeMap<&'static str, f64>);
 
 impl Parameters {
-    pub fn set(&mut self, key: &str, value: f64) -> Result<(), ParameterError> {
-        let parameter = find(key)?;
+    pub fn insert(&mut self, parameter: &'static Parameter, value: f64) -> Result<(), ParameterError> {
         parameter.check(value)?;
         self.0.insert(parameter.key, value);
         Ok(())
@@ -163,33 +135,4 @@ macro_rules! parameters {
             }
         }
     };
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_default_is_in_its_range() {
-        for parameter in all() {
-            assert_eq!(parameter.check(parameter.default), Ok(()));
-        }
-    }
-
-    #[test]
-    fn only_a_scheme_prefixes_its_attributes() {
-        assert_eq!(find("aodv.ttl_start").unwrap().attribute(), "TtlStart");
-        assert_eq!(find("PRM.active_window").unwrap().attribute(), "PrmActiveWindow");
-    }
-
-    #[test]
-    fn bad_values_name_the_key_and_range() {
-        let error = |key, value| Parameters::default().set(key, value).unwrap_err().to_string();
-        assert_eq!(
-            error("aodv.ttl_start", 1.5),
-            "aodv.ttl_start must be a whole number from 1 to 254, not 1.5"
-        );
-        assert!(error("prm.active_window", f64::NAN).starts_with("prm.active_window must be from"));
-        assert!(error("prm.activewindow", 1.0).contains("the nearest are prm.active_window"));
-    }
 }

@@ -5,10 +5,7 @@ use std::net::Ipv4Addr;
 use super::{Arrival, Context, Frame, Message, Neighbour, Packet, Received};
 use crate::Time;
 use crate::parts::Label;
-
-/// Why bytes from the network were refused: one word, for the trace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Malformed(pub &'static str);
+pub use crate::parts::codec::Malformed;
 
 /// The services that a protocol wants from its host.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

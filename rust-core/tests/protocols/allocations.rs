@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use routemend_core::router::{Arrival, Frame, Input, Output, Packet, Spec};
 
-use crate::network;
+use routemend_core::testing as network;
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };

@@ -2,8 +2,7 @@
 
 use routemend_core::protocols::aodv::wire::PORT;
 use routemend_core::router::{DropReason, Message, MessageKind};
-
-use crate::network::{Network, label, unreachable};
+use routemend_core::testing::{Network, label, unreachable};
 
 fn field<'a>(line: &'a str, key: &str) -> &'a str {
     line.split(' ').find_map(|word| word.strip_prefix(key)).unwrap()

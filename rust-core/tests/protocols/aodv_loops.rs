@@ -7,8 +7,7 @@ use std::time::Duration;
 use routemend_core::parts::SeqNo;
 use routemend_core::protocols::aodv::wire::{AodvMessage, Reply, Request, RouteError};
 use routemend_core::router::Message;
-
-use crate::network::{Network, address, label, unreachable};
+use routemend_core::testing::{Network, address, label, unreachable};
 
 /// Gives the test a network with a route from a to d, and d's number.
 fn on_route(links: &str, test: impl Fn(&mut Network, u32)) {

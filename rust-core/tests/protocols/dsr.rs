@@ -3,8 +3,7 @@
 use routemend_core::protocols::dsr::wire::{Options, Request, RouteError};
 use routemend_core::protocols::source_routed::SourceRoute;
 use routemend_core::router::DropReason;
-
-use crate::network::{Network, address};
+use routemend_core::testing::{Network, address};
 
 fn nodes(names: &str) -> Vec<std::net::Ipv4Addr> {
     names.chars().map(address).collect()

@@ -4,8 +4,7 @@ use routemend_core::parts::Trail;
 use routemend_core::protocols::ira::wire::{IraMessage, Reply};
 use routemend_core::protocols::ira::{PLAIN_TOS, PRIORITY_TOS};
 use routemend_core::router::DropReason;
-
-use crate::network::{Network, address, label};
+use routemend_core::testing::{Network, address, label};
 
 fn settled(links: &str, tos: u8, settings: &[(&str, f64)]) -> Network {
     let mut network = Network::new("ira", links, settings);

@@ -1,6 +1,6 @@
 //! HELP/LRCN against the paper's figures and procedures.
 
-use crate::network::{Journey, Network};
+use routemend_core::testing::{Journey, Network};
 
 /// Streams from the first node to d, while `mover`'s links lose 1 dB a second.
 fn drift_away(network: &mut Network, source: char, mover: char, seconds: u32) -> Vec<Journey> {

@@ -8,7 +8,6 @@ mod ira;
 mod lrcn;
 mod mend;
 mod mend_rules;
-mod network;
 mod optimization;
 mod prm;
 mod properties;

@@ -2,8 +2,7 @@
 
 use routemend_core::protocols::mend::wire::{Cost, MendMessage, Offer, Standing};
 use routemend_core::router::DropReason;
-
-use crate::network::{Network, address};
+use routemend_core::testing::{Network, address};
 
 /// A flow from s to d that has run for a while.
 fn flowing(links: &str, settings: &[(&str, f64)]) -> Network {

@@ -11,8 +11,7 @@ use routemend_core::router::{
     Arrival, DropReason, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Received, Recipient,
     Router,
 };
-
-use crate::network::{address, label, name};
+use routemend_core::testing::{address, label, name};
 
 const STRONG: f32 = 20.0;
 /// The neighbour on the second interface.

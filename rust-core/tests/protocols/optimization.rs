@@ -3,8 +3,7 @@
 use routemend_core::maintenance::shortcut::wire::Offer;
 use routemend_core::protocols::aodv::wire::{AodvMessage, Reply};
 use routemend_core::router::DropReason;
-
-use crate::network::{Network, address, label, unreachable};
+use routemend_core::testing::{Network, address, label, unreachable};
 
 /// Figure 4: the route a, b, c, x, d, with b at (5, 3). Then f appears, with a route from a reply.
 fn figure_4(number: u32, hops: u16, margin_db: f32) -> Network {

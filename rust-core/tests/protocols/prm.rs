@@ -2,8 +2,7 @@
 
 use routemend_core::maintenance::prm::wire::{Purpose, Watermark};
 use routemend_core::router::DropReason;
-
-use crate::network::{Network, address, label, unreachable};
+use routemend_core::testing::{Network, address, label, unreachable};
 
 const AS_IN_THE_PAPER: (&str, f64) = ("prm.solicit_wait", 0.0);
 

@@ -1,47 +1,12 @@
 //! What holds for every spec, whatever the links, the losses and the bytes.
 
-use std::time::Duration;
-
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use routemend_core::router::{Message, MessageKind, Spec};
-
-use crate::network::Network;
+use routemend_core::testing::{Network, Step};
 
 const REACTIVE: u8 = 0x20;
 const NODES: &str = "a b c d e f";
-
-#[derive(Clone, Debug)]
-enum Step {
-    Link(char, char, f32),
-    Cut(char, char),
-    Send(char, char, u8),
-    /// Long enough for signals to have trends, and for schemes to act on them.
-    Stream(char, char, f32),
-    Restart(char),
-    Wait(f64),
-}
-
-fn node() -> impl Strategy<Value = char> {
-    proptest::char::range('a', 'f')
-}
-
-/// Few, so that routes meet.
-fn destination() -> impl Strategy<Value = char> {
-    proptest::char::range('a', 'b')
-}
-
-fn step() -> impl Strategy<Value = Step> {
-    prop_oneof![
-        4 => (node(), node(), 0.1f32..12.0).prop_map(|(a, b, margin)| Step::Link(a, b, margin)),
-        6 => (node(), node()).prop_map(|(a, b)| Step::Cut(a, b)),
-        12 => (node(), destination(), prop_oneof![Just(0), Just(REACTIVE)]).prop_map(|(a, b, tos)| Step::Send(a, b, tos)),
-        2 => (node(), destination(), -0.6f32..0.2).prop_map(|(a, b, drift)| Step::Stream(a, b, drift)),
-        1 => node().prop_map(Step::Restart),
-        8 => (0.0..0.6).prop_map(Step::Wait),
-        1 => (2.0..7.0).prop_map(Step::Wait),
-    ]
-}
 
 fn spec() -> impl Strategy<Value = String> {
     proptest::sample::select(Spec::all().iter().map(Spec::to_string).collect::<Vec<_>>())
@@ -59,7 +24,7 @@ proptest! {
     #[test]
     fn no_loop_forms_and_routing_recovers(
         spec in spec(),
-        steps in proptest::collection::vec(step(), 60..200),
+        steps in proptest::collection::vec(any::<u64>().prop_map(Step::random), 60..200),
         (feedback, local_repair, near_wrap) in any::<(bool, bool, bool)>(),
         loss in 0.0..0.3,
         seed in any::<u64>(),
@@ -67,29 +32,7 @@ proptest! {
         let first_number = if near_wrap { f64::from(u32::MAX - 3) } else { 0.0 };
         let settings = [("aodv.local_repair", f64::from(local_repair)), ("aodv.first_sequence_number", first_number)];
         let mut network = Network::build(&spec, NODES, &settings, feedback, seed);
-        network.set_margin("acebdfa ad cf ef", 6.0);
-        network.loss = loss;
-        network.reordering = Duration::from_secs(2);
-        for step in steps {
-            match step {
-                Step::Link(a, b, margin) => network.set_margin(&format!("{a}{b}"), margin),
-                Step::Cut(a, b) => network.cut(&format!("{a}{b}")),
-                Step::Send(a, b, _) | Step::Stream(a, b, _) if a == b => {}
-                Step::Send(a, b, tos) => {
-                    network.tos = tos;
-                    network.send(a, b);
-                }
-                Step::Stream(a, b, drift) => (0..8).for_each(|_| {
-                    network.drift(a, drift);
-                    network.probe(a, b, 0.25);
-                }),
-                Step::Restart(node) => [false, true].into_iter().for_each(|up| network.set_up(node, up)),
-                Step::Wait(seconds) => network.run(seconds),
-            }
-        }
-        (network.loss, network.reordering) = (0.0, Duration::ZERO);
-        network.join("abcdef");
-        network.run(40.0);
+        network.endure(steps, loss);
         // Without feedback a packet can vanish on a dead link.
         prop_assert!(!feedback || network.journeys.iter().all(|journey| journey.delivered || journey.dropped.is_some()));
         prop_assert!(network.probe('f', 'a', 10.0).delivered, "{}", network.text());

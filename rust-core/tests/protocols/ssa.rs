@@ -1,6 +1,6 @@
 //! SSA, and what the optimization paper adds to it.
 
-use crate::network::Network;
+use routemend_core::testing::Network;
 
 /// `weak` has 3 dB, under the 4 that a strong link needs.
 fn settled(spec: &str, strong: &str, weak: &str) -> Network {

@@ -7,8 +7,7 @@ use routemend_core::maintenance::prm::wire::{Purpose, Watermark};
 use routemend_core::parts::SeqNo;
 use routemend_core::protocols::aodv::wire::{AodvMessage, Reply, Request, RouteError};
 use routemend_core::router::Malformed;
-
-use crate::network::label;
+use routemend_core::testing::label;
 
 const NEAR: Ipv4Addr = Ipv4Addr::new(10, 1, 0, 1);
 const FAR: Ipv4Addr = Ipv4Addr::new(10, 1, 0, 9);
@@ -126,8 +125,10 @@ fn the_messages_of_the_schemes_and_of_ira_keep_their_bytes() {
     let answer = repair::RepairMessage::Answer { destination, label: label(7, 3), trail: Trail(vec![other]) };
     assert_eq!(answer.with_ttl(1).bytes[..], [1, 10, 0, 0, 1, 7, 3, 1, 10, 0, 0, 2]);
 
-    let beacon =
-        IraMessage::Beacon { number: SeqNo(9), routes: vec![(destination, crate::network::unreachable(4))] };
+    let beacon = IraMessage::Beacon {
+        number: SeqNo(9),
+        routes: vec![(destination, routemend_core::testing::unreachable(4))],
+    };
     assert_eq!(beacon.message().bytes[..], [0, 9, 1, 10, 0, 0, 1, 4, 251, 255, 255]);
     // A length that promises more than any frame holds.
     assert!(IraMessage::parse(&[0, 9, 253, 127, 255, 255, 255, 255, 255, 255, 255]).is_err());

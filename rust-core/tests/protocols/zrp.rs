@@ -2,8 +2,7 @@
 
 use routemend_core::protocols::source_routed::SourceRoute;
 use routemend_core::protocols::zrp::wire::{News, ZrpMessage};
-
-use crate::network::{Network, address};
+use routemend_core::testing::{Network, address};
 
 fn settled(spec: &str, links: &str, radius: u8) -> Network {
     let mut network = Network::new(spec, links, &[("zrp.radius", radius.into())]);

@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::Config;
 use super::wire::{Help, LrcnMessage};
 use crate::Time;
-use crate::parts::{Recent, Renewal, Route, RouteTable, Timers, earliest};
+use crate::parts::{Recent, Timers, earliest};
+use crate::protocols::shared::{Renewal, Route, RouteTable};
 use crate::router::{Context, Neighbour};
 
 /// A destination, and the next hop that called for help.

@@ -15,9 +15,10 @@ use hello::Hellos;
 use wire::{Help, LrcnMessage, Notification};
 
 use crate::Time;
-use crate::parts::{Label, RouteTable, Table, earliest};
+use crate::parts::{Label, Table, earliest};
+use crate::protocols::SchemeEntry;
 use crate::protocols::next_hop::{Agent, Passage, Scheme};
-use crate::router::spec::SchemeEntry;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Malformed, Message, Needs, Neighbour, Received, Recipient};
 
 pub const ENTRY: SchemeEntry = SchemeEntry {

@@ -4,8 +4,9 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::wire::{self, Purpose, Watermark};
-use crate::parts::{Label, Recent, RouteTable, SendBuffer};
+use crate::parts::{Label, Recent};
 use crate::protocols::next_hop::{Agent, Base, NextHopProtocol, Passage};
+use crate::protocols::shared::{RouteTable, SendBuffer};
 use crate::router::{
     Arrival, Bytes, Context, Malformed, Message, Neighbour, Packet, Parameters, Protocol, Received,
 };

@@ -13,9 +13,10 @@ pub use mesh::Mesh;
 use wire::{Purpose, Watermark};
 
 use crate::Time;
-use crate::parts::{RateLimit, Route, RouteTable, Table, Timers, earliest};
+use crate::parts::{RateLimit, Table, Timers, earliest};
+use crate::protocols::SchemeEntry;
 use crate::protocols::next_hop::{Agent, Passage, Scheme};
-use crate::router::spec::SchemeEntry;
+use crate::protocols::shared::{Route, RouteTable};
 use crate::router::{Context, Event, Malformed, Message, Neighbour, Received, Recipient};
 
 pub const ENTRY: SchemeEntry = SchemeEntry {

@@ -10,9 +10,10 @@ pub use source_routed::{Held, Mender};
 use wire::{Query, RepairMessage};
 
 use crate::Time;
-use crate::parts::{Label, Recent, RouteTable, Timers, Trail};
+use crate::parts::{Label, Recent, Timers};
+use crate::protocols::SchemeEntry;
 use crate::protocols::next_hop::{Agent, Scheme};
-use crate::router::spec::SchemeEntry;
+use crate::protocols::shared::{RouteTable, Trail};
 use crate::router::{Context, Event, Malformed, Message, Neighbour, Received};
 
 pub const ENTRY: SchemeEntry = SchemeEntry {

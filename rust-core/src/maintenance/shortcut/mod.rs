@@ -10,9 +10,10 @@ pub use source_routed::Listener;
 use wire::{Offer, Stamp};
 
 use crate::Time;
-use crate::parts::{Label, Recent, Route, RouteTable, Signal, Table, codec};
+use crate::parts::{Label, Recent, Signal, Table, codec};
+use crate::protocols::SchemeEntry;
 use crate::protocols::next_hop::{Agent, Scheme};
-use crate::router::spec::SchemeEntry;
+use crate::protocols::shared::{Route, RouteTable};
 use crate::router::{
     Bytes, Context, Frame, Malformed, Message, Needs, Neighbour, Packet, Received, Recipient,
 };

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use super::Aodv;
 use super::wire::{AodvMessage, MAX_UNREACHABLE, RouteError};
-use crate::parts::{RouteTable, SeqNo};
+use crate::parts::SeqNo;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Neighbour};
 
 /// What a node that knows no number for a destination puts in a route error.

@@ -5,8 +5,9 @@ use std::time::Duration;
 use super::Config;
 use super::wire::{AodvMessage, Reply};
 use crate::Time;
-use crate::parts::{Recent, RouteTable, Timers, earliest};
+use crate::parts::{Recent, Timers, earliest};
 use crate::protocols::next_hop::break_link;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Interface, Neighbour, Recipient};
 
 #[derive(Default)]

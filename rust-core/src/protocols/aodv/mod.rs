@@ -20,8 +20,9 @@ use wire::AodvMessage;
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
-use crate::parts::{RateLimit, Recent, Renewal, RouteTable, SendBuffer, SeqNo, Timers, earliest};
-use crate::router::spec::BaseEntry;
+use crate::parts::{RateLimit, Recent, SeqNo, Timers, earliest};
+use crate::protocols::BaseEntry;
+use crate::protocols::shared::{Renewal, RouteTable, SendBuffer};
 use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
 
 pub const ENTRY: BaseEntry = BaseEntry {

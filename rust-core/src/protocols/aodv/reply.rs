@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::Aodv;
 use super::wire::{AodvMessage, Reply};
-use crate::parts::RouteTable;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Neighbour};
 
 impl Aodv {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Aodv;
 use super::wire::{AodvMessage, Reply, Request};
-use crate::parts::RouteTable;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Neighbour, Received};
 
 impl Aodv {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::wire::{AodvMessage, Request};
 use super::{Aodv, Config};
 use crate::Time;
-use crate::parts::{Renewal, RouteTable};
+use crate::protocols::shared::{Renewal, RouteTable};
 use crate::router::{Context, Event, Packet};
 
 #[derive(Clone, Copy, Debug)]

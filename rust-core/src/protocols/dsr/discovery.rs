@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Dsr;
 use super::wire::{Options, Request};
-use crate::parts::Trail;
+use crate::protocols::shared::Trail;
 use crate::protocols::source_routed::{Base, Limits, LinkCache, MAX_NODES, Scope, check_nodes};
 use crate::router::Context;
 

@@ -12,8 +12,9 @@ use wire::{Options, RouteError};
 
 use super::source_routed::{Base, Header, LinkCache, MAX_NODES, Scope, SourceRoute, SourceRoutedProtocol};
 use crate::Time;
-use crate::parts::{Recent, SendBuffer};
-use crate::router::spec::BaseEntry;
+use crate::parts::Recent;
+use crate::protocols::BaseEntry;
+use crate::protocols::shared::SendBuffer;
 use crate::router::{
     BARE, Bytes, Context, HeaderFormat, Malformed, Message, Needs, Neighbour, Packet, Received, Recipient,
 };

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::Ira;
 use super::wire::IraMessage;
-use crate::parts::{Label, RouteTable, SeqNo};
+use crate::parts::{Label, SeqNo};
 use crate::protocols::next_hop::break_link;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Neighbour};
 
 impl Ira {

@@ -17,8 +17,9 @@ use wire::IraMessage;
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
-use crate::parts::{Heartbeat, Recent, RouteTable, SendBuffer, SeqNo, Timers, earliest};
-use crate::router::spec::BaseEntry;
+use crate::parts::{Recent, SeqNo, Timers, earliest};
+use crate::protocols::BaseEntry;
+use crate::protocols::shared::{Heartbeat, RouteTable, SendBuffer};
 use crate::router::{
     Arrival, Context, DropReason, Malformed, Message, Needs, Neighbour, Packet, Received, RouteInfo,
 };

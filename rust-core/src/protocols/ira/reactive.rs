@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::Ira;
 use super::wire::{IraMessage, Purpose, Reply, Search};
 use crate::Time;
-use crate::parts::{MAX_LISTED, RouteTable, Trail};
+use crate::parts::MAX_LISTED;
+use crate::protocols::shared::{RouteTable, Trail};
 use crate::router::{Context, Event, Neighbour};
 
 const SETUP_ATTEMPTS: u32 = 3;

@@ -5,7 +5,8 @@ use std::net::Ipv4Addr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::parts::{Label, SeqNo, Trail, codec};
+use crate::parts::{Label, SeqNo, codec};
+use crate::protocols::shared::Trail;
 use crate::router::{Malformed, Message, MessageKind};
 
 pub const PORT: u16 = 6545;

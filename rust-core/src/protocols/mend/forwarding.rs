@@ -6,7 +6,8 @@ use super::Mend;
 use super::route::{Choice, FRESH};
 use super::wire::{Cost, Mark, Stamp, Standing, Wait};
 use crate::Time;
-use crate::parts::{SendBuffer, codec};
+use crate::parts::codec;
+use crate::protocols::shared::SendBuffer;
 use crate::router::{Arrival, Context, DropReason, Event, Frame, Interface, Malformed, Neighbour, Packet};
 
 /// A change of cost, in hops, that is stamped at once.

@@ -26,8 +26,9 @@ use route::{Choice, Route};
 use wire::{MendMessage, Offer, SearchId};
 
 use crate::Time;
-use crate::parts::{Recent, SendBuffer, SeqNo, Table, Timers, earliest};
-use crate::router::spec::BaseEntry;
+use crate::parts::{Recent, SeqNo, Table, Timers, earliest};
+use crate::protocols::BaseEntry;
+use crate::protocols::shared::SendBuffer;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, HeaderFormat, Malformed, Message, Needs, Neighbour,
     NextHopInfo, Packet, Protocol, Received, RouteInfo,

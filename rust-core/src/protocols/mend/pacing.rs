@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Mend, Timer};
 use crate::Time;
-use crate::parts::SendBuffer;
+use crate::protocols::shared::SendBuffer;
 use crate::router::{Context, Packet};
 
 /// A route's hops beyond this cost are too far away to contend with its first.

@@ -9,7 +9,8 @@ use super::offers::Need;
 use super::wire::{Cost, Manner, MendMessage, Search, SearchId};
 use super::{Mend, Timer};
 use crate::Time;
-use crate::parts::{Label, Trail};
+use crate::parts::Label;
+use crate::protocols::shared::Trail;
 use crate::router::{Context, Neighbour, Recipient};
 
 const MAX_WAYS_BACK: usize = 3;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::Time;
-use crate::parts::SendBuffer;
+use crate::protocols::shared::SendBuffer;
 
 /// One frame on the air and one ready keep a device busy.
 const LEAST_WINDOW: u32 = 2;

@@ -10,10 +10,12 @@ use std::net::Ipv4Addr;
 pub use roles::{Agent, Base, Passage, Scheme};
 
 use crate::Time;
-use crate::parts::{LossCause, Relayed, RouteTable, SendBuffer, earliest};
+use crate::parts::earliest;
+use crate::protocols::Spec;
+use crate::protocols::shared::{LossCause, Relayed, RouteTable, SendBuffer};
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, Packet, Parameters,
-    Protocol, Received, RouteInfo, Spec,
+    Protocol, Received, RouteInfo,
 };
 
 struct Agents {

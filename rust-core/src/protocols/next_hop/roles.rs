@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 
 use crate::Time;
-use crate::parts::{Renewal, Route, RouteTable};
+use crate::protocols::shared::{Renewal, Route, RouteTable};
 use crate::router::{
     Arrival, Bytes, Context, Frame, Malformed, Message, Needs, Neighbour, Packet, Received, RouteInfo,
 };

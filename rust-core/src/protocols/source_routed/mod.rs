@@ -18,10 +18,12 @@ pub use route::{Header, MAX_NODES, SourceRoute, check_nodes, list};
 use crate::Time;
 use crate::maintenance::prm::Mesh;
 use crate::maintenance::{repair, shortcut};
-use crate::parts::{Recent, SendBuffer, Timers, earliest};
+use crate::parts::{Recent, Timers, earliest};
+use crate::protocols::Spec;
+use crate::protocols::shared::SendBuffer;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, NextHopInfo, Packet,
-    Parameters, Protocol, Received, RouteInfo, Spec,
+    Parameters, Protocol, Received, RouteInfo,
 };
 
 /// A queue of packets for one broken link draws one error in this time.

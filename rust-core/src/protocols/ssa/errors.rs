@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::Ssa;
 use super::wire::SsaMessage;
-use crate::parts::RouteTable;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Neighbour};
 
 /// Tells those who send through this node, once.

@@ -14,8 +14,9 @@ use wire::SsaMessage;
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
-use crate::parts::{Heartbeat, Recent, RouteTable, SendBuffer, Timers, earliest};
-use crate::router::spec::BaseEntry;
+use crate::parts::{Recent, Timers, earliest};
+use crate::protocols::BaseEntry;
+use crate::protocols::shared::{Heartbeat, RouteTable, SendBuffer};
 use crate::router::{Context, Event, Malformed, Message, Needs, Neighbour, Packet, Received};
 
 /// Data for a dead route draws one error in this time.

@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::Ssa;
 use super::wire::{Reply, Search, SsaMessage};
-use crate::parts::{RouteTable, Trail};
+use crate::protocols::shared::{RouteTable, Trail};
 use crate::router::{Context, Neighbour};
 
 impl Ssa {

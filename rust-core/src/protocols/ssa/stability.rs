@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::Config;
-use crate::parts::RouteTable;
 use crate::protocols::next_hop::break_link;
+use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Neighbour};
 
 #[derive(Default)]

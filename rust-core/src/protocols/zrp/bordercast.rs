@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 
 use super::Zrp;
 use super::wire::{Query, ZrpMessage};
-use crate::parts::Trail;
+use crate::protocols::shared::Trail;
 use crate::protocols::source_routed::{Base, LinkCache, MAX_NODES};
 use crate::router::Context;
 

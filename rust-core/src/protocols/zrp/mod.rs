@@ -12,8 +12,9 @@ use zone::Zone;
 
 use super::source_routed::{Base, Header, LinkCache, Scope, SourceRoute, SourceRoutedProtocol};
 use crate::Time;
-use crate::parts::{Heartbeat, Recent, SendBuffer, codec};
-use crate::router::spec::BaseEntry;
+use crate::parts::{Recent, codec};
+use crate::protocols::BaseEntry;
+use crate::protocols::shared::{Heartbeat, SendBuffer};
 use crate::router::{Bytes, Context, HeaderFormat, Malformed, Message, Needs, Neighbour, Packet, Received};
 
 /// Keeps a hello within one frame. The nearest nodes come first.

@@ -2,8 +2,9 @@
 
 use std::net::Ipv4Addr;
 
-use super::{Label, Route, SeqNo, Table};
+use super::Route;
 use crate::Time;
+use crate::parts::{Label, SeqNo, Table};
 use crate::router::{Context, Event, Neighbour, RouteInfo};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routemend_core::router::RouteInfo;
+use crate::router::RouteInfo;
 
 use super::{Network, address, name};
 

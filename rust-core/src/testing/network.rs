@@ -1,14 +1,13 @@
 //! Routers joined by links that a test can cut. After every input it checks that no loop exists.
 
-mod invariants;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use routemend_core::Time;
-use routemend_core::parts::{Label, SeqNo};
-use routemend_core::router::{
+use crate::Time;
+use crate::parts::{Label, SeqNo};
+use crate::register::Register;
+use crate::router::{
     Arrival, Bytes, DropReason, Frame, Input, Interface, Message, Neighbour, Output, Packet, Parameters,
     Received, Recipient, RouteInfo, Router,
 };
@@ -65,7 +64,7 @@ pub struct Network {
     links: BTreeMap<(char, char), f32>,
     pending: BTreeMap<(Time, u64), (char, Pending)>,
     scheduled: u64,
-    labels: BTreeMap<(char, &'static str, Ipv4Addr), Label>,
+    pub(super) labels: BTreeMap<(char, &'static str, Ipv4Addr), Label>,
     /// Who has been identified to whom.
     known: BTreeSet<(char, char)>,
     random: fastrand::Rng,
@@ -94,14 +93,26 @@ impl Network {
         Self::build(spec, links, settings, true, 1)
     }
 
+    /// With `feedback`, devices report failed unicasts and signal power.
     pub fn build(spec: &str, links: &str, settings: &[(&str, f64)], feedback: bool, seed: u64) -> Self {
+        Self::build_from(Register::installed(), spec, links, settings, feedback, seed)
+    }
+
+    pub fn build_from(
+        register: &Register,
+        spec: &str,
+        links: &str,
+        settings: &[(&str, f64)],
+        feedback: bool,
+        seed: u64,
+    ) -> Self {
         let mut parameters = Parameters::default();
-        for (key, value) in settings {
-            parameters.set(key, *value).unwrap();
+        for &(key, value) in settings {
+            let set = register.parameter(key).and_then(|parameter| parameters.insert(parameter, value));
+            set.unwrap_or_else(|error| panic!("{error}"));
         }
-        let router = |node| {
-            (node, Router::new(&spec.parse().unwrap(), &parameters, seed.wrapping_mul(1000) ^ node as u64))
-        };
+        let spec = register.spec(spec).unwrap_or_else(|error| panic!("{error}"));
+        let router = |node| (node, Router::new(&spec, &parameters, seed.wrapping_mul(1000) ^ node as u64));
         let mut network = Self {
             now: Time::ZERO,
             routers: links.chars().filter(|node| *node != ' ').map(router).collect(),

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use super::{Label, MAX_LISTED, SeqNo};
 use crate::Time;
+use crate::parts::{Label, MAX_LISTED, SeqNo};
 use crate::router::{Neighbour, NextHopInfo, RouteInfo};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,0 +1,13 @@
+//! What protocols share that knows of routes, or acts through a `Context`.
+
+mod heartbeat;
+mod route;
+mod route_table;
+mod send_buffer;
+mod trail;
+
+pub use heartbeat::Heartbeat;
+pub use route::{NextHop, Relayed, Route};
+pub use route_table::{Loss, LossCause, Renewal, RouteTable};
+pub use send_buffer::SendBuffer;
+pub use trail::Trail;

@@ -1,0 +1,105 @@
+//! The program's own register, and all that looks in it without being handed one.
+
+use std::str::FromStr;
+use std::sync::{LazyLock, OnceLock};
+
+use super::{Register, SpecError};
+use crate::protocols::Spec;
+use crate::router::parameters::{Parameter, ParameterError};
+use crate::router::{Parameters, Router};
+
+static INSTALLED: OnceLock<Register> = OnceLock::new();
+
+impl Register {
+    /// Makes it the one of the command, of ns-3's helper and of recordings. Only the first call has an effect.
+    pub fn install(self) -> &'static Self {
+        INSTALLED.get_or_init(|| self)
+    }
+
+    /// The default one, until another is installed.
+    pub fn installed() -> &'static Self {
+        static DEFAULT: LazyLock<Register> = LazyLock::new(Register::default);
+        INSTALLED.get().unwrap_or(&DEFAULT)
+    }
+}
+
+/// Every parameter of every base and scheme.
+pub fn all() -> impl Iterator<Item = &'static Parameter> {
+    Register::installed().parameters()
+}
+
+pub fn find(key: &str) -> Result<&'static Parameter, ParameterError> {
+    Register::installed().parameter(key)
+}
+
+impl Spec {
+    /// Every valid spec.
+    pub fn all() -> Vec<Self> {
+        Register::installed().specs()
+    }
+}
+
+impl FromStr for Spec {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        Register::installed().spec(text)
+    }
+}
+
+impl Router {
+    pub fn new(spec: &Spec, parameters: &Parameters, seed: u64) -> Self {
+        Self::with_protocol(spec.build(parameters), seed)
+    }
+}
+
+impl Parameters {
+    pub fn set(&mut self, key: &str, value: f64) -> Result<(), ParameterError> {
+        self.insert(find(key)?, value)
+    }
+}
+
+impl Parameter {
+    /// The ns-3 attribute. A base has its own TypeId, so only a scheme's name is kept as a prefix.
+    pub fn attribute(&self) -> String {
+        let name = match self.key.split_once('.') {
+            Some((group, name)) if Register::installed().bases.iter().any(|base| base.name == group) => name,
+            _ => self.key,
+        };
+        name.split(['.', '_']).map(capitalize).collect()
+    }
+}
+
+pub(crate) fn capitalize(word: &str) -> String {
+    let (first, rest) = word.split_at(word.len().min(1));
+    first.to_uppercase() + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_default_is_in_its_range() {
+        for parameter in all() {
+            assert_eq!(parameter.check(parameter.default), Ok(()));
+        }
+    }
+
+    #[test]
+    fn only_a_scheme_prefixes_its_attributes() {
+        assert_eq!(find("aodv.ttl_start").unwrap().attribute(), "TtlStart");
+        assert_eq!(find("PRM.active_window").unwrap().attribute(), "PrmActiveWindow");
+    }
+
+    #[test]
+    fn bad_values_name_the_key_and_range() {
+        let error = |key, value| Parameters::default().set(key, value).unwrap_err().to_string();
+        assert_eq!(
+            error("aodv.ttl_start", 1.5),
+            "aodv.ttl_start must be a whole number from 1 to 254, not 1.5"
+        );
+        assert!(error("prm.active_window", f64::NAN).starts_with("prm.active_window must be from"));
+        assert!(error("prm.activewindow", 1.0).contains("the nearest are prm.active_window"));
+    }
+}
