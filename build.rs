@@ -42,6 +42,8 @@ fn find_ns3() -> HashMap<String, String> {
 fn main() {
     let ns3 = find_ns3();
     println!("cargo::rustc-env=NS3_VERSION={}", ns3["version"]);
+    // A program that depends on this crate does not inherit its run path.
+    println!("cargo::metadata=ns3_libdir={}", ns3["libdir"]);
     println!("cargo::rerun-if-changed=scripts/find-ns3");
     println!("cargo::rerun-if-env-changed=NS3_DIR");
     println!("cargo::rerun-if-env-changed={RUST_ONLY}");

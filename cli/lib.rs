@@ -1,18 +1,15 @@
-//! The `routemend` command. It is a library only so that tests and benchmarks need not link ns-3.
+//! The `routemend` command. It is a library so that a crate with protocols of its own can be that command too.
 
-mod catalogue;
+mod commands;
 mod digest;
 mod error;
-mod help;
 pub mod inputs;
 mod outputs;
 pub mod parallel;
 mod protocol;
 pub mod readers;
-mod replay;
 mod report;
 mod result;
-mod run;
 mod scenario;
 mod simulation;
 pub mod statistics;
@@ -26,7 +23,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use commands::{catalogue, help, new, replay, run};
 use error::Error;
+/// It also replaces malloc, on which ns-3 spends a tenth of a run.
+pub use mimalloc::MiMalloc as Allocator;
+use routemend_core::register::Register;
 
 /// Runs and compares MANET routing protocols in ns-3.
 #[derive(Parser)]
@@ -41,7 +42,7 @@ enum Command {
     /// Simulates a scenario once for each protocol, and prints the results side by side
     Run(Box<run::Arguments>),
     /// Runs protocols by values by seeds into a folder, and reports on them
-    Sweep(Box<sweep::Arguments>),
+    Sweep(Box<commands::sweep::Arguments>),
     /// Repeats a paper's experiments, and gives a verdict on each of its claims
     Reproduce(Box<studies::Arguments>),
     /// Writes report.html, results.csv and figures/ for a result folder
@@ -56,6 +57,8 @@ enum Command {
     },
     /// Runs one router of `run --record` again, checks its outputs and prints its trace
     Replay { file: std::path::PathBuf },
+    /// Writes a crate with a small working protocol, its tests and its own command
+    New(new::Arguments),
     /// Prints the completions for a shell
     Completions { shell: clap_complete::Shell },
     /// Prints the man page
@@ -82,14 +85,21 @@ fn print(text: &str) -> Result<(), Error> {
     }
 }
 
+/// The command, with the protocols of this register.
+pub fn main_with(register: Register) -> ExitCode {
+    register.install();
+    main()
+}
+
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Protocols { spec } => catalogue::describe(spec.as_deref()).and_then(|text| print(&text)),
-        Command::Sweep(arguments) => sweep::sweep(&arguments),
+        Command::Sweep(arguments) => commands::sweep::sweep(&arguments),
         Command::Reproduce(arguments) => studies::reproduce(&arguments),
-        Command::Report { folder } => report::report(&folder),
+        Command::Report { folder } => report::report(&folder, &studies::names()),
         Command::Work(arguments) => sweep::batch::work(&arguments),
+        Command::New(arguments) => new::write_crate(&arguments),
         Command::Replay { file } => replay::replay(&file),
         Command::Completions { shell } => print(&help::completions(Arguments::command(), shell)),
         Command::Man => print(&help::man_page(&Arguments::command())),

@@ -1,6 +1,5 @@
-/// It also replaces malloc, on which ns-3 spends a tenth of a run.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: routemend::Allocator = routemend::Allocator;
 
 fn main() -> std::process::ExitCode {
     routemend::main()

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use routemend_core::router::Spec;
-use routemend_core::router::spec::SpecError;
+use routemend_core::protocols::Spec;
+use routemend_core::register::SpecError;
 use routemend_core::suggest::nearest;
 use serde::{Deserialize, Serialize};
 

@@ -11,8 +11,8 @@ use super::metrics::{METRICS, Metric};
 use crate::error::Error;
 use crate::result::RunResult;
 use crate::statistics::Sample;
-use crate::studies::Study;
 use crate::sweep::folder::Folder;
+use crate::sweep::outline::Study;
 use crate::sweep::plan::Series;
 
 /// By dotted key.

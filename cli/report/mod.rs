@@ -7,6 +7,7 @@ mod figures;
 mod metrics;
 mod page;
 mod tables;
+mod verdict;
 
 use std::path::Path;
 
@@ -14,21 +15,21 @@ use data::Data;
 use page::{Page, Section};
 
 use crate::error::Error;
-use crate::studies::STUDIES;
 use crate::sweep::folder::Folder;
 use crate::table::Align;
 
 const PAGE: &str = "report.html";
 const CSV: &str = "results.csv";
 
-pub fn report(path: &Path) -> Result<(), Error> {
+/// A folder that has no plan of its own may hold a folder for each of `parts`.
+pub fn report(path: &Path, parts: &[&'static str]) -> Result<(), Error> {
     let folder = Folder::at(path)?;
-    let studies = studies_in(&folder)?;
+    let studies = studies_in(&folder, parts)?;
     if studies.is_empty() || folder.plan()?.is_some() {
         return write(&folder);
     }
     studies.iter().try_for_each(|(_, study)| write(study))?;
-    write_overview(&folder)
+    write_overview(&folder, parts)
 }
 
 pub fn page(folder: &Folder) -> Result<String, Error> {
@@ -57,10 +58,10 @@ pub fn write(folder: &Folder) -> Result<(), Error> {
 }
 
 /// For the folder of `reproduce all`: every verdict, with a link to each study's page.
-pub fn write_overview(folder: &Folder) -> Result<(), Error> {
+pub fn write_overview(folder: &Folder, parts: &[&'static str]) -> Result<(), Error> {
     let load = |(name, study): (&'static str, Folder)| Ok((name, Data::load(&study)?));
     let studies: Vec<(&str, Data)> =
-        studies_in(folder)?.into_iter().map(load).collect::<Result<_, Error>>()?;
+        studies_in(folder, parts)?.into_iter().map(load).collect::<Result<_, Error>>()?;
     folder.write(CSV, &csv_file::render(&studies.iter().map(|(_, data)| data).collect::<Vec<_>>()))?;
     let section = |(name, data): &(&str, Data)| Section {
         heading: page::title(data),
@@ -77,9 +78,9 @@ pub fn write_overview(folder: &Folder) -> Result<(), Error> {
     folder.write(PAGE, page.html().as_bytes())
 }
 
-fn studies_in(folder: &Folder) -> Result<Vec<(&'static str, Folder)>, Error> {
+fn studies_in(folder: &Folder, parts: &[&'static str]) -> Result<Vec<(&'static str, Folder)>, Error> {
     let mut studies = Vec::new();
-    for (name, _) in STUDIES {
+    for &name in parts {
         let inner = Folder::at(&folder.path().join(name))?;
         studies.extend(inner.plan()?.map(|_| (name, inner)));
     }

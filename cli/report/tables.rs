@@ -3,8 +3,9 @@
 use super::data::{Data, values_by_key};
 use super::figures::{axis_title, describe_value};
 use super::metrics::Metric;
+use super::verdict::Finding;
 use crate::statistics::Estimate;
-use crate::studies::claim::{Claim, Finding, Rival};
+use crate::sweep::outline::{Claim, Rival};
 use crate::table::{self, Align};
 
 const SHOWN: [&str; 12] = [

@@ -1,21 +1,19 @@
 //! `routemend reproduce`: the papers' experiments. Each is described by a TOML file here.
 
-pub mod claim;
-
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
+use crate::commands::placement::Placement;
 use crate::error::Error;
 use crate::protocol::Protocol;
 use crate::report;
 use crate::scenario::{Draft, Files, RadioModel};
-use crate::sweep::Placement;
 use crate::sweep::folder::Folder;
+use crate::sweep::outline::Study;
 use crate::sweep::plan::{Axis, FORMAT, Plan, Seeds, Series};
 
-pub const STUDIES: [(&str, &str); 4] = [
+const STUDIES: [(&str, &str); 4] = [
     ("prm", include_str!("prm.toml")),
     ("lrcn", include_str!("lrcn.toml")),
     ("ira", include_str!("ira.toml")),
@@ -66,45 +64,9 @@ struct Quick {
     settings: Vec<String>,
 }
 
-/// What a report needs of a study. The result folder keeps it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Study {
-    pub title: String,
-    pub notes: Vec<String>,
-    #[serde(default)]
-    pub views: BTreeMap<String, View>,
-    pub figures: Vec<Figure>,
-    pub claims: Vec<claim::Claim>,
-    /// The study with the options that change its runs.
-    #[serde(default)]
-    pub variant: String,
-    /// How it falls short of the paper's size.
-    #[serde(default)]
-    pub cuts: Vec<String>,
-    /// The series that are shorter than the others.
-    #[serde(default)]
-    pub shortened: Vec<String>,
-}
-
-/// Some of a series' flows, as a curve of their own.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct View {
-    pub series: String,
-    /// What goes before a metric's key.
-    pub prefix: String,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Figure {
-    pub name: String,
-    pub metric: String,
-    pub curves: Vec<String>,
-}
-
-impl Study {
-    pub fn identity(&self) -> String {
-        format!("the study '{}'", self.variant)
-    }
+/// Also those of their folders, inside that of `reproduce all`.
+pub fn names() -> [&'static str; 4] {
+    STUDIES.map(|(name, _)| name)
 }
 
 pub fn reproduce(arguments: &Arguments) -> Result<(), Error> {
@@ -127,7 +89,11 @@ pub fn reproduce(arguments: &Arguments) -> Result<(), Error> {
     let outcomes: Vec<_> =
         plans.iter().map(|(plan, folder)| arguments.placement.carry_out(plan, &files, folder)).collect();
     outcomes.into_iter().collect::<Result<(), Error>>()?;
-    if is_all && arguments.placement.is_local() { report::write_overview(&Folder::at(out)?) } else { Ok(()) }
+    if is_all && arguments.placement.is_local() {
+        report::write_overview(&Folder::at(out)?, &names())
+    } else {
+        Ok(())
+    }
 }
 
 impl Arguments {

@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 pub use super::axis::Axis;
+use super::outline::Study;
 use crate::digest;
 use crate::error::Error;
 use crate::outputs::Outputs;
 use crate::protocol::Protocol;
 use crate::scenario::{Draft, Files, Scenario};
 use crate::simulation::Job;
-use crate::studies::Study;
 
 pub const MAX_RUNS: u64 = 1_000_000;
 /// The version of a result folder's format.

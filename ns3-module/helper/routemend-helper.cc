@@ -14,6 +14,8 @@ namespace ns3
 RoutemendHelper::RoutemendHelper(const std::string& spec)
     : m_base(routemend::OrAbort([&] { return routemend::core::parse_spec(spec); }).base)
 {
+    // A Rust program installs its register after the types were registered.
+    routemend::RegisterListedBases();
     m_factory.SetTypeId("ns3::routemend::" +
                         std::string(routemend::core::parse_spec(spec).type_name));
     m_factory.Set("Spec", StringValue(spec));

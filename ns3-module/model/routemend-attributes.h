@@ -16,6 +16,9 @@ void SetParameter(ObjectFactory& factory,
                   const std::string& name,
                   const AttributeValue& value);
 
+/// Gives a TypeId to each base of the register that has none yet.
+void RegisterListedBases();
+
 } // namespace ns3::routemend
 
 #endif

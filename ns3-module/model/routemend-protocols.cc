@@ -1,8 +1,14 @@
 #include "routemend-protocols.h"
 
+#include "routemend-attributes.h"
 #include "routemend-core/src/bridge/router.rs.h"
 
 #include <utility>
+
+#ifdef ROUTEMEND_PROTOCOLS
+/// From `export_register!`, in the crate that the library is built with.
+extern "C" void routemend_install_protocols(); // NOLINT(readability-identifier-naming)
+#endif
 
 namespace ns3::routemend
 {
@@ -94,7 +100,7 @@ Mend::Mend()
 namespace
 {
 
-constexpr size_t MAX_BASES = 16;
+constexpr size_t MAX_BASES = 32;
 
 /// A base that is registered in Rust and has no class above. ns-3 wants a C++ type for each TypeId.
 template <size_t Position>
@@ -121,18 +127,28 @@ class Listed : public RoutingProtocol
 };
 
 template <size_t... Positions>
-bool
+void
 RegisterListed(std::index_sequence<Positions...> /*all*/)
 {
     const auto bases = core::bases();
-    NS_ABORT_MSG_IF(bases.size() > MAX_BASES, "routemend: raise MAX_BASES");
+    NS_ABORT_MSG_IF(bases.size() > MAX_BASES, "routemend: the limit is " << MAX_BASES << " bases");
     (Listed<Positions>::RegisterIfMissing(bases), ...);
-    return true;
 }
 
-[[maybe_unused]] const bool g_hasRegisteredListed =
-    RegisterListed(std::make_index_sequence<MAX_BASES>());
+[[maybe_unused]] const bool g_hasRegisteredListed = [] {
+#ifdef ROUTEMEND_PROTOCOLS
+    routemend_install_protocols();
+#endif
+    RegisterListedBases();
+    return true;
+}();
 
 } // namespace
+
+void
+RegisterListedBases()
+{
+    RegisterListed(std::make_index_sequence<MAX_BASES>());
+}
 
 } // namespace ns3::routemend

@@ -3,9 +3,11 @@
 mod attributes;
 mod bad_input;
 mod figures;
+mod floors;
 mod inputs;
 mod manual;
 mod movement;
+mod new_crate;
 mod outputs;
 mod radios;
 mod recordings;

@@ -1,43 +1,12 @@
-//! A paper's claims, and how the data decide them.
+//! How the data decide a claim.
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use crate::statistics::{Estimate, Sample};
+use crate::sweep::outline::{Claim, Relation, Rival};
 
 /// How far a figure may change from the lowest speed to the highest, and still be called constant.
 const STEADY_SHARE: f64 = 0.05;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Claim {
-    pub text: String,
-    pub metric: String,
-    pub of: String,
-    pub is: Relation,
-    pub than: Option<Rival>,
-    /// It must hold at each speed, and not only for the mean over them.
-    #[serde(default)]
-    pub at_each_speed: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Relation {
-    More,
-    Less,
-    /// From the lowest speed to the highest; with a rival, the lead over it does.
-    Rising,
-    Falling,
-    Steady,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum Rival {
-    Curve(String),
-    Level(f64),
-}
 
 /// The worst of several is the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

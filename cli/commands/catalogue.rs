@@ -1,7 +1,7 @@
 //! `routemend protocols`.
 
-use routemend_core::router::Spec;
-use routemend_core::router::spec::{BASES, SCHEMES};
+use routemend_core::protocols::Spec;
+use routemend_core::register::Register;
 
 use crate::error::Error;
 use crate::protocol::{Protocol, REFERENCES};
@@ -29,9 +29,14 @@ fn overview() -> String {
     let row = |name: &str, summary: &str| vec![format!("  {name}"), summary.to_owned()];
     let heading = |title: &str| vec![title.to_owned()];
     let mut rows = vec![heading("Bases")];
-    rows.extend(BASES.iter().map(|base| row(base.name, base.summary)));
+    rows.extend(Register::installed().bases().iter().map(|base| row(base.name, base.summary)));
     rows.push(heading("Schemes"));
-    rows.extend(SCHEMES.iter().map(|scheme| row(&format!("+{}", scheme.name), scheme.summary)));
+    rows.extend(
+        Register::installed()
+            .schemes()
+            .iter()
+            .map(|scheme| row(&format!("+{}", scheme.name), scheme.summary)),
+    );
     rows.push(heading("References"));
     rows.extend(REFERENCES.iter().map(|(name, summary)| row(name, summary)));
     let specs: String = Spec::all().iter().map(|spec| format!("  {spec}\n")).collect();
