@@ -3,41 +3,15 @@
 #include "routemend/cli/simulation/bridge.rs.h"
 
 #include "ns3/config.h"
-#include "ns3/object.h"
+#include "ns3/object-factory.h"
 #include "ns3/string.h"
+#include "ns3/tcp-congestion-ops.h"
 #include "ns3/type-id.h"
 
 #include <algorithm>
 
 namespace ns3::routemend::run
 {
-
-namespace
-{
-
-/// For an attribute that names a type: that type's oldest ancestor below Object. ns-3 takes any
-/// type, and crashes when it uses one of another family.
-std::string
-FindFamily(const std::string& name)
-{
-    const size_t split = name.rfind("::");
-    TypeId::AttributeInformation attribute;
-    TypeId::LookupByName(name.substr(0, split))
-        .LookupAttributeByName(name.substr(split + 2), &attribute);
-    const auto value = DynamicCast<const TypeIdValue>(attribute.initialValue);
-    if (!value)
-    {
-        return "";
-    }
-    TypeId type = value->Get();
-    while (type.HasParent() && type.GetParent() != Object::GetTypeId())
-    {
-        type = type.GetParent();
-    }
-    return type.GetName();
-}
-
-} // namespace
 
 rust::Vec<AttributeInfo>
 ListAttributes()
@@ -68,9 +42,13 @@ ListAttributes()
 bool
 TryDefault(rust::Str name, rust::Str value)
 {
-    const auto before = FindFamily(std::string(name));
-    return Config::SetDefaultFailSafe(std::string(name), StringValue(std::string(value))) &&
-           FindFamily(std::string(name)) == before;
+    if (!Config::SetDefaultFailSafe(std::string(name), StringValue(std::string(value))))
+    {
+        return false;
+    }
+    // ns-3 takes any type for its TCP, and crashes at the first connection.
+    return name != "ns3::TcpL4Protocol::SocketType" ||
+           DynamicCast<TcpCongestionOps>(ObjectFactory(std::string(value)).Create());
 }
 
 void

@@ -120,6 +120,15 @@ Ledger::Arrived(const Packet& packet, uint32_t node, uint8_t ttl)
 }
 
 void
+Ledger::Offered(const Packet& packet, bool isTaken)
+{
+    if (Entry* entry = Find(packet))
+    {
+        entry->isRefused = !isTaken;
+    }
+}
+
+void
 Ledger::Acknowledged(const Packet& packet, uint32_t node)
 {
     // The receiver's MAC took it for a duplicate, or the ACK was another frame's.
@@ -235,9 +244,11 @@ Ledger::Close()
             ++m_totals.in_flight;
             Trace(entry.node, "in_flight", entry);
         }
-        else if (entry.dropReason != nullptr)
+        else if (entry.dropReason != nullptr || entry.isRefused)
         {
-            const std::string reason = entry.fault != nullptr ? entry.fault : *entry.dropReason;
+            const std::string last =
+                entry.dropReason != nullptr ? *entry.dropReason : "mac_queue_full";
+            const std::string reason = entry.fault != nullptr ? entry.fault : last;
             ++drops[reason];
             Trace(entry.node, "lost", entry, " reason=" + reason);
         }

@@ -33,6 +33,9 @@ class Ledger
     void Transmitted(const Packet& packet, uint32_t node, bool isFragment);
     /// IP got it from the radio.
     void Arrived(const Packet& packet, uint32_t node, uint8_t ttl);
+    /// It is offered to the MAC's queue, or has been taken. A full one may refuse it without a
+    /// word.
+    void Offered(const Packet& packet, bool isTaken);
     void Acknowledged(const Packet& packet, uint32_t node);
     void Dropped(const Packet& packet, const std::string& reason);
     /// A frame for a node that has failed is lost to that failure, whatever the router calls it.
@@ -67,6 +70,7 @@ class Ledger
         const std::string* lossReason{nullptr};
         /// The fault of a node that it met, until it goes on.
         const char* fault{nullptr};
+        bool isRefused{false};
         bool isFound{false};
     };
 

@@ -94,6 +94,19 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
     return {devices, std::move(budget)};
 }
 
+std::vector<Ptr<WifiMacQueue>>
+ListQueues(const WifiMac& mac)
+{
+    if (!mac.GetQosSupported())
+    {
+        return {mac.GetTxopQueue(AC_BE_NQOS)};
+    }
+    return {mac.GetTxopQueue(AC_BE),
+            mac.GetTxopQueue(AC_BK),
+            mac.GetTxopQueue(AC_VI),
+            mac.GetTxopQueue(AC_VO)};
+}
+
 /// An A-MSDU holds several.
 template <typename Visit>
 void
@@ -147,6 +160,15 @@ WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
         });
         return;
     }
+    On<Ptr<const Packet>>(wifi->GetMac(), "MacTx", [&ledger](const auto& packet) {
+        ledger.Offered(*packet, false);
+    });
+    for (const auto& queue : ListQueues(*wifi->GetMac()))
+    {
+        On<Ptr<const WifiMpdu>>(queue, "Enqueue", [&ledger](const auto& mpdu) {
+            ledger.Offered(*mpdu->GetPacket(), true);
+        });
+    }
     On<WifiMacDropReason, Ptr<const WifiMpdu>>(
         wifi->GetMac(),
         "DroppedMpdu",
@@ -184,14 +206,8 @@ FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
         }
         return;
     }
-    const auto mac = DynamicCast<WifiNetDevice>(device)->GetMac();
-    for (const AcIndex category : {AC_BE_NQOS, AC_BE, AC_BK, AC_VI, AC_VO})
+    for (const auto& queue : ListQueues(*DynamicCast<WifiNetDevice>(device)->GetMac()))
     {
-        if ((category != AC_BE_NQOS) != mac->GetQosSupported())
-        {
-            continue;
-        }
-        const auto queue = mac->GetTxopQueue(category);
         queue->WipeAllExpiredMpdus();
         // The only link, or in later versions any: those skip what a link is kept from sending.
         while (const auto mpdu = queue->Peek({}))
