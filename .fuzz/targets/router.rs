@@ -59,6 +59,7 @@ enum Step {
         dbm: f32,
     },
     Backlog(u8),
+    DataThreshold(f32),
     Interface {
         index: bool,
         is_up: bool,
@@ -224,6 +225,7 @@ impl Network {
                 self.arrive(node, packet, frame(from, -60.0), is_overheard);
             }
             Step::Signal { from, dbm } => self.input(node, Input::Signal(frame(from, dbm))),
+            Step::DataThreshold(dbm) => self.input(node, Input::DataThreshold { interface: 1, dbm }),
             Step::Backlog(frames) => self.input(node, Input::Backlog { interface: 1, frames: frames.into() }),
             Step::Interface { index, is_up: true } => self.set_up(node, 1 + u32::from(index)),
             Step::Interface { index, .. } => self.input(node, Input::InterfaceDown(1 + u32::from(index))),

@@ -1,6 +1,7 @@
 //! Measures the figures in docs/, and prints them as Markdown tables. Run it with `scripts/bench`.
 
 mod aodv;
+mod links;
 mod measure;
 mod mend;
 mod networks;
@@ -24,6 +25,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("networks-accounts", networks::print_accounts),
     ("networks-oracle", networks::print_oracle),
     ("networks-trace", networks::print_trace),
+    ("links", links::print),
     ("optimization", papers::print_optimization),
     ("lrcn-fast", papers::print_lrcn),
     ("lrcn-wifi", papers::print_lrcn_on_wifi),

@@ -185,6 +185,12 @@ Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& 
 }
 
 void
+Attachment::OnUndelivered(const LinkMonitor::Packets& packets)
+{
+    m_host.Return(packets);
+}
+
+void
 Attachment::OnRoom()
 {
     m_host.OnRoom(m_index);

@@ -105,7 +105,7 @@ Host::Perform(const core::Action& action)
         SendControl(action);
         break;
     case Kind::TakeBack:
-        TakeBack(action);
+        Return(Find(action.interface)->TakeBack(Ipv4Address(action.neighbour)));
         TakeBackWaiting(action);
         break;
     case Kind::Identify:
@@ -285,9 +285,9 @@ Host::BuildBareMessage() const
 }
 
 void
-Host::TakeBack(const core::Action& action)
+Host::Return(const LinkMonitor::Packets& packets)
 {
-    for (const auto& packet : Find(action.interface)->TakeBack(Ipv4Address(action.neighbour)))
+    for (const auto& packet : packets)
     {
         Datagram datagram = Datagram::Parse(packet);
         if (IsData(datagram))

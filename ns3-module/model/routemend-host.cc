@@ -212,6 +212,12 @@ Host::RefreshInterface(uint32_t index)
                                {addresses.data(), addresses.size()},
                                monitor != nullptr,
                                threshold);
+        if (monitor != nullptr)
+        {
+            m_router->data_threshold(NowInNanoseconds(),
+                                     index,
+                                     static_cast<float>(monitor->GetDataThresholdDbm()));
+        }
     }
     Act();
 }

@@ -44,6 +44,8 @@ class Host
     bool TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet);
 
     void OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packets& packets);
+    /// Gives the router the data among these, to route again.
+    void Return(const LinkMonitor::Packets& packets);
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason);
     void OnRoom(uint32_t interface);
 
@@ -115,7 +117,6 @@ class Host
     void SendControl(const core::Action& action);
     Datagram BuildUdpMessage(const core::Action& action, Ipv4Address from, Ipv4Address to) const;
     Datagram BuildBareMessage() const;
-    void TakeBack(const core::Action& action);
     void WarnOfMissingSignal() const;
 
     void ForwardInTurn(const core::Action& action);

@@ -49,6 +49,8 @@ class LinkMonitor
         }
         /// The device gave up on a neighbour, and on these packets for it.
         virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
+        /// The device gave up on these packets, though their neighbour may still be there.
+        virtual void OnUndelivered(const Packets& packets) = 0;
         /// The device's queue discarded a packet. That is congestion, not a break.
         virtual void OnQueueDrop(const Ptr<Packet>& /*packet*/, const std::string& /*reason*/)
         {
@@ -69,6 +71,11 @@ class LinkMonitor
 
     /// The least power that the device can receive.
     virtual double GetThresholdDbm() const = 0;
+    /// The least power at which its data gets through.
+    virtual double GetDataThresholdDbm() const
+    {
+        return GetThresholdDbm();
+    }
     /// The frames in the device's queues.
     virtual size_t GetBacklog() const = 0;
     /// Removes the frames queued for a neighbour.

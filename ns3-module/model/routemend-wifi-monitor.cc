@@ -1,15 +1,15 @@
 // The LinkMonitor for ns-3's Wi-Fi.
 
+#include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
+#include "routemend-wifi-thresholds.h"
 
 #include "ns3/block-ack-manager.h"
-#include "ns3/double.h"
+#include "ns3/ht-configuration.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/llc-snap-header.h"
 #include "ns3/node.h"
-#include "ns3/pointer.h"
-#include "ns3/preamble-detection-model.h"
 #include "ns3/qos-txop.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
@@ -17,10 +17,14 @@
 #include "ns3/wifi-phy.h"
 #include "ns3/wifi-psdu.h"
 #include "ns3/wifi-remote-station-manager.h"
+#include "ns3/wifi-utils.h"
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <map>
+#include <optional>
+#include <set>
 
 namespace ns3::routemend
 {
@@ -28,9 +32,42 @@ namespace ns3::routemend
 namespace
 {
 
-/// 802.11's short retry limit. ns-3 does not apply it to RTS (up to 3.43) or to block acks.
-constexpr unsigned MAX_UNANSWERED = 7;
 constexpr uint8_t TRAFFIC_IDS = 8;
+
+/// The start of an 802.11 header. Parsing all of it for every frame would show in a run's time.
+struct FrameStart
+{
+    FrameStart(const Packet& frame, bool hasDelimiter)
+    {
+        constexpr size_t RECEIVER_OFFSET = 4;
+        constexpr size_t TRANSMITTER_OFFSET = 10;
+        constexpr size_t ADDRESS_BYTES = 6;
+        constexpr size_t DELIMITER_BYTES = 4;
+        const size_t start = hasDelimiter ? DELIMITER_BYTES : 0;
+        std::array<uint8_t, DELIMITER_BYTES + TRANSMITTER_OFFSET + ADDRESS_BYTES> bytes{};
+        const size_t needed = start + TRANSMITTER_OFFSET + ADDRESS_BYTES;
+        namesTransmitter = frame.CopyData(bytes.data(), needed) == needed;
+        control = bytes.at(start);
+        receiver.CopyFrom(&bytes.at(start + RECEIVER_OFFSET));
+        transmitter.CopyFrom(&bytes.at(start + TRANSMITTER_OFFSET));
+    }
+
+    uint8_t control;
+    Mac48Address receiver;
+    Mac48Address transmitter;
+    /// ACK and CTS do not.
+    bool namesTransmitter;
+};
+
+uint64_t
+ToNumber(Mac48Address address)
+{
+    std::array<uint8_t, sizeof(uint64_t)> bytes{};
+    address.CopyTo(bytes.data());
+    uint64_t number = 0;
+    std::memcpy(&number, bytes.data(), sizeof(number));
+    return number;
+}
 
 void
 AppendIpPackets(const Ptr<const WifiMpdu>& mpdu, LinkMonitor::Packets& packets)
@@ -65,7 +102,10 @@ class WifiMonitor : public LinkMonitor
     WifiMonitor(const Ptr<WifiNetDevice>& device, Listener& listener)
         : m_mac(device->GetMac()),
           m_phy(device->GetPhy()),
-          m_listener(listener)
+          m_thresholds(device),
+          m_dataDbm(m_thresholds.GetDataDbm()),
+          m_listener(listener),
+          m_aggregates(device->GetHtConfiguration() != nullptr)
     {
         const auto stations = device->GetRemoteStationManager();
         Watch(m_phy, "MonitorSnifferRx", MakeCallback(&WifiMonitor::OnSniffed, this));
@@ -73,8 +113,16 @@ class WifiMonitor : public LinkMonitor
         Watch(m_mac, "AckedMpdu", MakeCallback(&WifiMonitor::OnAcked, this));
         Watch(m_mac, "PsduResponseTimeout", MakeCallback(&WifiMonitor::OnPsduTimeout, this));
         Watch(m_mac, "MpduResponseTimeout", MakeCallback(&WifiMonitor::OnMpduTimeout, this));
-        Watch(stations, "MacTxRtsFailed", MakeCallback(&WifiMonitor::OnUnanswered, this));
-        Watch(stations, "MacTxFinalDataFailed", MakeCallback(&WifiMonitor::NoteFailure, this));
+        Watch(stations, "MacTxRtsFailed", MakeCallback(&WifiMonitor::OnRtsFailed, this));
+        if (m_aggregates)
+        {
+            Watch(m_phy, "PhyRxBegin", MakeCallback(&WifiMonitor::OnBegun, this));
+            Watch(m_mac, "MacRx", MakeCallback(&WifiMonitor::OnPassedUp, this));
+        }
+        else
+        {
+            Watch(stations, "MacTxFinalDataFailed", MakeCallback(&WifiMonitor::NoteFailure, this));
+        }
         for (const AcIndex category : m_mac->GetQosSupported()
                                           ? std::vector{AC_BE, AC_BK, AC_VI, AC_VO}
                                           : std::vector{AC_BE_NQOS})
@@ -120,14 +168,12 @@ class WifiMonitor : public LinkMonitor
 
     double GetThresholdDbm() const override
     {
-        PointerValue detector;
-        m_phy->GetAttribute("PreambleDetectionModel", detector);
-        DoubleValue minimum(m_phy->GetRxSensitivity());
-        if (const auto model = detector.Get<PreambleDetectionModel>())
-        {
-            model->GetAttributeFailSafe("MinimumRssi", minimum);
-        }
-        return std::max(minimum.Get(), m_phy->GetRxSensitivity());
+        return m_thresholds.GetDetectionDbm();
+    }
+
+    double GetDataThresholdDbm() const override
+    {
+        return m_dataDbm;
     }
 
     Packets TakeBack(Mac48Address neighbour) override
@@ -151,6 +197,27 @@ class WifiMonitor : public LinkMonitor
     }
 
   private:
+    /// An aggregate's packets go up as each ends, before the sniffer has seen their frame.
+    void OnBegun(Ptr<const Packet> frame,
+                 RxPowerWattPerChannelBand powers) // NOLINT(performance-unnecessary-value-param)
+    {
+        double watts = 0;
+        for (const auto& [band, power] : powers)
+        {
+            watts = std::max<double>(watts, power);
+        }
+        m_arriving = {FrameStart(*frame, false).transmitter, WToDbm(watts)};
+        m_hasOverheardPart = false;
+    }
+
+    void OnPassedUp(Ptr<const Packet> /*packet*/)
+    {
+        if (m_arriving)
+        {
+            m_listener.OnFrame(m_arriving->first, m_arriving->second);
+        }
+    }
+
     void OnSniffed(Ptr<const Packet> frame,
                    uint16_t /*frequency*/,
                    WifiTxVector /*vector*/,
@@ -158,28 +225,25 @@ class WifiMonitor : public LinkMonitor
                    SignalNoiseDbm power,
                    uint16_t /*station*/)
     {
-        // Parsing the whole header of every frame would show in a run's time.
-        constexpr size_t RECEIVER_OFFSET = 4;
-        constexpr size_t TRANSMITTER_OFFSET = 10;
-        constexpr size_t ADDRESS_BYTES = 6;
-        constexpr size_t DELIMITER_BYTES = 4;
-        const size_t start = aggregation.type == NORMAL_MPDU ? 0 : DELIMITER_BYTES;
-        std::array<uint8_t, DELIMITER_BYTES + TRANSMITTER_OFFSET + ADDRESS_BYTES> bytes{};
-        const size_t needed = start + TRANSMITTER_OFFSET + ADDRESS_BYTES;
+        constexpr uint8_t BLOCK_ACK = 0x94;
+        const FrameStart start(*frame, aggregation.type != NORMAL_MPDU);
+        m_arriving.reset();
         m_lastSignalDbm = power.signal;
-        const size_t copied = frame->CopyData(bytes.data(), needed);
-        Mac48Address transmitter;
-        transmitter.CopyFrom(&bytes.at(start + TRANSMITTER_OFFSET));
-        // ACK and CTS, which name no transmitter, are shorter than this.
-        if (copied == needed)
+        if (start.namesTransmitter)
         {
-            m_listener.OnFrame(transmitter, power.signal);
+            m_listener.OnFrame(start.transmitter, power.signal);
+        }
+        if (m_aggregates && start.namesTransmitter)
+        {
+            const auto margin = static_cast<float>(power.signal - m_dataDbm);
+            const bool isAnswer =
+                start.control == BLOCK_ACK && start.receiver == m_mac->GetAddress();
+            isAnswer ? m_silences->answered(ToNumber(start.transmitter), margin)
+                     : m_silences->heard(ToNumber(start.transmitter), margin);
         }
         if (m_reportsForeignFrames)
         {
-            Mac48Address receiver;
-            receiver.CopyFrom(&bytes.at(start + RECEIVER_OFFSET));
-            ReportIfForeign(bytes.at(start), transmitter, receiver);
+            ReportIfForeign(start.control, start.transmitter, start.receiver);
         }
     }
 
@@ -209,8 +273,11 @@ class WifiMonitor : public LinkMonitor
                        const Address& /*to*/,
                        NetDevice::PacketType type)
     {
-        if (type == NetDevice::PACKET_OTHERHOST)
+        // From ns-3.38 an aggregate's packets come again at its end.
+        if (type == NetDevice::PACKET_OTHERHOST && (m_arriving || !m_hasOverheardPart))
         {
+            m_hasOverheardPart = m_arriving.has_value();
+            OnPassedUp(packet);
             m_listener.OnOverheard(*packet);
         }
     }
@@ -223,37 +290,49 @@ class WifiMonitor : public LinkMonitor
     void OnAcked(Ptr<const WifiMpdu> mpdu)
     {
         const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
-        m_unanswered.erase(neighbour);
+        m_silences->forget(ToNumber(neighbour));
         m_listener.OnFrame(neighbour, m_lastSignalDbm);
     }
 
-    void OnPsduTimeout(uint8_t /*reason*/, Ptr<const WifiPsdu> psdu, const WifiTxVector& /*vector*/)
+    void OnRtsFailed(Mac48Address neighbour)
     {
-        OnUnanswered(psdu->GetAddr1());
+        OnUnanswered(neighbour, 0);
+    }
+
+    void OnPsduTimeout(uint8_t /*reason*/, Ptr<const WifiPsdu> psdu, const WifiTxVector& vector)
+    {
+        OnUnanswered(psdu->GetAddr1(), m_thresholds.GetNeededDbm(vector) - m_dataDbm);
     }
 
     /// From ns-3.44, single frames and requests under a block ack agreement have no retry limit.
-    void OnMpduTimeout(uint8_t /*reason*/, Ptr<const WifiMpdu> mpdu, const WifiTxVector& /*vector*/)
+    void OnMpduTimeout(uint8_t /*reason*/, Ptr<const WifiMpdu> mpdu, const WifiTxVector& vector)
     {
-        if (mpdu->GetHeader().IsBlockAckReq() || mpdu->GetHeader().IsQosData())
+        const auto& header = mpdu->GetHeader();
+        if (header.IsBlockAckReq() || header.IsQosData() || (m_aggregates && header.IsMgt()))
         {
-            OnUnanswered(mpdu->GetHeader().GetAddr1());
+            OnUnanswered(header.GetAddr1(), m_thresholds.GetNeededDbm(vector) - m_dataDbm);
         }
     }
 
-    void OnUnanswered(Mac48Address neighbour)
+    void OnUnanswered(Mac48Address neighbour, double extraDb)
     {
-        if (++m_unanswered[neighbour] >= MAX_UNANSWERED)
+        if (m_silences->unanswered(NowInNanoseconds(),
+                                   ToNumber(neighbour),
+                                   static_cast<float>(extraDb)))
         {
             NoteFailure(neighbour);
         }
     }
 
-    /// The MAC is in the middle of its own work, so the listener hears of it in an event of its
-    /// own.
     void NoteFailure(Mac48Address neighbour)
     {
         m_failures[neighbour];
+        ReportSoon();
+    }
+
+    /// The MAC is in the middle of its own work, so the listener hears in an event of its own.
+    void ReportSoon()
+    {
         if (m_report.IsExpired())
         {
             m_report = Simulator::ScheduleNow(&WifiMonitor::ReportFailures, this);
@@ -267,18 +346,21 @@ class WifiMonitor : public LinkMonitor
             return;
         }
         const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
-        const bool hasFailed =
-            reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
-            (reason == WIFI_MAC_DROP_QOS_OLD_PACKET && m_failures.count(neighbour) != 0);
-        if (hasFailed)
+        // Without aggregates the retry limit is seven tries at rates down to the lowest.
+        if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT && !m_aggregates)
         {
             NoteFailure(neighbour);
-            // Under a block ack agreement, one frame can be reported for both reasons.
-            if (m_lastFailed != mpdu)
-            {
-                AppendIpPackets(mpdu, m_failures[neighbour]);
-            }
-            m_lastFailed = mpdu;
+        }
+        if (!IsFirstReport(mpdu))
+        {
+            return;
+        }
+        if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT || reason == WIFI_MAC_DROP_QOS_OLD_PACKET)
+        {
+            AppendIpPackets(mpdu,
+                            m_failures.count(neighbour) != 0 ? m_failures[neighbour]
+                                                             : m_undelivered);
+            ReportSoon();
             return;
         }
         Packets packets;
@@ -291,16 +373,26 @@ class WifiMonitor : public LinkMonitor
         }
     }
 
+    /// Under a block ack agreement, a frame that has expired or failed is dropped again as old.
+    bool IsFirstReport(const Ptr<const WifiMpdu>& mpdu)
+    {
+        for (auto known = m_reported.begin(); known != m_reported.end();)
+        {
+            known = (*known)->GetReferenceCount() == 1 ? m_reported.erase(known) : std::next(known);
+        }
+        return !mpdu->GetHeader().IsQosData() || m_reported.insert(mpdu).second;
+    }
+
     void ReportFailures()
     {
         m_isAirFree = true;
-        m_lastFailed = nullptr;
         for (const auto& [neighbour, packets] : std::exchange(m_failures, {}))
         {
-            m_unanswered.erase(neighbour);
+            m_silences->forget(ToNumber(neighbour));
             m_listener.OnUnicastFailed(neighbour, packets);
         }
         m_isAirFree = false;
+        m_listener.OnUndelivered(std::exchange(m_undelivered, {}));
     }
 
     void Drain(const Ptr<Txop>& txop, const WifiMacHeader& header, Packets& packets)
@@ -321,7 +413,10 @@ class WifiMonitor : public LinkMonitor
         m_isDraining = true;
         for (const auto& mpdu : frames)
         {
-            AppendIpPackets(mpdu, packets);
+            if (IsFirstReport(mpdu))
+            {
+                AppendIpPackets(mpdu, packets);
+            }
             if (const auto qos = DynamicCast<QosTxop>(txop))
             {
                 // Or the block ack window would wait for this frame for ever.
@@ -338,11 +433,19 @@ class WifiMonitor : public LinkMonitor
     Ptr<WifiMac> m_mac;
     Ptr<WifiPhy> m_phy;
     std::vector<Ptr<WifiMacQueue>> m_queues;
+    WifiThresholds m_thresholds;
+    double m_dataDbm;
     Listener& m_listener;
+    bool m_aggregates;
+    /// The transmitter and power of the frame that is being received, until it is sniffed.
+    std::optional<std::pair<Mac48Address, double>> m_arriving;
+    bool m_hasOverheardPart{false};
     double m_lastSignalDbm{0};
-    std::map<Mac48Address, unsigned> m_unanswered;
+    rust::Box<core::Silences> m_silences{core::new_silences()};
     std::map<Mac48Address, Packets> m_failures;
-    Ptr<const WifiMpdu> m_lastFailed;
+    Packets m_undelivered;
+    /// For as long as the MAC has them too.
+    std::set<Ptr<const WifiMpdu>> m_reported;
     EventId m_report;
     bool m_reportsForeignFrames{false};
     bool m_isAirFree{false};
@@ -354,7 +457,9 @@ class WifiMonitor : public LinkMonitor
 std::unique_ptr<LinkMonitor>
 LinkMonitor::AttachToWifi(const Ptr<NetDevice>& device, Listener& listener)
 {
-    if (const auto wifi = DynamicCast<WifiNetDevice>(device))
+    // A WaveNetDevice is one too, but has no MAC of its own.
+    if (const auto wifi = DynamicCast<WifiNetDevice>(device);
+        wifi && wifi->GetNPhys() > 0 && wifi->GetMac())
     {
         return std::make_unique<WifiMonitor>(wifi, listener);
     }

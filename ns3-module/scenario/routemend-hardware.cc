@@ -1,5 +1,7 @@
 #include "routemend-hardware.h"
 
+#include "routemend-wifi-thresholds.h"
+
 #include "ns3/double.h"
 #include "ns3/ht-configuration.h"
 #include "ns3/table-based-error-rate-model.h"
@@ -29,14 +31,6 @@ DefaultOf(const TypeId& type, const std::string& name)
     TypeId::AttributeInformation attribute;
     type.LookupAttributeByName(name, &attribute);
     return DynamicCast<const DoubleValue>(attribute.initialValue)->Get();
-}
-
-double
-NoiseDbm(double megahertz)
-{
-    constexpr double THERMAL_WATTS_A_MEGAHERTZ = 1.3803e-23 * 290 * 1e6;
-    return WToDbm(THERMAL_WATTS_A_MEGAHERTZ * megahertz) +
-           DefaultOf(WifiPhy::GetTypeId(), "RxNoiseFigure");
 }
 
 /// The fixed rate, or all that rate control chooses from.
@@ -90,9 +84,9 @@ MeasureCurve(const WifiPhy& phy, const WifiTxVector& vector, uint32_t bytes)
     const double least =
         std::max({phy.GetRxSensitivity() + RatioToDb(width / BASIC_MHZ),
                   DefaultOf(detector, "MinimumRssi"),
-                  NoiseDbm(std::min(width, BASIC_MHZ)) + DefaultOf(detector, "Threshold")});
+                  GetNoiseDbm(std::min(width, BASIC_MHZ)) + DefaultOf(detector, "Threshold")});
     const double diversity = std::max(1.0, 1.0 * phy.GetNumberOfAntennas() / vector.GetNss());
-    const double noise = NoiseDbm(width);
+    const double noise = GetNoiseDbm(width);
     const auto errors = CreateObject<TableBasedErrorRateModel>();
     run::Curve curve{least, STEP_DB, {}};
     for (double success = 0; success < 1 && curve.success.size() < MAX_STEPS;)

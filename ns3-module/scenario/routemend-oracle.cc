@@ -220,6 +220,11 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
         Resend(waiting, 0);
     }
 
+    void OnUndelivered(const LinkMonitor::Packets& packets) override
+    {
+        Resend(packets, 1);
+    }
+
   private:
     struct Held
     {

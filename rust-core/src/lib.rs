@@ -5,6 +5,7 @@
 #![deny(unsafe_code)]
 
 mod bridge;
+pub mod link;
 pub mod maintenance;
 #[cfg(test)]
 mod model_check;

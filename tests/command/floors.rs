@@ -58,6 +58,7 @@ fn in_the_core() {
     let floors = [
         "suggest radio",
         "parts",
+        "link",
         "router",
         "protocols maintenance",
         "register",

@@ -5,6 +5,7 @@ mod bad_input;
 mod figures;
 mod floors;
 mod inputs;
+mod links;
 mod manual;
 mod movement;
 mod new_crate;

@@ -147,6 +147,10 @@ impl HostedRouter {
         self.handle(now, Input::InterfaceUp(interface));
     }
 
+    pub fn data_threshold(&mut self, now: i64, interface: u32, dbm: f32) {
+        self.handle(now, Input::DataThreshold { interface, dbm });
+    }
+
     pub fn interface_down(&mut self, now: i64, index: u32) {
         self.handle(now, Input::InterfaceDown(index));
     }

@@ -7,6 +7,7 @@ mod catalogue;
 mod hosted;
 mod radio;
 mod router;
+mod silences;
 mod tape;
 
 use crate::Time;

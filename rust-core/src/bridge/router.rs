@@ -2,6 +2,7 @@
 
 use super::catalogue::{attributes, bases, check_parameter, find_attribute, parse_spec, specs};
 use super::hosted::{HostedRouter, new_router};
+use super::silences::{Silences, new_silences};
 
 #[cxx::bridge(namespace = "ns3::routemend::core")]
 pub mod ffi {
@@ -175,6 +176,7 @@ pub mod ffi {
             feedback: bool,
             threshold_dbm: f32,
         );
+        fn data_threshold(&mut self, now: i64, interface: u32, dbm: f32);
         fn interface_down(&mut self, now: i64, index: u32);
         fn packet(
             &mut self,
@@ -206,5 +208,14 @@ pub mod ffi {
         /// The destination 0 stands for all.
         fn routes(&self, now: i64, destination: u32) -> Vec<RouteRow>;
         fn neighbours(&self) -> Vec<NeighbourRow>;
+    }
+
+    extern "Rust" {
+        type Silences;
+        fn new_silences() -> Box<Silences>;
+        fn unanswered(&mut self, now: i64, neighbour: u64, extra_db: f32) -> bool;
+        fn answered(&mut self, neighbour: u64, margin_db: f32);
+        fn heard(&mut self, neighbour: u64, margin_db: f32);
+        fn forget(&mut self, neighbour: u64);
     }
 }

@@ -5,19 +5,14 @@
 mod node;
 mod world;
 
-use std::cell::Cell;
 use std::time::Duration;
 
 use stateright::{Checker, Model, Property};
 use world::{Action, World};
 
 use crate::Time;
+use crate::parts::IS_RULE_OFF;
 use crate::protocols::Spec;
-
-thread_local! {
-    /// Makes every finite label feasible.
-    pub static IS_RULE_OFF: Cell<bool> = const { Cell::new(false) };
-}
 
 const LINE: &[(usize, usize)] = &[(0, 1), (1, 2)];
 /// PRM's Figure 3: two relays that hear each other, one of which is the source's only neighbour.

@@ -13,6 +13,12 @@ pub struct Label {
     pub distance: u16,
 }
 
+#[cfg(test)]
+thread_local! {
+    /// Makes every finite label feasible.
+    pub static IS_RULE_OFF: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
 impl Label {
     const INFINITE: u16 = u16::MAX;
 
@@ -47,7 +53,7 @@ impl Label {
     /// No label ever gets worse, so labels improve along every hop, whatever was lost, late or repeated.
     pub fn is_feasible_for(self, own: Option<Self>) -> bool {
         #[cfg(test)]
-        if crate::model_check::IS_RULE_OFF.get() {
+        if IS_RULE_OFF.get() {
             return self.is_finite();
         }
         self.is_finite() && self.is_better_than(own)

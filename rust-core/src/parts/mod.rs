@@ -8,6 +8,8 @@ mod sequence;
 mod table;
 mod timers;
 
+#[cfg(test)]
+pub(crate) use label::IS_RULE_OFF;
 pub use label::Label;
 pub use neighbours::{Link, Neighbour, Neighbours, Signal};
 pub use rate_limit::RateLimit;

@@ -1,6 +1,6 @@
 //! A protocol's view of its node: the time, the interfaces, the neighbours, and a way to act.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
@@ -30,6 +30,8 @@ pub struct Counters {
 pub struct Context {
     pub(super) now: Time,
     pub(super) interfaces: Vec<Interface>,
+    /// Those on which data needs more power than a frame that is received.
+    pub(super) choosy_interfaces: BTreeSet<u32>,
     pub(super) outputs: VecDeque<Output>,
     pub(super) counters: Counters,
     neighbours: Neighbours,
@@ -44,6 +46,7 @@ impl Context {
         Self {
             now: Time::ZERO,
             interfaces: Vec::new(),
+            choosy_interfaces: BTreeSet::new(),
             outputs: VecDeque::new(),
             counters: Counters::default(),
             neighbours: Neighbours::default(),
@@ -97,7 +100,7 @@ impl Context {
         self.neighbours.signal(neighbour, self.now)
     }
 
-    /// The frame's power above its device's receive threshold, in dB.
+    /// The frame's power above what data needs on its device, in dB.
     pub fn margin(&self, frame: Frame) -> Option<f32> {
         Some(frame.signal_dbm? - self.interface(frame.interface)?.threshold_dbm?)
     }
@@ -186,6 +189,20 @@ impl Context {
             _ => {}
         }
         self.outputs.push_back(Output::Event(event));
+    }
+
+    pub(super) fn raise_threshold(&mut self, index: u32, dbm: f32) {
+        let known = self.interfaces.iter_mut().find(|interface| interface.index == index);
+        let threshold = known.and_then(|interface| interface.threshold_dbm.as_mut());
+        if let Some(threshold) = threshold.filter(|threshold| dbm > **threshold && dbm.is_finite()) {
+            *threshold = dbm;
+            self.choosy_interfaces.insert(index);
+        }
+    }
+
+    pub(super) fn is_too_weak_for_data(&self, frame: Frame) -> bool {
+        self.choosy_interfaces.contains(&frame.interface)
+            && self.margin(frame).is_some_and(|margin| margin < 0.0)
     }
 
     pub(super) fn hear(&mut self, frame: Frame) {

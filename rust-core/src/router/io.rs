@@ -110,6 +110,12 @@ pub enum Input<'a> {
     },
     /// The router's deadline has come.
     Wake,
+    /// On this interface data needs this much power, which at a high rate is more than a broadcast does.
+    /// It holds until the interface next comes up.
+    DataThreshold {
+        interface: u32,
+        dbm: f32,
+    },
 }
 
 /// A type of control message, for counting.

@@ -55,6 +55,7 @@ impl Router {
                     cx.report(Event::NoSignal(interface.index));
                 }
                 cx.interfaces.retain(|known| known.index != interface.index);
+                cx.choosy_interfaces.remove(&interface.index);
                 cx.interfaces.push(interface);
                 cx.interfaces.sort_by_key(|interface| interface.index);
                 protocol.on_interface_up(cx);
@@ -91,6 +92,7 @@ impl Router {
                     protocol.on_data(cx, packet, Arrival::Returned);
                 }
             }
+            Input::DataThreshold { interface, dbm } => cx.raise_threshold(interface, dbm),
             Input::Wake => {
                 cx.send_due();
                 protocol.on_wake(cx);
@@ -109,6 +111,10 @@ impl Router {
             &Received { from, is_identified: message.is_identified && from == message.from, ..*message };
         // Two interfaces on one channel hear each other.
         if cx.is_own(from.address) || cx.interface(from.interface).is_none() {
+            return;
+        }
+        // Or a search would find a route that data cannot take.
+        if cx.is_too_weak_for_data(message.frame()) {
             return;
         }
         let first_output = cx.outputs.len();

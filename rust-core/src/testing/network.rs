@@ -236,6 +236,11 @@ impl Network {
         );
     }
 
+    /// From now on the node's data needs this much more signal than its broadcasts.
+    pub fn raise_data_threshold(&mut self, node: char, db: f32) {
+        self.input(node, Input::DataThreshold { interface: 1, dbm: THRESHOLD_DBM + db });
+    }
+
     /// Says how many frames are in the node's device.
     pub fn report_backlog(&mut self, node: char, frames: u32) {
         self.input(node, Input::Backlog { interface: 1, frames });

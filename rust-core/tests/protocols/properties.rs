@@ -83,6 +83,21 @@ fn equal_inputs_give_equal_outputs() {
 }
 
 #[test]
+fn no_route_takes_a_link_that_data_cannot_cross() {
+    for spec in Spec::all() {
+        let path = |threshold_db| {
+            let mut network = Network::new(&spec.to_string(), "sabd", &[]);
+            network.set_margin("sd", 14.0);
+            network.set_margin("sabd", 30.0);
+            network.nodes().into_iter().for_each(|node| network.raise_data_threshold(node, threshold_db));
+            network.run(20.0);
+            network.stream('s', 'd', 5).pop().unwrap().path
+        };
+        assert_eq!([path(0.0), path(15.0)], ["sd", "sabd"], "{spec}");
+    }
+}
+
+#[test]
 fn a_flood_dies_out_however_short_the_waits() {
     let settings =
         [("ira.setup_wait", 0.001), ("aodv.node_traversal_time", 0.0001), ("aodv.net_diameter", 20.0)];

@@ -1,0 +1,78 @@
+//! What routers make of links with high rates, rate control and aggregates.
+
+use std::collections::BTreeSet;
+
+use crate::support::{Folder, ONE_FLOW, assert_accounted, count, events, real};
+
+const BASES: [&str; 6] = ["aodv", "dsr", "ssa", "zrp", "ira", "mend"];
+
+/// Six nodes within 10 m. From 8 s each sends the next a burst of 20 packets every 20 ms, far more than the air takes.
+fn crowd() -> Folder {
+    let flow = |from: u32| {
+        format!(
+            "set u{from} [new Agent/UDP]\nset n{from} [new Agent/Null]\n$ns_ attach-agent $node_({from}) $u{from}\n\
+             $ns_ attach-agent $node_({}) $n{from}\n$ns_ connect $u{from} $n{from}\n\
+             set c{from} [new Application/Traffic/CBR]\n$c{from} attach-agent $u{from}\n\
+             $c{from} set packetSize_ 20000\n$c{from} set interval_ 0.02\n$ns_ at 8.00{from} \"$c{from} start\"\n",
+            (from + 1) % 6
+        )
+    };
+    let folder = Folder::new();
+    let places = "mobility.positions = [[0, 0], [4, 0], [8, 0], [0, 5], [4, 5], [8, 5]]";
+    let scenario =
+        format!("duration = 14\n{places}\ntraffic.file = 't'\nradio = {{ standard = 'n', rate = 'HtMcs1' }}");
+    folder.write("s.toml", scenario).write("t", (0..6).map(flow).collect::<String>());
+    folder
+}
+
+#[test]
+fn congestion_under_aggregates_breaks_no_link_misleads_nobody_and_drops_nothing_twice() {
+    let folder = crowd();
+    for result in folder.results(&format!("run s.toml -p {} --trace run.tr --record rec", BASES.join(","))) {
+        assert_accounted(&result);
+        let base = result["protocol"].as_str().unwrap();
+        let trace = folder.read(&format!("run-{base}.tr"));
+        assert_eq!(events(&trace, "link_break").len(), 0, "{base}");
+        // A frame sent to a wrong link-layer address would arrive where it was not sent.
+        let forwards = events(&trace, "forward");
+        let via: BTreeSet<_> = forwards
+            .iter()
+            .map(|(_, _, fields)| (&fields["src"], &fields["id"], fields["via"].clone()))
+            .collect();
+        let strays = forwards.iter().filter(|(_, node, fields)| {
+            let address = format!("10.1.0.{}", node + 1);
+            fields["src"] != address && !via.contains(&(&fields["src"], &fields["id"], address))
+        });
+        assert_eq!(strays.count(), 0, "{base}");
+        assert!(count(&result, "delivered") > 2000 && real(&result, "hops_mean") < 1.5, "{result}");
+        folder.succeed(&format!("replay rec-{base}/node-1.rec"));
+    }
+}
+
+#[test]
+fn rate_control_gets_time_to_come_down() {
+    let folder = Folder::new();
+    folder.write("f.csv", ONE_FLOW.replace(",4,", ",100,")).write("m", "0 0 0\n0 2 0 12 2 0 12 40 0\n");
+    let run = "run prm --set duration=16 --set radio.standard=n --set radio.rate=minstrel --movement m --traffic f.csv";
+    for result in folder.results(&format!("{run} -p {} --trace run.tr", BASES.join(","))) {
+        let trace = folder.read(&format!("run-{}.tr", result["protocol"].as_str().unwrap()));
+        assert_eq!(events(&trace, "link_break").len(), 0, "{result}");
+        assert!(events(&trace, "deliver").iter().filter(|event| event.0 > 13.0).count() >= 295, "{result}");
+    }
+}
+
+#[test]
+fn at_a_high_rate_no_route_takes_a_link_that_only_broadcasts_cross() {
+    let folder = Folder::new();
+    let places = "mobility.positions = [[0, 0], [320, 0], [160, 0]]";
+    folder
+        .write("f.csv", ONE_FLOW.replace("0,1,1,", "0,1,11,"))
+        .write("s.toml", format!("duration = 30\ntraffic.file = 'f.csv'\n{places}"));
+    for radio in ["g --set radio.rate=54", "n --set radio.rate=HtMcs7"] {
+        let run =
+            format!("run s.toml --set radio.range=250 --set radio.standard={radio} -p {}", BASES.join(","));
+        for result in folder.results(&run) {
+            assert_eq!((count(&result, "delivered"), real(&result, "hops_mean")), (76, 2.0), "{result}");
+        }
+    }
+}
