@@ -2,7 +2,10 @@
 
 #include "routemend-scene.h"
 
+#include "ns3/arp-cache.h"
 #include "ns3/core-module.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
 #include "ns3/multi-model-spectrum-channel.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
@@ -109,6 +112,51 @@ ROUTEMEND_CASE_OF(Break, OnSpectrumWifiPhy, SampleSpecs())
         return channel;
     }());
     ExpectRescue(InstallWifi(m_nodes, WIFI_STANDARD_80211a, "OfdmRate6Mbps", phy));
+}
+
+/// Six nodes within 10 m each send the next far more than the air takes.
+ROUTEMEND_CASE(CongestedAggregatesBreakNoLinkAndMisleadNobody, SampleSpecs())
+{
+    constexpr uint32_t NODES = 6;
+    Place({{0, 0, 0}, {4, 0, 0}, {8, 0, 0}, {0, 5, 0}, {4, 5, 0}, {8, 5, 0}});
+    YansWifiPhyHelper phy;
+    phy.SetChannel(YansWifiChannelHelper::Default().Create());
+    const auto devices = InstallWifi(m_nodes, WIFI_STANDARD_80211n, "HtMcs1", phy);
+    Route(devices);
+    uint32_t breaks = 0;
+    size_t drops = 0;
+    std::set<std::pair<uint32_t, uint64_t>> dropped;
+    for (uint32_t node = 0; node < NODES; ++node)
+    {
+        On<Ipv4Address>(Router(node), "LinkBreak", [&](auto /*neighbour*/) { ++breaks; });
+        On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(
+            Router(node),
+            "Drop",
+            [&, node](const auto& packet, const auto& /*header*/, const auto& reason) {
+                if (reason != "duplicate")
+                {
+                    ++drops;
+                    dropped.emplace(node, packet->GetUid());
+                }
+            });
+        Send(node, (node + 1) % NODES, {2000, 1000, 0.001});
+    }
+    RunUntil(START + 2);
+    EXPECT_EQ(breaks, 0U);
+    EXPECT_GE(drops, 100U);
+    EXPECT_EQ(drops, dropped.size());
+    for (uint32_t node = 0; node < NODES; ++node)
+    {
+        const auto arp =
+            m_nodes.Get(node)->GetObject<Ipv4L3Protocol>()->GetInterface(1)->GetArpCache();
+        for (uint32_t other = 0; other < NODES; ++other)
+        {
+            ArpCache::Entry* entry = arp->Lookup(m_addresses.GetAddress(other));
+            EXPECT_EQ((entry == nullptr || !entry->IsPermanent() ||
+                       entry->GetMacAddress() == devices.Get(other)->GetAddress()),
+                      true);
+        }
+    }
 }
 
 ROUTEMEND_CASE(ANextHopThatChangedItsAddressStillBreaks, OnBothRadios({"aodv"}))

@@ -1,7 +1,5 @@
 //! What routers make of links with high rates, rate control and aggregates.
 
-use std::collections::BTreeSet;
-
 use crate::support::{Folder, ONE_FLOW, assert_accounted, count, events, real};
 
 const BASES: [&str; 6] = ["aodv", "dsr", "ssa", "zrp", "ira", "mend"];
@@ -26,26 +24,25 @@ fn crowd() -> Folder {
 }
 
 #[test]
-fn congestion_under_aggregates_breaks_no_link_misleads_nobody_and_drops_nothing_twice() {
+fn congestion_under_aggregates_breaks_no_link_and_its_recordings_replay() {
     let folder = crowd();
     for result in folder.results(&format!("run s.toml -p {} --trace run.tr --record rec", BASES.join(","))) {
         assert_accounted(&result);
         let base = result["protocol"].as_str().unwrap();
         let trace = folder.read(&format!("run-{base}.tr"));
         assert_eq!(events(&trace, "link_break").len(), 0, "{base}");
-        // A frame sent to a wrong link-layer address would arrive where it was not sent.
-        let forwards = events(&trace, "forward");
-        let via: BTreeSet<_> = forwards
-            .iter()
-            .map(|(_, _, fields)| (&fields["src"], &fields["id"], fields["via"].clone()))
-            .collect();
-        let strays = forwards.iter().filter(|(_, node, fields)| {
-            let address = format!("10.1.0.{}", node + 1);
-            fields["src"] != address && !via.contains(&(&fields["src"], &fields["id"], address))
-        });
-        assert_eq!(strays.count(), 0, "{base}");
         assert!(count(&result, "delivered") > 2000 && real(&result, "hops_mean") < 1.5, "{result}");
         folder.succeed(&format!("replay rec-{base}/node-1.rec"));
+    }
+}
+
+#[test]
+fn a_sender_learned_from_an_aggregate_makes_no_loop() {
+    let network = "run prm -p mend,dsr --set nodes=8 --set area=500,200 --set duration=2 --seed 2";
+    let radio = "--set radio.standard=n --set radio.rate=minstrel --set radio.range=150 --set radio.fading=1";
+    let load = "--set traffic.flows=3 --set traffic.rate=400 --set traffic.start=1 --set traffic.echo=true";
+    for result in Folder::new().results(&format!("{network} {radio} {load}")) {
+        assert!(result["drops"]["ttl_expired"].is_null(), "{result}");
     }
 }
 
