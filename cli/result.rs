@@ -97,6 +97,17 @@ impl RunResult {
         if self.delivered == 0 && self.goodput_kbps().unwrap_or(0.0) == 0.0 {
             warnings.push(format!("delivered nothing: {}", self.cause_of_no_delivery()));
         }
+        let traffic = &self.scenario.traffic;
+        let udp = traffic.flows * if traffic.echo == Some(true) && traffic.file.is_none() { 2 } else { 1 };
+        let wanted = udp.saturating_add(traffic.tcp_flows.unwrap_or(0));
+        if self.flows.len() < wanted as usize {
+            let ends =
+                if traffic.sink.is_some() { "further vehicle and traffic.sink" } else { "two free vehicles" };
+            warnings.push(format!(
+                "has {} of its {wanted} flows: no {ends} are on the road together between traffic.start and duration",
+                self.flows.len()
+            ));
+        }
         let (radio, range) = (&self.scenario.radio, self.range_m.unwrap_or(0.0));
         let longest = radio.standard_or_b().longest_link_metres();
         if radio.model == RadioModel::Wifi && range > longest {

@@ -104,7 +104,9 @@ pub fn print_accounts() {
 
 pub fn print_oracle() {
     print_heading(&format!("on time (%) | `{}`", TODAYS_BUILT_INS.join("` | `")));
-    for protocol in ["oracle"].into_iter().chain(BASES).chain(STOCK) {
+    // ns-3's DSR takes many minutes for one run of `compare`.
+    let stock = STOCK.into_iter().filter(|&protocol| protocol != "ns3-dsr");
+    for protocol in ["oracle"].into_iter().chain(BASES).chain(stock) {
         let cell = |built_in| {
             let case = format!("{built_in} -p {protocol} --set traffic.tcp_flows=0 --set traffic.rate=1");
             let outcomes = on_all_cores(&[1, 2, 3], |seed| attempt(&format!("{case} --seed {seed}")));

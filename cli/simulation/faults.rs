@@ -22,7 +22,7 @@ pub fn cast(scenario: &Scenario, content: &Content, seed: u64) -> Result<Roles, 
         let ends: BTreeSet<u32> = ends.chain(scenario.traffic.sink).collect();
         (0..scenario.nodes).filter(|node| !ends.contains(node)).collect()
     };
-    let mut flows = draw_flows(&[])?;
+    let mut flows = draw_flows(&[]);
     let (wanted, mut spare) = (scenario.faults.nodes() as usize, others(&flows));
     let is_short = spare.len() < wanted;
     if is_short {
@@ -34,7 +34,7 @@ pub fn cast(scenario: &Scenario, content: &Content, seed: u64) -> Result<Roles, 
     let mut random = Random::new(seed, Stream::Faults);
     let mut selfish: Vec<u32> = (0..wanted).map(|_| random.take_one(&mut spare)).collect();
     if is_short {
-        flows = draw_flows(&selfish)?;
+        flows = draw_flows(&selfish);
     }
     let failing = selfish.split_off(scenario.faults.selfish.unwrap_or(0) as usize);
     // A failure before any traffic would break no route.

@@ -12,12 +12,8 @@ const REACTIVE_TOS: u8 = 0x20;
 const RANDOM_MOMENTS: usize = 100;
 
 /// UDP or the file's, then TCP, then echoes. No drawn flow has an end among `barred`.
-pub fn plan(
-    scenario: &Scenario,
-    content: &Content,
-    barred: &[u32],
-    random: Random,
-) -> Result<Vec<FlowPlan>, String> {
+/// Fewer are drawn than asked for if vehicles do not meet.
+pub fn plan(scenario: &Scenario, content: &Content, barred: &[u32], random: Random) -> Vec<FlowPlan> {
     let traffic = &scenario.traffic;
     let mut flows: Vec<FlowPlan> = content.traffic.flows.iter().map(listed).collect();
     let mut draw = Draw {
@@ -35,23 +31,12 @@ pub fn plan(
         ..FlowPlan::default()
     };
     let is_one_each = traffic.sink.is_some() && traffic.flows as usize + 1 == draw.nodes.len();
-    while flows.len() < traffic.flows as usize {
-        match draw.flow(udp, !is_one_each) {
-            // The others are never on the road with the sink.
-            Err(_) if is_one_each && !flows.is_empty() => break,
-            flow => flows.push(flow?),
-        }
-    }
+    let drawn = (flows.len()..traffic.flows as usize).map_while(|_| draw.flow(udp, !is_one_each));
+    flows.extend(drawn);
     let reactive = (traffic.reactive_share * flows.len() as f64).round() as usize;
     flows.iter_mut().take(reactive).for_each(|flow| flow.tos = REACTIVE_TOS);
-    for _ in 0..traffic.tcp_flows.unwrap_or(0) {
-        flows.push(
-            draw.flow(
-                FlowPlan { kind: FlowKind::Tcp, bytes: TCP_SEGMENT_BYTES, ..FlowPlan::default() },
-                true,
-            )?,
-        );
-    }
+    let tcp = FlowPlan { kind: FlowKind::Tcp, bytes: TCP_SEGMENT_BYTES, ..FlowPlan::default() };
+    flows.extend((0..traffic.tcp_flows.unwrap_or(0)).map_while(|_| draw.flow(tcp, true)));
     flows.iter_mut().for_each(|flow| flow.stop = flow.stop.min(scenario.duration));
     for index in 0..flows.len() {
         let flow = flows[index];
@@ -65,7 +50,7 @@ pub fn plan(
             });
         }
     }
-    Ok(flows)
+    flows
 }
 
 fn listed(&Flow { source, destination, start, stop, load }: &Flow) -> FlowPlan {
@@ -90,52 +75,45 @@ struct Draw<'a> {
 }
 
 impl Draw<'_> {
-    fn flow(&mut self, load: FlowPlan, allows_second_turn: bool) -> Result<FlowPlan, String> {
-        let ([earliest, latest], duration) = (self.scenario.traffic.start, self.scenario.duration);
+    fn flow(&mut self, load: FlowPlan, allows_second_turn: bool) -> Option<FlowPlan> {
+        self.flow_in_turn(load).or_else(|| {
+            (allows_second_turn && self.scenario.traffic.sink.is_some())
+                .then(|| self.is_taken.fill(false))?;
+            self.flow_in_turn(load)
+        })
+    }
+
+    fn flow_in_turn(&mut self, load: FlowPlan) -> Option<FlowPlan> {
+        let [earliest, latest] = self.scenario.traffic.start;
         let Some(stays) = self.stays else {
-            let (source, destination) =
-                self.ends(self.nodes.clone()).ok_or("too few nodes are left for the flows")?;
-            let start = self.random.between(earliest, latest);
-            return Ok(FlowPlan { source, destination, start, stop: duration, ..load });
+            let (source, destination) = self.ends(self.nodes.clone())?;
+            let (start, stop) = (self.random.between(earliest, latest), self.scenario.duration);
+            return Some(FlowPlan { source, destination, start, stop, ..load });
         };
         let start = self.random.between(earliest, latest);
+        [start, earliest].into_iter().find_map(|start| self.between_vehicles(stays, start, load))
+    }
+
+    /// Between two that are on the road at a random moment after `start`, for as long as both are.
+    fn between_vehicles(&mut self, stays: &[Vec<Stay>], start: f64, load: FlowPlan) -> Option<FlowPlan> {
+        let end = self.scenario.duration.max(start);
         let stay_at = |node: u32, moment| {
             stays[node as usize].iter().find(|stay| (stay.from..stay.until).contains(&moment))
         };
-        let moments: Vec<f64> =
-            (0..RANDOM_MOMENTS).map(|_| self.random.between(start, duration.max(start))).collect();
+        let moments: Vec<f64> = (0..RANDOM_MOMENTS).map(|_| self.random.between(start, end)).collect();
         let arrivals =
-            stays.iter().flatten().map(|stay| stay.from).filter(|from| (start..duration).contains(from));
-        let moments = moments.into_iter().chain([start]).chain(arrivals);
-        // A node has a second turn only when no moment is left for any other.
-        let found =
-            [false].into_iter().chain(allows_second_turn.then_some(true)).find_map(|is_second_turn| {
-                if is_second_turn && self.scenario.traffic.disjoint != Some(true) {
-                    self.is_taken.fill(false);
-                }
-                moments.clone().find_map(|moment| {
-                    let present =
-                        self.nodes.iter().copied().filter(|&node| stay_at(node, moment).is_some()).collect();
-                    let (source, destination) = self.first_turn(present)?;
-                    let (one, other) = (stay_at(source, moment)?, stay_at(destination, moment)?);
-                    let (start, stop) = (start.max(one.from).max(other.from), one.until.min(other.until));
-                    Some(FlowPlan { source, destination, start, stop, ..load })
-                })
-            });
-        found.ok_or_else(|| {
-            let pair = self.scenario.traffic.sink.map_or_else(|| "two vehicles that a flow may join are".to_owned(), |sink| format!("traffic.sink {sink} and another vehicle are"));
-            format!("{pair} never on the road together from {start:.1} s to {duration} s: change traffic.start or duration")
+            stays.iter().flatten().map(|stay| stay.from).filter(|from| (start..end).contains(from));
+        moments.into_iter().chain([start]).chain(arrivals).find_map(|moment| {
+            let present =
+                self.nodes.iter().copied().filter(|&node| stay_at(node, moment).is_some()).collect();
+            let (source, destination) = self.ends(present)?;
+            let (one, other) = (stay_at(source, moment)?, stay_at(destination, moment)?);
+            let (start, stop) = (start.max(one.from).max(other.from), one.until.min(other.until));
+            Some(FlowPlan { source, destination, start, stop, ..load })
         })
     }
 
-    fn ends(&mut self, present: Vec<u32>) -> Option<(u32, u32)> {
-        self.first_turn(present.clone()).or_else(|| {
-            self.is_taken.fill(false);
-            self.first_turn(present)
-        })
-    }
-
-    fn first_turn(&mut self, mut present: Vec<u32>) -> Option<(u32, u32)> {
+    fn ends(&mut self, mut present: Vec<u32>) -> Option<(u32, u32)> {
         let traffic = &self.scenario.traffic;
         present.retain(|&node| !self.is_taken[node as usize]);
         if present.len() < 2 {

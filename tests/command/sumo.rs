@@ -107,7 +107,7 @@ fn random_flows_run_between_vehicles_while_both_are_there() {
     assert!(sends.len() > 40 && real(&result, "worst_flow_ratio") == 1.0, "{result}");
     let alone =
         folder.write("m.xml", fcd(&[("a", 0.0, 1.0, 0..9), ("b", 0.0, 1.0, 9..30)])).routemend(&arguments);
-    assert!(alone.status == 1 && alone.stderr.contains("on the road together"), "{}", alone.stderr);
+    assert!(alone.status == 0 && alone.stderr.contains("has 0 of its 10 flows"), "{}", alone.stderr);
 }
 
 #[test]
