@@ -185,8 +185,16 @@ Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& 
 }
 
 void
-Attachment::OnUndelivered(const LinkMonitor::Packets& packets)
+Attachment::OnUndelivered(Mac48Address neighbour, const LinkMonitor::Packets& packets)
 {
+    // A message has no other way to go. Its tries end with an answer, or with a break.
+    for (const auto& packet : packets)
+    {
+        if (!m_host.IsData(Datagram::Parse(packet)))
+        {
+            m_interface->GetDevice()->Send(packet->Copy(), neighbour, Ipv4L3Protocol::PROT_NUMBER);
+        }
+    }
     m_host.Return(packets);
 }
 

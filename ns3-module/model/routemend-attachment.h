@@ -50,7 +50,7 @@ class Attachment : public LinkMonitor::Listener
     bool TakeBroadcast(const Packet& packet) override;
     void OnRoom() override;
     void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets) override;
-    void OnUndelivered(const LinkMonitor::Packets& packets) override;
+    void OnUndelivered(Mac48Address neighbour, const LinkMonitor::Packets& packets) override;
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason) override;
 
   private:

@@ -30,6 +30,8 @@ class Host
     const core::HostedRouter& GetRouter() const;
     std::vector<Ptr<const Packet>> GetHeldPackets() const;
     bool HasRoutingHeader(const Ipv4Header& header) const;
+    /// False for the router's own messages.
+    bool IsData(const Datagram& datagram) const;
 
     void RefreshInterface(uint32_t index);
     void RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
@@ -73,8 +75,6 @@ class Host
     Attachment* Find(uint32_t interface) const;
     Attachment* Find(const Ptr<NetDevice>& device) const;
     core::FrameInfo GetFrame(uint32_t interface) const;
-    /// False for the router's own messages.
-    bool IsData(const Datagram& datagram) const;
     /// Hands the router the packet if it is a routing header alone. Returns whether it was.
     bool TakeBare(int64_t now, const core::FrameInfo& frame, PacketView& packet);
     bool IsControlPort(std::optional<uint16_t> port) const;

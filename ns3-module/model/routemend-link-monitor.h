@@ -50,7 +50,7 @@ class LinkMonitor
         /// The device gave up on a neighbour, and on these packets for it.
         virtual void OnUnicastFailed(Mac48Address neighbour, const Packets& packets) = 0;
         /// The device gave up on these packets, though their neighbour may still be there.
-        virtual void OnUndelivered(const Packets& packets) = 0;
+        virtual void OnUndelivered(Mac48Address neighbour, const Packets& packets) = 0;
         /// The device's queue discarded a packet. That is congestion, not a break.
         virtual void OnQueueDrop(const Ptr<Packet>& /*packet*/, const std::string& /*reason*/)
         {

@@ -359,7 +359,7 @@ class WifiMonitor : public LinkMonitor
         {
             AppendIpPackets(mpdu,
                             m_failures.count(neighbour) != 0 ? m_failures[neighbour]
-                                                             : m_undelivered);
+                                                             : m_undelivered[neighbour]);
             ReportSoon();
             return;
         }
@@ -392,7 +392,10 @@ class WifiMonitor : public LinkMonitor
             m_listener.OnUnicastFailed(neighbour, packets);
         }
         m_isAirFree = false;
-        m_listener.OnUndelivered(std::exchange(m_undelivered, {}));
+        for (const auto& [neighbour, packets] : std::exchange(m_undelivered, {}))
+        {
+            m_listener.OnUndelivered(neighbour, packets);
+        }
     }
 
     void Drain(const Ptr<Txop>& txop, const WifiMacHeader& header, Packets& packets)
@@ -443,7 +446,7 @@ class WifiMonitor : public LinkMonitor
     double m_lastSignalDbm{0};
     rust::Box<core::Silences> m_silences{core::new_silences()};
     std::map<Mac48Address, Packets> m_failures;
-    Packets m_undelivered;
+    std::map<Mac48Address, Packets> m_undelivered;
     /// For as long as the MAC has them too.
     std::set<Ptr<const WifiMpdu>> m_reported;
     EventId m_report;

@@ -220,7 +220,7 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
         Resend(waiting, 0);
     }
 
-    void OnUndelivered(const LinkMonitor::Packets& packets) override
+    void OnUndelivered(Mac48Address /*neighbour*/, const LinkMonitor::Packets& packets) override
     {
         Resend(packets, 1);
     }

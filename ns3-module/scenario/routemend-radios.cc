@@ -168,6 +168,17 @@ WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
         On<Ptr<const WifiMpdu>>(queue, "Enqueue", [&ledger](const auto& mpdu) {
             ledger.Offered(*mpdu->GetPacket(), true);
         });
+        // As silently, a management frame pushes data out of a full queue.
+        On<Ptr<const WifiMpdu>>(
+            queue,
+            "Dequeue",
+            [&ledger, own = PeekPointer(queue)](const auto& mpdu) {
+                if (own->QueueBase::GetNPackets() + 1 >= own->GetMaxSize().GetValue())
+                {
+                    ForEachPacket(*mpdu,
+                                  [&](const Packet& packet) { ledger.Offered(packet, false); });
+                }
+            });
     }
     On<WifiMacDropReason, Ptr<const WifiMpdu>>(
         wifi->GetMac(),

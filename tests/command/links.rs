@@ -59,6 +59,21 @@ fn rate_control_gets_time_to_come_down() {
 }
 
 #[test]
+fn a_reply_crosses_a_new_link_that_rate_control_overestimates() {
+    let folder = Folder::new();
+    let places = "mobility.positions = [[0, 0], [960, 0], [240, 0], [480, 0], [720, 0]]";
+    folder
+        .write("f.csv", ONE_FLOW)
+        .write("s.toml", format!("duration = 4\ntraffic.file = 'f.csv'\n{places}"));
+    for seed in 1..=8 {
+        let radio =
+            "--set radio.standard=n --set radio.rate=minstrel --set radio.range=250 --set aodv.ttl_start=9";
+        let result = folder.result(&format!("run s.toml -p aodv {radio} --seed {seed}"));
+        assert_eq!([count(&result["control"], "rreq"), count(&result, "delivered")], [4, 12], "{result}");
+    }
+}
+
+#[test]
 fn at_a_high_rate_no_route_takes_a_link_that_only_broadcasts_cross() {
     let folder = Folder::new();
     let places = "mobility.positions = [[0, 0], [320, 0], [160, 0]]";
