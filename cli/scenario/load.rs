@@ -42,11 +42,14 @@ pub fn absolute(path: &Path) -> Result<String, String> {
         .map_err(|_| format!("the path {} is not valid UTF-8", path.display()))
 }
 
-/// In lower case and without `parameters.`; but an attribute of ns-3 keeps its spelling.
+/// In lower case; but an attribute of ns-3 keeps its spelling.
+fn spell(key: &str) -> String {
+    attributes::named_by(key.trim()).unwrap_or_else(|| key.trim().to_lowercase())
+}
+
+/// As it is spelled, and without `parameters.`.
 pub fn normal_key(key: &str) -> String {
-    let key = key.trim();
-    attributes::named_by(key)
-        .unwrap_or_else(|| key.to_lowercase().trim_start_matches("parameters.").to_owned())
+    spell(key).trim_start_matches("parameters.").to_owned()
 }
 
 impl Draft {
@@ -125,8 +128,7 @@ impl Draft {
 
     pub fn apply(&mut self, setting: &str) -> Result<(), String> {
         let (key, value) = setting.split_once('=').ok_or_else(|| format!("'{setting}' is not KEY=VALUE"))?;
-        let (key, value) =
-            (attributes::named_by(key.trim()).unwrap_or_else(|| key.trim().to_lowercase()), value.trim());
+        let (key, value) = (spell(key), value.trim());
         self.make_way_for(&key);
         let Scenario { mobility, traffic, .. } = &mut self.scenario;
         let (file, digest) = match key.as_str() {
@@ -214,8 +216,7 @@ fn odd_character(text: &str, offset: usize) -> Option<String> {
 /// Each value's dotted key, in lower case outside `[ns3]`, and where its text is.
 fn flatten(prefix: &str, table: &DeTable, entries: &mut Vec<(String, std::ops::Range<usize>)>) {
     for (name, value) in table {
-        let key = format!("{prefix}{}", name.get_ref().trim());
-        let key = attributes::named_by(&key).unwrap_or_else(|| key.to_lowercase());
+        let key = spell(&format!("{prefix}{}", name.get_ref().trim()));
         match value.get_ref().as_table() {
             Some(inner) => flatten(&format!("{key}."), inner, entries),
             None => entries.push((key, value.span())),

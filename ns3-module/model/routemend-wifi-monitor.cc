@@ -3,6 +3,7 @@
 #include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
+#include "routemend-wifi-facts.h"
 #include "routemend-wifi-thresholds.h"
 
 #include "ns3/block-ack-manager.h"
@@ -102,6 +103,7 @@ class WifiMonitor : public LinkMonitor
     WifiMonitor(const Ptr<WifiNetDevice>& device, Listener& listener)
         : m_mac(device->GetMac()),
           m_phy(device->GetPhy()),
+          m_queues(ListQueues(*m_mac)),
           m_thresholds(device),
           m_dataDbm(m_thresholds.GetDataDbm()),
           m_listener(listener),
@@ -123,12 +125,9 @@ class WifiMonitor : public LinkMonitor
         {
             Watch(stations, "MacTxFinalDataFailed", MakeCallback(&WifiMonitor::NoteFailure, this));
         }
-        for (const AcIndex category : m_mac->GetQosSupported()
-                                          ? std::vector{AC_BE, AC_BK, AC_VI, AC_VO}
-                                          : std::vector{AC_BE_NQOS})
+        for (const auto& queue : m_queues)
         {
-            m_queues.push_back(m_mac->GetTxopQueue(category));
-            Watch(m_queues.back(), "Dequeue", MakeCallback(&WifiMonitor::OnDequeued, this));
+            Watch(queue, "Dequeue", MakeCallback(&WifiMonitor::OnDequeued, this));
         }
     }
 

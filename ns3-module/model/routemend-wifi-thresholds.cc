@@ -1,5 +1,7 @@
 #include "routemend-wifi-thresholds.h"
 
+#include "routemend-wifi-facts.h"
+
 #include "ns3/double.h"
 #include "ns3/pointer.h"
 #include "ns3/preamble-detection-model.h"
@@ -10,16 +12,6 @@
 
 namespace ns3::routemend
 {
-
-double
-GetNoiseDbm(double megahertz)
-{
-    constexpr double THERMAL_WATTS_A_MEGAHERTZ = 1.3803e-23 * 290 * 1e6;
-    TypeId::AttributeInformation figure;
-    WifiPhy::GetTypeId().LookupAttributeByName("RxNoiseFigure", &figure);
-    return WToDbm(THERMAL_WATTS_A_MEGAHERTZ * megahertz) +
-           DynamicCast<const DoubleValue>(figure.initialValue)->Get();
-}
 
 WifiThresholds::WifiThresholds(const Ptr<WifiNetDevice>& device)
     : m_phy(device->GetPhy()),
@@ -43,7 +35,6 @@ WifiThresholds::GetDetectionDbm() const
 double
 WifiThresholds::GetDataDbm()
 {
-    constexpr int HT_MODES_A_STREAM = 8;
     constexpr int LEGACY_MHZ = 20;
     WifiModeValue fixed;
     if (!m_stations->GetAttributeFailSafe("DataMode", fixed))
@@ -57,9 +48,7 @@ WifiThresholds::GetDataDbm()
     WifiTxVector vector;
     vector.SetMode(mode);
     vector.SetChannelWidth(isOfdmBeforeHt ? std::min<decltype(+width)>(width, LEGACY_MHZ) : width);
-    vector.SetNss(mode.GetModulationClass() == WIFI_MOD_CLASS_HT
-                      ? 1 + mode.GetMcsValue() / HT_MODES_A_STREAM
-                      : 1);
+    vector.SetNss(CountStreams(mode));
     return GetNeededDbm(vector);
 }
 
@@ -72,10 +61,8 @@ WifiThresholds::GetNeededDbm(const WifiTxVector& vector)
     const auto [entry, isNew] = m_needed.try_emplace({vector.GetMode().GetUid(), width});
     if (isNew)
     {
-        const double diversity =
-            std::max(1.0, 1.0 * m_phy->GetNumberOfAntennas() / vector.GetNss());
-        entry->second =
-            GetNoiseDbm(width) + RatioToDb(m_phy->CalculateSnr(vector, BIT_ERROR_RATE) / diversity);
+        entry->second = GetNoiseDbm(width) + RatioToDb(m_phy->CalculateSnr(vector, BIT_ERROR_RATE) /
+                                                       GetDiversity(*m_phy, vector));
     }
     return std::max(entry->second, GetDetectionDbm());
 }

@@ -11,9 +11,6 @@
 namespace ns3::routemend
 {
 
-/// With the noise figure of ns-3's default, since a device does not tell its own.
-double GetNoiseDbm(double megahertz);
-
 class WifiThresholds
 {
   public:

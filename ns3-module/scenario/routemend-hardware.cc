@@ -1,8 +1,7 @@
 #include "routemend-hardware.h"
 
-#include "routemend-wifi-thresholds.h"
+#include "routemend-wifi-facts.h"
 
-#include "ns3/double.h"
 #include "ns3/ht-configuration.h"
 #include "ns3/table-based-error-rate-model.h"
 #include "ns3/threshold-preamble-detection-model.h"
@@ -23,15 +22,6 @@ namespace
 constexpr uint32_t DATA_BYTES = 512 + 8 + 20 + 8 + 24 + 4;
 constexpr uint32_t ACK_BYTES = 14;
 constexpr double BASIC_MHZ = 20;
-
-/// Some attributes cannot be read from an object.
-double
-DefaultOf(const TypeId& type, const std::string& name)
-{
-    TypeId::AttributeInformation attribute;
-    type.LookupAttributeByName(name, &attribute);
-    return DynamicCast<const DoubleValue>(attribute.initialValue)->Get();
-}
 
 /// The fixed rate, or all that rate control chooses from.
 std::list<WifiMode>
@@ -57,7 +47,6 @@ ListDataModes(const Ptr<WifiNetDevice>& device)
 WifiTxVector
 MakeTxVector(const Ptr<WifiNetDevice>& device, const WifiMode& mode)
 {
-    constexpr int HT_MODES_A_STREAM = 8;
     const auto manager = device->GetRemoteStationManager();
     WifiModeValue broadcastMode;
     manager->GetAttribute("NonUnicastMode", broadcastMode);
@@ -66,10 +55,7 @@ MakeTxVector(const Ptr<WifiNetDevice>& device, const WifiMode& mode)
     header.SetAddr1(Mac48Address::GetBroadcast());
     auto vector = manager->GetDataTxVector(header, device->GetPhy()->GetChannelWidth());
     manager->SetAttribute("NonUnicastMode", broadcastMode);
-    if (mode.GetModulationClass() == WIFI_MOD_CLASS_HT)
-    {
-        vector.SetNss(1 + mode.GetMcsValue() / HT_MODES_A_STREAM);
-    }
+    vector.SetNss(CountStreams(mode));
     return vector;
 }
 
@@ -83,9 +69,9 @@ MeasureCurve(const WifiPhy& phy, const WifiTxVector& vector, uint32_t bytes)
     const TypeId detector = ThresholdPreambleDetectionModel::GetTypeId();
     const double least =
         std::max({phy.GetRxSensitivity() + RatioToDb(width / BASIC_MHZ),
-                  DefaultOf(detector, "MinimumRssi"),
-                  GetNoiseDbm(std::min(width, BASIC_MHZ)) + DefaultOf(detector, "Threshold")});
-    const double diversity = std::max(1.0, 1.0 * phy.GetNumberOfAntennas() / vector.GetNss());
+                  GetDefaultOf(detector, "MinimumRssi"),
+                  GetNoiseDbm(std::min(width, BASIC_MHZ)) + GetDefaultOf(detector, "Threshold")});
+    const double diversity = GetDiversity(phy, vector);
     const double noise = GetNoiseDbm(width);
     const auto errors = CreateObject<TableBasedErrorRateModel>();
     run::Curve curve{least, STEP_DB, {}};

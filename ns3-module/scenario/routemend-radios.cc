@@ -5,6 +5,7 @@
 #include "routemend-fast-radio-helper.h"
 #include "routemend-hardware.h"
 #include "routemend-support.h"
+#include "routemend-wifi-facts.h"
 
 #include "ns3/double.h"
 #include "ns3/propagation-delay-model.h"
@@ -92,19 +93,6 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
         phys.EnablePcap(std::string(plan.pcap_prefix), devices);
     }
     return {devices, std::move(budget)};
-}
-
-std::vector<Ptr<WifiMacQueue>>
-ListQueues(const WifiMac& mac)
-{
-    if (!mac.GetQosSupported())
-    {
-        return {mac.GetTxopQueue(AC_BE_NQOS)};
-    }
-    return {mac.GetTxopQueue(AC_BE),
-            mac.GetTxopQueue(AC_BK),
-            mac.GetTxopQueue(AC_VI),
-            mac.GetTxopQueue(AC_VO)};
 }
 
 /// An A-MSDU holds several.
