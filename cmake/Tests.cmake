@@ -3,7 +3,8 @@
 enable_testing()
 add_executable(routemend-test-runner tests/ns3-test-runner.cc ${test_sources})
 target_include_directories(routemend-test-runner PRIVATE ns3-module/model)
-target_link_libraries(routemend-test-runner PRIVATE routemend)
+ns3_libraries(wave wave)
+target_link_libraries(routemend-test-runner PRIVATE routemend ${wave})
 
 foreach(suite scripts links interface radio schemes)
   add_test(NAME routemend-${suite} COMMAND routemend-test-runner --suite=routemend-${suite} --verbose)

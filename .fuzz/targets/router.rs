@@ -9,7 +9,8 @@ use std::time::Duration;
 use arbitrary::Arbitrary;
 use routemend_core::Time;
 use routemend_core::router::{
-    Arrival, Bytes, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Received, Router, Spec,
+    Arrival, Bytes, Facts, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Rate, Received,
+    Router, Spec, Transmission,
 };
 
 const ROUTERS: usize = 3;
@@ -59,7 +60,10 @@ enum Step {
         dbm: f32,
     },
     Backlog(u8),
-    DataThreshold(f32),
+    Rates(Vec<(f32, f32, Duration)>),
+    Facts(u32, [u16; 2], Option<u8>),
+    Sent(u8, f32, Duration),
+    Acknowledged(u8, u32),
     Interface {
         index: bool,
         is_up: bool,
@@ -68,6 +72,10 @@ enum Step {
 
 fn address(node: impl Into<usize>) -> Ipv4Addr {
     Ipv4Addr::new(10, 0, 0, (node.into() % 10) as u8)
+}
+
+fn neighbour(node: impl Into<usize>) -> Neighbour {
+    Neighbour { address: address(node), interface: 1 }
 }
 
 fn frame(from: impl Into<usize>, dbm: f32) -> Frame {
@@ -210,10 +218,7 @@ impl Network {
                     let packet = self.reopen(packet);
                     self.input(from, Input::UnicastFailed(to, Some(packet)));
                 }
-                Some((from, _)) => self.input(
-                    from,
-                    Input::UnicastFailed(Neighbour { address: address(node), interface: 1 }, None),
-                ),
+                Some((from, _)) => self.input(from, Input::UnicastFailed(neighbour(node), None)),
                 None => {}
             },
             Step::Control { from, port, ttl, bytes } => {
@@ -225,7 +230,20 @@ impl Network {
                 self.arrive(node, packet, frame(from, -60.0), is_overheard);
             }
             Step::Signal { from, dbm } => self.input(node, Input::Signal(frame(from, dbm))),
-            Step::DataThreshold(dbm) => self.input(node, Input::DataThreshold { interface: 1, dbm }),
+            Step::Rates(rates) => {
+                let rate =
+                    |(bits_per_second, needed_dbm, overhead)| Rate { bits_per_second, needed_dbm, overhead };
+                self.input(node, Input::Rates { interface: 1, rates: rates.into_iter().map(rate).collect() });
+            }
+            Step::Facts(bytes, ports, interface) => {
+                self.input(node, Input::Facts(Facts { bytes, ports, interface: interface.map(u32::from) }));
+            }
+            Step::Sent(to, bits_per_second, airtime) => {
+                self.input(node, Input::Sent(Transmission { to: neighbour(to), bits_per_second, airtime }));
+            }
+            Step::Acknowledged(by, bytes) => {
+                self.input(node, Input::Acknowledged { by: neighbour(by), bytes })
+            }
             Step::Backlog(frames) => self.input(node, Input::Backlog { interface: 1, frames: frames.into() }),
             Step::Interface { index, is_up: true } => self.set_up(node, 1 + u32::from(index)),
             Step::Interface { index, .. } => self.input(node, Input::InterfaceDown(1 + u32::from(index))),

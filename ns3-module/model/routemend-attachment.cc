@@ -7,7 +7,6 @@
 #include "ns3/simulator.h"
 
 #include <cmath>
-#include <set>
 
 namespace ns3::routemend
 {
@@ -36,16 +35,33 @@ SetArpEntry(const Ptr<Ipv4Interface>& interface, Ipv4Address neighbour, const Ad
 
 Attachment::Attachment(Host& host, uint32_t index, const Ptr<Ipv4Interface>& interface)
     : m_host(host),
-      m_index(index),
+      m_router(host.GetRouter()),
       m_interface(interface),
-      m_monitor(LinkMonitor::Attach(interface->GetDevice(), *this))
+      m_frame{index, 0, NAN},
+      m_monitor(LinkMonitor::Attach(interface->GetDevice(), *this)),
+      // Ipv4AddressHelper installs them after it has set the interface up.
+      m_watch(Simulator::ScheduleNow(&Attachment::WatchQueueDiscs, this))
 {
 }
 
-const Ptr<Ipv4Interface>&
-Attachment::GetInterface() const
+Attachment::~Attachment()
 {
-    return m_interface;
+    m_watch.Cancel();
+    for (const auto& queueDisc : m_queueDiscs)
+    {
+        queueDisc->TraceDisconnectWithoutContext("Drop",
+                                                 MakeCallback(&Attachment::OnQueueDiscDrop, this));
+    }
+}
+
+void
+Attachment::WatchQueueDiscs()
+{
+    m_queueDiscs = ListQueueDiscs(m_interface->GetDevice());
+    for (const auto& queueDisc : m_queueDiscs)
+    {
+        Connect(queueDisc, "Drop", MakeCallback(&Attachment::OnQueueDiscDrop, this));
+    }
 }
 
 LinkMonitor*
@@ -57,128 +73,150 @@ Attachment::GetMonitor() const
 core::FrameInfo
 Attachment::GetFrame() const
 {
-    return m_sniffedAt == NowInNanoseconds() ? m_frame : core::FrameInfo{m_index, 0, NAN};
+    return m_frameAt == NowInNanoseconds() ? m_frame : core::FrameInfo{m_frame.interface, 0, NAN};
 }
 
 void
 Attachment::SetTransmitter(const Address& transmitter)
 {
-    m_transmitter = transmitter;
-}
-
-void
-Attachment::Identify(Ipv4Address neighbour)
-{
-    const Address link = m_transmitter.value_or(m_sniffed);
-    const auto [entry, isNew] = m_linkOf.emplace(neighbour.Get(), link);
-    if (m_monitor)
+    std::array<uint8_t, Address::MAX_SIZE> bytes{};
+    m_frame = GetFrame();
+    m_frameAt = NowInNanoseconds();
+    // A longer address is left to ARP.
+    if (transmitter.CopyTo(bytes.data()) <= sizeof(m_frame.link))
     {
-        if (!isNew && m_addressOf.Find(Mac48Address::ConvertFrom(entry->second)) == neighbour.Get())
-        {
-            m_addressOf.Set(Mac48Address::ConvertFrom(entry->second), 0);
-        }
-        m_addressOf.Set(Mac48Address::ConvertFrom(link), neighbour.Get());
-    }
-    entry->second = link;
-}
-
-void
-Attachment::Resolve(Ipv4Address neighbour)
-{
-    if (const auto found = m_linkOf.find(neighbour.Get()); found != m_linkOf.end())
-    {
-        SetArpEntry(m_interface, neighbour, found->second);
+        std::memcpy(&m_frame.link, bytes.data(), sizeof(m_frame.link));
     }
 }
 
-uint32_t
-Attachment::GetEveryone() const
+Address
+Attachment::ToAddress(uint64_t link) const
 {
-    return m_everyone;
+    Address address = m_interface->GetDevice()->GetAddress();
+    address.CopyFrom(reinterpret_cast<const uint8_t*>(&link), address.GetLength());
+    return address;
 }
 
 void
-Attachment::SetEveryone(uint32_t address)
+Attachment::Resolve(const core::Action& action)
 {
-    m_everyone = address;
+    if (action.link != 0)
+    {
+        SetArpEntry(m_interface, Ipv4Address(action.neighbour), ToAddress(action.link));
+    }
 }
 
 LinkMonitor::Packets
-Attachment::TakeBack(Ipv4Address neighbour)
+Attachment::TakeBack(uint64_t link)
 {
-    const auto found = m_linkOf.find(neighbour.Get());
-    return !m_monitor || found == m_linkOf.end()
-               ? LinkMonitor::Packets()
-               : m_monitor->TakeBack(Mac48Address::ConvertFrom(found->second));
+    if (!m_monitor || link == 0)
+    {
+        return {};
+    }
+    // These first, or they would move up into the device as it empties.
+    LinkMonitor::Packets later;
+    for (const auto& queueDisc : m_queueDiscs)
+    {
+        TakeBackFrom(*queueDisc, ToAddress(link), later);
+    }
+    auto packets = m_monitor->TakeBack(Mac48Address::ConvertFrom(ToAddress(link)));
+    packets.insert(packets.end(), later.begin(), later.end());
+    return packets;
+}
+
+void
+Attachment::ReportBacklog()
+{
+    if (m_monitor)
+    {
+        size_t frames = m_monitor->GetBacklog();
+        for (const auto& queueDisc : m_queueDiscs)
+        {
+            frames += queueDisc->GetNPackets();
+        }
+        m_router.backlog(NowInNanoseconds(), m_frame.interface, frames);
+    }
+}
+
+rust::Slice<const uint8_t>
+Attachment::ReadStart(const Packet& packet)
+{
+    auto read = [&](size_t length) -> rust::Slice<const uint8_t> {
+        m_start.resize(std::max(m_start.size(), length));
+        return {m_start.data(), packet.CopyData(m_start.data(), length)};
+    };
+    constexpr size_t IP_AND_UDP_BYTES = 28;
+    const auto start = read(IP_AND_UDP_BYTES);
+    const size_t length = m_router.bytes_to_read(start);
+    return length > IP_AND_UDP_BYTES ? read(length) : start;
 }
 
 void
 Attachment::OnFrame(Mac48Address transmitter, double signalDbm)
 {
-    m_transmitter.reset();
-    m_sniffed = transmitter;
-    m_sniffedAt = NowInNanoseconds();
-    m_frame = {m_index, m_addressOf.Find(transmitter), static_cast<float>(signalDbm)};
-    m_host.OnFrame(m_sniffedAt, m_frame);
+    m_frameAt = NowInNanoseconds();
+    m_frame = {m_frame.interface, ToLink(transmitter), static_cast<float>(signalDbm)};
+    m_router.signal(m_frameAt, m_frame);
 }
 
 void
 Attachment::OnOverheard(const Packet& packet)
 {
-    if (m_everyone != 0)
-    {
-        m_host.OnOverheard(m_sniffedAt, m_frame, packet);
-    }
+    m_router.overheard(m_frameAt, m_frame, ReadStart(packet));
+    m_host.ActSoon();
+}
+
+bool
+Attachment::TakeMessage(const Packet& packet)
+{
+    const bool isTaken = m_router.take_message(m_frameAt, m_frame, ReadStart(packet));
+    m_host.ActSoon();
+    return isTaken;
 }
 
 void
 Attachment::OnForeignData(Mac48Address transmitter, Mac48Address receiver)
 {
-    m_foreignTransmitter = transmitter;
-    m_foreignReceiver = receiver;
-    m_foreignAt = NowInNanoseconds();
+    m_router.foreign_data(NowInNanoseconds(),
+                          m_frame.interface,
+                          ToLink(transmitter),
+                          ToLink(receiver));
 }
 
 void
 Attachment::OnForeignAck(Mac48Address receiver, double signalDbm)
 {
-    // SIFS and the slowest ACK. No other exchange fits in that time.
-    constexpr int64_t ANSWER_NANOSECONDS = 330000;
-    const int64_t now = NowInNanoseconds();
-    if (now <= m_foreignAt + ANSWER_NANOSECONDS && receiver == m_foreignTransmitter)
-    {
-        m_host.OnFrame(
-            now,
-            {m_index, m_addressOf.Find(m_foreignReceiver), static_cast<float>(signalDbm)});
-    }
+    m_router.foreign_ack(NowInNanoseconds(),
+                         m_frame.interface,
+                         ToLink(receiver),
+                         static_cast<float>(signalDbm));
 }
 
-bool
-Attachment::TakeBroadcast(const Packet& packet)
+void
+Attachment::OnSent(Mac48Address to, double bitsPerSecond, const Time& airtime)
 {
-    PacketView view(packet);
-    return m_everyone != 0 && m_host.TakeControl(m_sniffedAt, m_frame, view);
+    m_router.sent(NowInNanoseconds(),
+                  m_frame.interface,
+                  ToLink(to),
+                  static_cast<float>(bitsPerSecond),
+                  airtime.GetNanoSeconds());
+}
+
+void
+Attachment::OnAcknowledged(Mac48Address by, uint32_t bytes)
+{
+    m_router.acknowledged(NowInNanoseconds(), m_frame.interface, ToLink(by), bytes);
 }
 
 void
 Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets)
 {
-    // A neighbour that has changed its address may still be a next hop under the old one.
-    std::set<uint32_t> addresses;
-    const Address link = neighbour;
-    for (const auto& [address, known] : m_linkOf)
+    if (m_router.unicast_failed(NowInNanoseconds(), m_frame.interface, ToLink(neighbour)))
     {
-        if (known == link)
-        {
-            addresses.insert(address);
-        }
+        m_host.Return(packets);
+        return;
     }
-    for (const uint32_t address : addresses)
-    {
-        const bool isLast = address == *addresses.rbegin();
-        m_host.OnUnicastFailed({m_index, address, NAN}, isLast ? packets : LinkMonitor::Packets());
-    }
-    for (const auto& packet : addresses.empty() ? packets : LinkMonitor::Packets())
+    for (const auto& packet : packets)
     {
         m_host.OnQueueDrop(packet, "mac_retry_limit");
     }
@@ -201,13 +239,27 @@ Attachment::OnUndelivered(Mac48Address neighbour, const LinkMonitor::Packets& pa
 void
 Attachment::OnRoom()
 {
-    m_host.OnRoom(m_index);
+    if (m_host.GetNeeds().backlog)
+    {
+        ReportBacklog();
+        m_host.ActSoon();
+    }
 }
 
 void
 Attachment::OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason)
 {
     m_host.OnQueueDrop(packet, reason);
+}
+
+void
+Attachment::OnQueueDiscDrop(Ptr<const QueueDiscItem> item)
+{
+    if (const auto packet = GetIpPacket(*item))
+    {
+        m_host.OnQueueDrop(packet, "queue_disc");
+    }
+    OnRoom();
 }
 
 } // namespace ns3::routemend

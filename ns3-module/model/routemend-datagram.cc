@@ -5,7 +5,6 @@
 #include "ns3/ipv6-interface.h"
 #include "ns3/ipv6-route.h"
 #include "ns3/node.h"
-#include "ns3/udp-l4-protocol.h"
 
 #include <algorithm>
 #include <array>
@@ -19,23 +18,58 @@ namespace
 {
 
 constexpr uint32_t FRAME_BYTES = 4;
-constexpr uint32_t IP_HEADER_BYTES = PacketView::IP_HEADER_BYTES;
-constexpr uint32_t UDP_HEADER_BYTES = 8;
+constexpr uint32_t IP_HEADER_BYTES = 20;
 constexpr uint32_t FRAGMENT_UNIT = 8;
 constexpr uint8_t IP_IN_IP = 4;
 constexpr uint8_t NO_NEXT_HEADER = 59;
 
-/// The first four bytes end in a 16-bit field both in UDP (the port) and in our frame (the length).
-std::optional<uint16_t>
-PeekSecondField(const Ptr<const Packet>& packet)
+class RoutingHeaderReceiver : public IpL4Protocol
 {
-    std::array<uint8_t, 4> bytes{};
-    if (packet->CopyData(bytes.data(), bytes.size()) < bytes.size())
+  public:
+    RoutingHeaderReceiver(uint8_t protocol, HeaderHandler handler)
+        : m_protocol(protocol),
+          m_handler(std::move(handler))
     {
-        return std::nullopt;
     }
-    return static_cast<uint16_t>(bytes[2] << 8 | bytes[3]);
-}
+
+    int GetProtocolNumber() const override
+    {
+        return m_protocol;
+    }
+
+    RxStatus Receive(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface> from) override
+    {
+        m_handler(packet, header, from);
+        return RX_OK;
+    }
+
+    RxStatus Receive(Ptr<Packet> /*packet*/,
+                     const Ipv6Header& /*header*/,
+                     Ptr<Ipv6Interface> /*from*/) override
+    {
+        return RX_ENDPOINT_UNREACH;
+    }
+
+    // Nothing is sent through this protocol, so it has no down target.
+    void SetDownTarget(DownTargetCallback /*callback*/) override
+    {
+    }
+    void SetDownTarget6(DownTargetCallback6 /*callback*/) override
+    {
+    }
+    DownTargetCallback GetDownTarget() const override
+    {
+        return {};
+    }
+    DownTargetCallback6 GetDownTarget6() const override
+    {
+        return {};
+    }
+
+  private:
+    uint8_t m_protocol;
+    HeaderHandler m_handler;
+};
 
 } // namespace
 
@@ -60,122 +94,6 @@ bool
 Datagram::IsFragment() const
 {
     return !header.IsLastFragment() || header.GetFragmentOffset() != 0;
-}
-
-std::optional<uint16_t>
-Datagram::GetUdpPort() const
-{
-    const bool startsWithUdp =
-        header.GetProtocol() == UdpL4Protocol::PROT_NUMBER && header.GetFragmentOffset() == 0;
-    return startsWithUdp ? PeekSecondField(payload) : std::nullopt;
-}
-
-PacketView::PacketView(const Packet& packet)
-    : m_packet(packet)
-{
-    constexpr size_t HEADER_BYTES = IP_HEADER_BYTES + UDP_HEADER_BYTES;
-    std::fill_n(m_bytes.begin(), HEADER_BYTES, 0);
-    packet.CopyData(m_bytes.data(), HEADER_BYTES);
-}
-
-uint32_t
-PacketView::Field(size_t offset, size_t bytes) const
-{
-    uint32_t value = 0;
-    for (size_t at = offset; at < offset + bytes; ++at)
-    {
-        value = value << 8 | m_bytes[at];
-    }
-    return value;
-}
-
-uint8_t
-PacketView::GetTos() const
-{
-    return Field(1, 1);
-}
-
-uint16_t
-PacketView::GetId() const
-{
-    return Field(4, 2);
-}
-
-uint16_t
-PacketView::GetFragmentOffset() const
-{
-    return 8 * (Field(6, 2) & 0x1fff);
-}
-
-bool
-PacketView::IsFragment() const
-{
-    return (Field(6, 2) & 0x3fff) != 0;
-}
-
-uint8_t
-PacketView::GetTtl() const
-{
-    return Field(8, 1);
-}
-
-uint8_t
-PacketView::GetProtocol() const
-{
-    return Field(9, 1);
-}
-
-uint8_t
-PacketView::GetProtocolAfterRoutingHeader() const
-{
-    return Field(IP_HEADER_BYTES, 1);
-}
-
-bool
-PacketView::EndsAfterRoutingHeader() const
-{
-    return GetProtocolAfterRoutingHeader() == NO_NEXT_HEADER;
-}
-
-uint32_t
-PacketView::GetSource() const
-{
-    return Field(12, 4);
-}
-
-uint32_t
-PacketView::GetDestination() const
-{
-    return Field(16, 4);
-}
-
-std::optional<uint16_t>
-PacketView::GetUdpPort() const
-{
-    const bool startsWithUdp =
-        GetProtocol() == UdpL4Protocol::PROT_NUMBER && (Field(6, 2) & 0x1fff) == 0;
-    return startsWithUdp ? std::optional<uint16_t>(Field(IP_HEADER_BYTES + 2, 2)) : std::nullopt;
-}
-
-std::pair<const uint8_t*, size_t>
-PacketView::Read(size_t offset, size_t length)
-{
-    const size_t end = offset + length;
-    const bool isWhole = end <= m_bytes.size() && m_packet.CopyData(m_bytes.data(), end) == end;
-    return {&m_bytes[offset], isWhole ? length : 0};
-}
-
-std::pair<const uint8_t*, size_t>
-PacketView::ReadUdpPayload()
-{
-    return Read(IP_HEADER_BYTES + UDP_HEADER_BYTES,
-                std::max(Field(IP_HEADER_BYTES + 4, 2), UDP_HEADER_BYTES) - UDP_HEADER_BYTES);
-}
-
-std::pair<const uint8_t*, size_t>
-PacketView::ReadRoutingHeader()
-{
-    return Read(IP_HEADER_BYTES + FRAME_BYTES, Field(IP_HEADER_BYTES + 2, 2));
 }
 
 TypeId
@@ -280,20 +198,13 @@ RoutingHeader::MakeBare(std::vector<uint8_t> body)
     return packet;
 }
 
-bool
-RoutingHeader::IsBare(const Datagram& datagram)
-{
-    uint8_t next = 0;
-    datagram.payload->CopyData(&next, 1);
-    return next == NO_NEXT_HEADER;
-}
-
 std::vector<uint8_t>
 RoutingHeader::Unwrap(Datagram& datagram)
 {
-    const auto length = PeekSecondField(datagram.payload);
-    if (datagram.IsFragment() || !length || *length == 0 ||
-        datagram.payload->GetSize() < FRAME_BYTES + *length)
+    std::array<uint8_t, FRAME_BYTES> frame{};
+    datagram.payload->CopyData(frame.data(), frame.size());
+    const uint32_t length = frame[2] << 8 | frame[3];
+    if (datagram.IsFragment() || length == 0 || datagram.payload->GetSize() < FRAME_BYTES + length)
     {
         return {};
     }
@@ -324,66 +235,10 @@ RoutingHeader::Unwrap(Datagram& datagram)
     return routing.m_body;
 }
 
-TypeId
-RoutingHeaderReceiver::GetTypeId()
+Ptr<IpL4Protocol>
+MakeHeaderReceiver(uint8_t protocol, const HeaderHandler& handler)
 {
-    static const TypeId type = TypeId("ns3::routemend::RoutingHeaderReceiver")
-                                   .SetParent<IpL4Protocol>()
-                                   .SetGroupName("Routemend");
-    return type;
-}
-
-RoutingHeaderReceiver::RoutingHeaderReceiver(uint8_t protocol, Handler handler)
-    : m_protocol(protocol),
-      m_handler(std::move(handler))
-{
-}
-
-int
-RoutingHeaderReceiver::GetProtocolNumber() const
-{
-    return m_protocol;
-}
-
-IpL4Protocol::RxStatus
-RoutingHeaderReceiver::Receive(Ptr<Packet> packet,
-                               const Ipv4Header& header,
-                               Ptr<Ipv4Interface> interface)
-{
-    m_handler(packet, header, interface);
-    return RX_OK;
-}
-
-IpL4Protocol::RxStatus
-RoutingHeaderReceiver::Receive(Ptr<Packet> /*packet*/,
-                               const Ipv6Header& /*header*/,
-                               Ptr<Ipv6Interface> /*interface*/)
-{
-    return RX_ENDPOINT_UNREACH;
-}
-
-// Nothing is sent through this protocol, so it has no down target.
-
-void
-RoutingHeaderReceiver::SetDownTarget(DownTargetCallback /*callback*/)
-{
-}
-
-void
-RoutingHeaderReceiver::SetDownTarget6(DownTargetCallback6 /*callback*/)
-{
-}
-
-IpL4Protocol::DownTargetCallback
-RoutingHeaderReceiver::GetDownTarget() const
-{
-    return {};
-}
-
-IpL4Protocol::DownTargetCallback6
-RoutingHeaderReceiver::GetDownTarget6() const
-{
-    return {};
+    return CreateObject<RoutingHeaderReceiver>(protocol, handler);
 }
 
 } // namespace ns3::routemend

@@ -44,11 +44,11 @@ Host::Act()
 bool
 Host::ReportBacklogs()
 {
-    for (uint32_t index = 0; index < m_attachments.size(); ++index)
+    for (const auto& attachment : m_attachments)
     {
-        if (Find(index) != nullptr && Find(index)->GetMonitor() != nullptr)
+        if (attachment)
         {
-            m_router->backlog(NowInNanoseconds(), index, Find(index)->GetMonitor()->GetBacklog());
+            attachment->ReportBacklog();
         }
     }
     return m_router->has_output();
@@ -89,27 +89,24 @@ Host::Perform(const core::Action& action)
     switch (action.kind)
     {
     case Kind::Forward:
-        ForwardInTurn(action);
+        Forward(action);
         break;
     case Kind::Deliver:
         Deliver(Release(action.handle));
         break;
     case Kind::Drop:
-        Drop(Release(action.handle).datagram, std::string(m_router->action_name()));
-        break;
     case Kind::Discard:
-        Discard(Release(action.handle).datagram);
+        // FlowMonitor would write off the copy that has gone on, if IP heard of a duplicate.
+        Drop(Release(action.handle).datagram,
+             std::string(m_router->action_name()),
+             action.kind == Kind::Drop);
         break;
     case Kind::Unicast:
     case Kind::Broadcast:
         SendControl(action);
         break;
     case Kind::TakeBack:
-        Return(Find(action.interface)->TakeBack(Ipv4Address(action.neighbour)));
-        TakeBackWaiting(action);
-        break;
-    case Kind::Identify:
-        Find(action.interface)->Identify(Ipv4Address(action.neighbour));
+        Return(Find(action.interface)->TakeBack(action.link));
         break;
     case Kind::Discovery:
         m_owner.m_discoveryTrace(Ipv4Address(action.destination));
@@ -151,8 +148,9 @@ Host::Release(uint64_t handle)
 }
 
 void
-Host::Forward(const core::Action& action, rust::Slice<const uint8_t> body)
+Host::Forward(const core::Action& action)
 {
+    const auto body = m_router->action_bytes();
     const Held held = Release(action.handle);
     const Ipv4Header& header = held.datagram.header;
     const auto device = m_ipv4->GetNetDevice(action.interface);
@@ -160,7 +158,7 @@ Host::Forward(const core::Action& action, rust::Slice<const uint8_t> body)
                                  header.GetDestination(),
                                  Ipv4Address(action.neighbour),
                                  device);
-    Find(action.interface)->Resolve(Ipv4Address(action.neighbour));
+    Find(action.interface)->Resolve(action);
     auto send = [&](const Datagram& datagram) {
         if (held.interface != 0)
         {
@@ -193,9 +191,9 @@ Host::Deliver(const Held& held)
     // Through the front door, so that raw sockets and reassembly see the plain packet.
     const auto packet = held.datagram.payload->Copy();
     packet->AddHeader(held.datagram.header);
-    const auto device = m_ipv4->GetNetDevice(m_ipv4->IsDestinationAddress(held.datagram.header.GetDestination(), held.interface)
-                                                 ? held.interface
-                                                 : m_ipv4->GetInterfaceForAddress(held.datagram.header.GetDestination()));
+    const Ipv4Address to = held.datagram.header.GetDestination();
+    const auto device = m_ipv4->GetNetDevice(
+        m_ipv4->IsDestinationAddress(to, held.interface) ? held.interface : m_ipv4->GetInterfaceForAddress(to));
     m_ipv4->Receive(device,
                     packet,
                     Ipv4L3Protocol::PROT_NUMBER,
@@ -205,20 +203,13 @@ Host::Deliver(const Held& held)
 }
 
 void
-Host::Drop(const Datagram& datagram, const std::string& reason)
+Host::Drop(const Datagram& datagram, const std::string& reason, bool tellsIp)
 {
-    if (!m_fail.IsNull())
+    if (tellsIp && !m_fail.IsNull())
     {
         m_fail(datagram.payload, datagram.header, Socket::ERROR_NOROUTETOHOST);
     }
     m_owner.m_dropTrace(datagram.payload, datagram.header, reason);
-}
-
-void
-Host::Discard(const Datagram& datagram)
-{
-    // IP is not told, or FlowMonitor would write off the copy that has gone on.
-    m_owner.m_dropTrace(datagram.payload, datagram.header, std::string(m_router->action_name()));
 }
 
 void
@@ -229,9 +220,8 @@ Host::SendControl(const core::Action& action)
         return;
     }
     const auto own = m_ipv4->GetAddress(action.interface, 0);
-    const Ipv4Address destination(
-        action.kind == Kind::Broadcast ? Find(action.interface)->GetEveryone() : action.neighbour);
-    Find(action.interface)->Resolve(destination);
+    const Ipv4Address destination(action.neighbour);
+    Find(action.interface)->Resolve(action);
 
     if (!m_owner.m_controlTxTrace.IsEmpty())
     {
@@ -282,19 +272,6 @@ Host::BuildBareMessage() const
     return {ip,
             RoutingHeader::MakeBare(
                 {bytes.data() + 2 * sizeof(uint32_t), bytes.data() + bytes.size()})};
-}
-
-void
-Host::Return(const LinkMonitor::Packets& packets)
-{
-    for (const auto& packet : packets)
-    {
-        Datagram datagram = Datagram::Parse(packet);
-        if (IsData(datagram))
-        {
-            Submit(core::PacketEvent::Returned, std::move(datagram), GetFrame(0));
-        }
-    }
 }
 
 } // namespace ns3::routemend

@@ -2,11 +2,40 @@
 #include "routemend-support.h"
 
 #include "ns3/inet-socket-address.h"
+#include "ns3/ipv4-packet-info-tag.h"
 
 #include <algorithm>
 
 namespace ns3::routemend
 {
+
+core::PacketInfo
+Host::Describe(const Datagram& datagram) const
+{
+    const auto& [header, payload] = datagram;
+    core::PacketInfo info{m_lastHandle,
+                          header.GetSource().Get(),
+                          header.GetDestination().Get(),
+                          header.GetIdentification(),
+                          header.GetProtocol(),
+                          header.GetFragmentOffset(),
+                          header.GetTos(),
+                          header.GetSerializedSize() + payload->GetSize(),
+                          {},
+                          0};
+    payload->CopyData(info.first_bytes.data(), info.first_bytes.size());
+    if (Ipv4PacketInfoTag binding; m_attachments.size() > 2 && payload->PeekPacketTag(binding))
+    {
+        info.bound_to = binding.GetRecvIf();
+    }
+    return info;
+}
+
+bool
+Host::IsData(const Datagram& datagram) const
+{
+    return m_router->is_data(Describe(datagram));
+}
 
 void
 Host::RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
@@ -20,7 +49,7 @@ void
 Host::Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface)
 {
     // A bare message, which OnReceived takes, or one for another subnet on this channel.
-    if (!IsData({header, packet}) && interface != 0)
+    if (interface != 0 && !IsData({header, packet}))
     {
         return;
     }
@@ -52,24 +81,11 @@ Host::Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& 
         m_held.emplace(handle,
                        Held{datagram, event == core::PacketEvent::Received ? frame.interface : 0});
     }
-    Announce(event, handle, datagram.header, body, frame);
-}
-
-void
-Host::Announce(core::PacketEvent event,
-               uint64_t handle,
-               const Ipv4Header& header,
-               const std::vector<uint8_t>& body,
-               const core::FrameInfo& frame)
-{
-    const core::PacketInfo info{handle,
-                                header.GetSource().Get(),
-                                header.GetDestination().Get(),
-                                header.GetIdentification(),
-                                header.GetProtocol(),
-                                header.GetFragmentOffset(),
-                                header.GetTos()};
-    m_router->packet(NowInNanoseconds(), event, info, {body.data(), body.size()}, frame);
+    m_router->packet(NowInNanoseconds(),
+                     event,
+                     Describe(datagram),
+                     {body.data(), body.size()},
+                     frame);
     Act();
 }
 
@@ -88,22 +104,20 @@ Host::OnReceived(Ptr<NetDevice> device,
                  const Address& /*to*/,
                  NetDevice::PacketType /*type*/)
 {
-    if (!m_readySocket)
+    Attachment* attachment = Find(m_ipv4->GetInterfaceForDevice(device));
+    const Ptr<Socket> socket = std::exchange(m_readySocket, nullptr);
+    if (!socket && m_needs.header_protocol == 0)
     {
-        if (m_hasBareMessages && Find(device)->GetEveryone() != 0)
-        {
-            PacketView view(*packet);
-            Find(device)->SetTransmitter(from);
-            TakeBare(NowInNanoseconds(), Find(device)->GetFrame(), view);
-            Act();
-        }
         return;
     }
-    const Ptr<Socket> socket = std::exchange(m_readySocket, nullptr);
+    attachment->SetTransmitter(from);
+    if (!socket)
+    {
+        attachment->TakeMessage(*packet);
+        return;
+    }
     Ipv4Header header;
     packet->PeekHeader(header);
-    Attachment* attachment = Find(device);
-    attachment->SetTransmitter(from);
     Address sender;
     while (const auto message = socket->RecvFrom(sender))
     {
@@ -122,72 +136,6 @@ Host::OnReceived(Ptr<NetDevice> device,
                           {bytes.data(), bytes.size()});
         Act();
     }
-}
-
-void
-Host::OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packet)
-{
-    if (!m_needs.overhearing)
-    {
-        return;
-    }
-    PacketView view(packet);
-    if (IsControlPort(view.GetUdpPort()))
-    {
-        return;
-    }
-    rust::Slice<const uint8_t> body;
-    if (m_needs.header_protocol != 0 && view.GetProtocol() == m_needs.header_protocol)
-    {
-        const auto [bytes, length] = view.ReadRoutingHeader();
-        body = {bytes, length};
-    }
-    const core::PacketInfo info{0,
-                                view.GetSource(),
-                                view.GetDestination(),
-                                view.GetId(),
-                                body.empty() ? view.GetProtocol()
-                                             : view.GetProtocolAfterRoutingHeader(),
-                                view.GetFragmentOffset(),
-                                view.GetTos()};
-    m_router->packet(now, core::PacketEvent::Overheard, info, body, frame);
-    ActSoon();
-}
-
-bool
-Host::TakeBare(int64_t now, const core::FrameInfo& frame, PacketView& packet)
-{
-    if (!m_hasBareMessages || packet.GetProtocol() != m_needs.header_protocol ||
-        !packet.EndsAfterRoutingHeader())
-    {
-        return false;
-    }
-    const auto [body, length] = packet.ReadRoutingHeader();
-    std::vector<uint8_t> bytes(2 * sizeof(uint32_t));
-    Ipv4Address(packet.GetSource()).Serialize(bytes.data());
-    Ipv4Address(packet.GetDestination()).Serialize(bytes.data() + sizeof(uint32_t));
-    bytes.insert(bytes.end(), body, body + length);
-    m_router
-        ->control(now, frame, frame.sender, BARE, packet.GetTtl(), {bytes.data(), bytes.size()});
-    return true;
-}
-
-bool
-Host::TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet)
-{
-    const auto port = packet.GetUdpPort();
-    if (port && IsControlPort(port) && !packet.IsFragment() &&
-        packet.GetDestination() == Find(frame.interface)->GetEveryone())
-    {
-        const auto [bytes, length] = packet.ReadUdpPayload();
-        m_router->control(now, frame, packet.GetSource(), *port, packet.GetTtl(), {bytes, length});
-    }
-    else if (!TakeBare(now, frame, packet))
-    {
-        return false;
-    }
-    ActSoon();
-    return true;
 }
 
 void
@@ -210,34 +158,16 @@ Host::OnDeliveredWithHeader(Ptr<Packet> packet,
 }
 
 void
-Host::OnFrame(int64_t now, const core::FrameInfo& frame)
+Host::Return(const LinkMonitor::Packets& packets)
 {
-    if (m_needs.signal)
-    {
-        m_router->signal(now, frame);
-    }
-}
-
-void
-Host::OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packets& packets)
-{
-    bool isReported = false;
     for (const auto& packet : packets)
     {
-        Datagram datagram = Datagram::Parse(packet);
-        if (IsData(datagram))
+        if (Datagram datagram = Datagram::Parse(packet); IsData(datagram))
         {
-            const bool isFirst = !std::exchange(isReported, true);
-            Submit(isFirst ? core::PacketEvent::Failed : core::PacketEvent::Returned,
-                   std::move(datagram),
-                   neighbour);
+            Submit(core::PacketEvent::Returned, std::move(datagram), GetFrame(0));
         }
     }
-    if (!isReported)
-    {
-        m_router->unicast_failed(NowInNanoseconds(), neighbour.interface, neighbour.sender);
-        Act();
-    }
+    Act();
 }
 
 void
@@ -249,14 +179,15 @@ Host::OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason)
         return;
     }
     // A router that queues for itself also decides how long a packet may wait.
-    if (m_needs.backlog && reason == "mac_queue_expired")
+    if (m_needs.expired && reason == "mac_queue_expired")
     {
         Simulator::ScheduleWithContext(m_node->GetId(), Time(), [this, datagram] {
             Submit(core::PacketEvent::Returned, datagram, GetFrame(0));
         });
         return;
     }
-    Drop(datagram, reason);
+    // FlowMonitor hears of a queue disc's drops by itself.
+    Drop(datagram, reason, reason != "queue_disc");
 }
 
 void

@@ -49,7 +49,6 @@ Host::Host(RoutingProtocol& owner)
     Connect(m_ipv4, "LocalDeliver", MakeCallback(&Host::OnDelivered, this));
     for (const uint16_t port : m_needs.ports)
     {
-        m_hasBareMessages |= port == BARE;
         if (port != BARE)
         {
             OpenPort(port);
@@ -57,9 +56,8 @@ Host::Host(RoutingProtocol& owner)
     }
     if (m_needs.header_protocol != 0)
     {
-        m_ipv4->Insert(
-            CreateObject<RoutingHeaderReceiver>(m_needs.header_protocol,
-                                                MakeCallback(&Host::OnDeliveredWithHeader, this)));
+        m_ipv4->Insert(MakeHeaderReceiver(m_needs.header_protocol,
+                                          MakeCallback(&Host::OnDeliveredWithHeader, this)));
     }
 }
 
@@ -75,15 +73,8 @@ Host::OpenPort(uint16_t port)
 }
 
 void
-Host::FinishRecording()
-{
-    OrAbort([&] { m_router->finish_recording(); });
-}
-
-void
 Host::Dispose()
 {
-    FinishRecording();
     m_wake.Cancel();
     m_attachments.clear();
     m_ports.clear();
@@ -93,10 +84,16 @@ Host::Dispose()
     m_node = nullptr;
 }
 
-const core::HostedRouter&
-Host::GetRouter() const
+core::HostedRouter&
+Host::GetRouter()
 {
     return *m_router;
+}
+
+const core::Needs&
+Host::GetNeeds() const
+{
+    return m_needs;
 }
 
 std::vector<Ptr<const Packet>>
@@ -123,32 +120,11 @@ Host::Find(uint32_t interface) const
     return interface < m_attachments.size() ? m_attachments[interface].get() : nullptr;
 }
 
-Attachment*
-Host::Find(const Ptr<NetDevice>& device) const
-{
-    return Find(static_cast<uint32_t>(m_ipv4->GetInterfaceForDevice(device)));
-}
-
 core::FrameInfo
 Host::GetFrame(uint32_t interface) const
 {
     const Attachment* attachment = Find(interface);
     return attachment != nullptr ? attachment->GetFrame() : core::FrameInfo{interface, 0, NAN};
-}
-
-bool
-Host::IsData(const Datagram& datagram) const
-{
-    const bool isBare =
-        m_hasBareMessages && HasRoutingHeader(datagram.header) && RoutingHeader::IsBare(datagram);
-    return !isBare && !IsControlPort(datagram.GetUdpPort());
-}
-
-bool
-Host::IsControlPort(std::optional<uint16_t> port) const
-{
-    return port && port != BARE &&
-           std::find(m_needs.ports.begin(), m_needs.ports.end(), *port) != m_needs.ports.end();
 }
 
 void
@@ -157,18 +133,9 @@ Host::Attach(uint32_t index)
     const auto interface = m_ipv4->GetInterface(index);
     m_attachments.resize(std::max<size_t>(m_attachments.size(), index + 1));
     m_attachments[index] = std::make_unique<Attachment>(*this, index, interface);
-    LinkMonitor* monitor = m_attachments[index]->GetMonitor();
-    if (monitor != nullptr && m_needs.signal)
+    if (LinkMonitor* monitor = m_attachments[index]->GetMonitor())
     {
-        monitor->ReportEveryFrame();
-    }
-    if (monitor != nullptr && m_needs.acknowledgements)
-    {
-        monitor->ReportForeignFrames();
-    }
-    if (monitor != nullptr && m_needs.overhearing)
-    {
-        monitor->Overhear();
+        monitor->Serve(m_needs);
     }
     // Registered after IP's own handler, so it runs when IP is done with the packet.
     m_node->RegisterProtocolHandler(MakeCallback(&Host::OnReceived, this),
@@ -179,21 +146,12 @@ Host::Attach(uint32_t index)
 void
 Host::RefreshInterface(uint32_t index)
 {
-    std::vector<uint32_t> addresses;
-    for (uint32_t position = 0; m_ipv4->IsUp(index) && position < m_ipv4->GetNAddresses(index);
-         ++position)
+    core::InterfaceInfo info{index, {}, 0, false, NAN, {}};
+    for (uint32_t at = 0; m_ipv4->IsUp(index) && at < m_ipv4->GetNAddresses(index); ++at)
     {
-        addresses.push_back(m_ipv4->GetAddress(index, position).GetLocal().Get());
+        info.addresses.push_back(m_ipv4->GetAddress(index, at).GetLocal().Get());
     }
-    if (addresses.empty())
-    {
-        if (Find(index) != nullptr)
-        {
-            Find(index)->SetEveryone(0);
-        }
-        m_router->interface_down(NowInNanoseconds(), index);
-    }
-    else
+    if (!info.addresses.empty())
     {
         if (Find(index) == nullptr)
         {
@@ -202,23 +160,15 @@ Host::RefreshInterface(uint32_t index)
         // ns-3's AODV listens on the subnet's broadcast address, unless the mask leaves none.
         const auto own = m_ipv4->GetAddress(index, 0);
         const bool isAlone = own.GetMask() == Ipv4Mask::GetOnes();
-        Find(index)->SetEveryone(
-            (isAlone ? Ipv4Address::GetBroadcast() : own.GetBroadcast()).Get());
-        const LinkMonitor* monitor = Find(index)->GetMonitor();
-        const float threshold =
-            monitor != nullptr ? static_cast<float>(monitor->GetThresholdDbm()) : NAN;
-        m_router->interface_up(NowInNanoseconds(),
-                               index,
-                               {addresses.data(), addresses.size()},
-                               monitor != nullptr,
-                               threshold);
-        if (monitor != nullptr)
+        info.everyone = (isAlone ? Ipv4Address::GetBroadcast() : own.GetBroadcast()).Get();
+        if (LinkMonitor* monitor = Find(index)->GetMonitor())
         {
-            m_router->data_threshold(NowInNanoseconds(),
-                                     index,
-                                     static_cast<float>(monitor->GetDataThresholdDbm()));
+            info.feedback = true;
+            info.threshold_dbm = static_cast<float>(monitor->GetThresholdDbm());
+            info.rates = monitor->ListRates();
         }
     }
+    m_router->set_interface(NowInNanoseconds(), info);
     Act();
 }
 

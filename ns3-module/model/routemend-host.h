@@ -11,23 +11,22 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node.h"
 
-#include <deque>
 #include <map>
 #include <optional>
 
 namespace ns3::routemend
 {
 
-/// Its inputs, its actions and its queue for priority each have a routemend-host-*.cc.
+/// Its inputs and its actions each have a routemend-host-*.cc.
 class Host
 {
   public:
     explicit Host(RoutingProtocol& owner);
     /// Lets go of the node. The router's totals stay readable.
     void Dispose();
-    void FinishRecording();
 
-    const core::HostedRouter& GetRouter() const;
+    core::HostedRouter& GetRouter();
+    const core::Needs& GetNeeds() const;
     std::vector<Ptr<const Packet>> GetHeldPackets() const;
     bool HasRoutingHeader(const Ipv4Header& header) const;
     /// False for the router's own messages.
@@ -39,17 +38,11 @@ class Host
     /// Hands the router a data packet that came in on this interface; 0 is the node itself.
     void Route(const Ptr<const Packet>& packet, const Ipv4Header& header, uint32_t interface);
 
-    /// These three may come outside the node's context. Their time is in nanoseconds.
-    void OnFrame(int64_t now, const core::FrameInfo& frame);
-    void OnOverheard(int64_t now, const core::FrameInfo& frame, const Packet& packet);
-    /// Returns whether the packet was one of the router's messages.
-    bool TakeControl(int64_t now, const core::FrameInfo& frame, PacketView& packet);
-
-    void OnUnicastFailed(const core::FrameInfo& neighbour, const LinkMonitor::Packets& packets);
     /// Gives the router the data among these, to route again.
     void Return(const LinkMonitor::Packets& packets);
     void OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason);
-    void OnRoom(uint32_t interface);
+    /// Acts in an event of the node's own, if there is anything to do.
+    void ActSoon();
 
   private:
     /// In place of a port, for messages that are a routing header alone. They start with their two
@@ -64,29 +57,13 @@ class Host
         uint32_t interface;
     };
 
-    /// A held packet that the router has forwarded, behind those with priority.
-    struct Waiting
-    {
-        core::Action action;
-        std::vector<uint8_t> body;
-        Time expires;
-    };
-
     Attachment* Find(uint32_t interface) const;
-    Attachment* Find(const Ptr<NetDevice>& device) const;
+    core::PacketInfo Describe(const Datagram& datagram) const;
     core::FrameInfo GetFrame(uint32_t interface) const;
-    /// Hands the router the packet if it is a routing header alone. Returns whether it was.
-    bool TakeBare(int64_t now, const core::FrameInfo& frame, PacketView& packet);
-    bool IsControlPort(std::optional<uint16_t> port) const;
     void Attach(uint32_t index);
     void OpenPort(uint16_t port);
 
     void Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& frame);
-    void Announce(core::PacketEvent event,
-                  uint64_t handle,
-                  const Ipv4Header& header,
-                  const std::vector<uint8_t>& body,
-                  const core::FrameInfo& frame);
     void OnSocketReady(Ptr<Socket> socket);
     void OnReceived(Ptr<NetDevice> device,
                     Ptr<const Packet> packet,
@@ -102,26 +79,19 @@ class Host
 
     /// Carries out all that the router asks for, then moves the wake-up.
     void Act();
-    /// Acts in an event of the node's own, if there is anything to do.
-    void ActSoon();
     bool IsEarlierThanWake(int64_t deadline) const;
     void Perform(const core::Action& action);
     /// Returns whether the router has something to do in reply.
     bool ReportBacklogs();
     void TraceAction();
     Held Release(uint64_t handle);
-    void Forward(const core::Action& action, rust::Slice<const uint8_t> body);
+    void Forward(const core::Action& action);
     void Deliver(const Held& held);
-    void Drop(const Datagram& datagram, const std::string& reason);
-    void Discard(const Datagram& datagram);
+    void Drop(const Datagram& datagram, const std::string& reason, bool tellsIp = true);
     void SendControl(const core::Action& action);
     Datagram BuildUdpMessage(const core::Action& action, Ipv4Address from, Ipv4Address to) const;
     Datagram BuildBareMessage() const;
     void WarnOfMissingSignal() const;
-
-    void ForwardInTurn(const core::Action& action);
-    void FeedDevice(uint32_t interface);
-    void TakeBackWaiting(const core::Action& request);
 
     RoutingProtocol& m_owner;
     Ptr<Node> m_node;
@@ -130,12 +100,9 @@ class Host
     core::Needs m_needs;
     /// By interface; null for the loopback and for interfaces that were never up.
     std::vector<std::unique_ptr<Attachment>> m_attachments;
-    bool m_hasBareMessages{false};
     std::map<Ptr<Socket>, uint16_t> m_ports;
     Ptr<Socket> m_readySocket;
     std::map<uint64_t, Held> m_held;
-    /// By interface.
-    std::map<uint32_t, std::deque<Waiting>> m_waiting;
     uint64_t m_lastHandle{0};
     uint16_t m_lastControlId{0};
     Ipv4RoutingProtocol::UnicastForwardCallback m_forward;

@@ -3,16 +3,39 @@
 #ifndef ROUTEMEND_LINK_MONITOR_H
 #define ROUTEMEND_LINK_MONITOR_H
 
+#include "routemend-core/src/bridge/router.rs.h"
+
 #include "ns3/mac48-address.h"
 #include "ns3/net-device.h"
+#include "ns3/nstime.h"
 #include "ns3/packet.h"
 
+#include <cstring>
 #include <memory>
 #include <string>
 #include <vector>
 
+namespace ns3
+{
+class WifiMac;
+class WifiMacQueue;
+} // namespace ns3
+
 namespace ns3::routemend
 {
+
+std::vector<Ptr<WifiMacQueue>> ListQueues(const WifiMac& mac);
+
+/// A link-layer address, as the core takes it.
+inline uint64_t
+ToLink(Mac48Address address)
+{
+    // CopyTo costs a call into ns-3's logging, and this runs for every frame.
+    static_assert(std::is_trivially_copyable_v<Mac48Address> && sizeof(address) == 6);
+    uint64_t link = 0;
+    std::memcpy(&link, &address, sizeof(address));
+    return link;
+}
 
 /// Every packet here starts at its IPv4 header; frames of other protocols are left out.
 class LinkMonitor
@@ -33,9 +56,8 @@ class LinkMonitor
         virtual void OnOverheard(const Packet& /*packet*/)
         {
         }
-        /// That frame was a broadcast. A monitor may offer it here, and need not pass up what is
-        /// taken.
-        virtual bool TakeBroadcast(const Packet& /*packet*/)
+        /// A monitor may offer that frame's packet here, and need not pass up what is taken.
+        virtual bool TakeMessage(const Packet& /*packet*/)
         {
             return false;
         }
@@ -45,6 +67,13 @@ class LinkMonitor
         }
         /// An acknowledgement to another node was decoded. It does not name its transmitter.
         virtual void OnForeignAck(Mac48Address /*receiver*/, double /*signalDbm*/)
+        {
+        }
+        /// A try at a unicast begins. Its time includes the answer and the gaps.
+        virtual void OnSent(Mac48Address /*to*/, double /*bitsPerSecond*/, const Time& /*airtime*/)
+        {
+        }
+        virtual void OnAcknowledged(Mac48Address /*by*/, uint32_t /*bytes*/)
         {
         }
         /// The device gave up on a neighbour, and on these packets for it.
@@ -71,21 +100,14 @@ class LinkMonitor
 
     /// The least power that the device can receive.
     virtual double GetThresholdDbm() const = 0;
-    /// The least power at which its data gets through.
-    virtual double GetDataThresholdDbm() const
-    {
-        return GetThresholdDbm();
-    }
+    /// Those at which it may send data.
+    virtual rust::Vec<core::Rate> ListRates() = 0;
     /// The frames in the device's queues.
     virtual size_t GetBacklog() const = 0;
     /// Removes the frames queued for a neighbour.
     virtual Packets TakeBack(Mac48Address neighbour) = 0;
-    /// Until this is called, OnFrame may leave out frames that are not passed up.
-    virtual void ReportEveryFrame() = 0;
-    /// Until this is called, OnOverheard may not be.
-    virtual void Overhear() = 0;
-    /// Until this is called, OnForeignData and OnForeignAck are not.
-    virtual void ReportForeignFrames() = 0;
+    /// Until this is called, frames that are not passed up may go unreported.
+    virtual void Serve(const core::Needs& needs) = 0;
 
   protected:
     /// Connects to a trace source for as long as the monitor lives.

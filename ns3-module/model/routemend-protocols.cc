@@ -13,89 +13,24 @@ extern "C" void routemend_install_protocols(); // NOLINT(readability-identifier-
 namespace ns3::routemend
 {
 
-NS_OBJECT_ENSURE_REGISTERED(Aodv);
+#define ROUTEMEND_DEFINE_BASE(Class, base)                                                         \
+    NS_OBJECT_ENSURE_REGISTERED(Class);                                                            \
+    TypeId Class::GetTypeId()                                                                      \
+    {                                                                                              \
+        static const TypeId type = RegisterBase<Class>(#Class, base);                              \
+        return type;                                                                               \
+    }                                                                                              \
+    Class::Class()                                                                                 \
+        : RoutingProtocol(base)                                                                    \
+    {                                                                                              \
+    }
 
-TypeId
-Aodv::GetTypeId()
-{
-    static const TypeId type = RegisterBase<Aodv>("Aodv", "aodv");
-    return type;
-}
-
-Aodv::Aodv()
-    : RoutingProtocol("aodv")
-{
-}
-
-NS_OBJECT_ENSURE_REGISTERED(Ssa);
-
-TypeId
-Ssa::GetTypeId()
-{
-    static const TypeId type = RegisterBase<Ssa>("Ssa", "ssa");
-    return type;
-}
-
-Ssa::Ssa()
-    : RoutingProtocol("ssa")
-{
-}
-
-NS_OBJECT_ENSURE_REGISTERED(Dsr);
-
-TypeId
-Dsr::GetTypeId()
-{
-    static const TypeId type = RegisterBase<Dsr>("Dsr", "dsr");
-    return type;
-}
-
-Dsr::Dsr()
-    : RoutingProtocol("dsr")
-{
-}
-
-NS_OBJECT_ENSURE_REGISTERED(Zrp);
-
-TypeId
-Zrp::GetTypeId()
-{
-    static const TypeId type = RegisterBase<Zrp>("Zrp", "zrp");
-    return type;
-}
-
-Zrp::Zrp()
-    : RoutingProtocol("zrp")
-{
-}
-
-NS_OBJECT_ENSURE_REGISTERED(Ira);
-
-TypeId
-Ira::GetTypeId()
-{
-    static const TypeId type = RegisterBase<Ira>("Ira", "ira");
-    return type;
-}
-
-Ira::Ira()
-    : RoutingProtocol("ira")
-{
-}
-
-NS_OBJECT_ENSURE_REGISTERED(Mend);
-
-TypeId
-Mend::GetTypeId()
-{
-    static const TypeId type = RegisterBase<Mend>("Mend", "mend");
-    return type;
-}
-
-Mend::Mend()
-    : RoutingProtocol("mend")
-{
-}
+ROUTEMEND_DEFINE_BASE(Aodv, "aodv")
+ROUTEMEND_DEFINE_BASE(Ssa, "ssa")
+ROUTEMEND_DEFINE_BASE(Dsr, "dsr")
+ROUTEMEND_DEFINE_BASE(Zrp, "zrp")
+ROUTEMEND_DEFINE_BASE(Ira, "ira")
+ROUTEMEND_DEFINE_BASE(Mend, "mend")
 
 namespace
 {

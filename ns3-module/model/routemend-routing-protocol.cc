@@ -3,6 +3,7 @@
 #include "routemend-host.h"
 #include "routemend-support.h"
 
+#include "ns3/ipv4-packet-info-tag.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
@@ -20,17 +21,21 @@ NS_OBJECT_ENSURE_REGISTERED(RoutingProtocol);
 namespace
 {
 
+template <typename Cell>
+std::string
+ToText(const Cell& cell)
+{
+    std::ostringstream stream;
+    stream << cell;
+    return stream.str();
+}
+
 template <typename... Cells>
 void
 PrintRow(std::ostream& out, const Cells&... cells)
 {
-    auto text = [](const auto& cell) {
-        std::ostringstream stream;
-        stream << cell;
-        return stream.str();
-    };
     std::ostringstream row;
-    ((row << std::left << std::setw(15) << text(cells) << ' '), ...);
+    ((row << std::left << std::setw(15) << ToText(cells) << ' '), ...);
     std::string line = row.str();
     out << line.erase(line.find_last_not_of(' ') + 1) << '\n';
 }
@@ -145,6 +150,7 @@ RoutingProtocol::DoInitialize()
 void
 RoutingProtocol::DoDispose()
 {
+    FinishRecording();
     if (m_host)
     {
         m_host->Dispose();
@@ -177,7 +183,7 @@ RoutingProtocol::ChooseInterface(Ipv4Address destination, const Ptr<NetDevice>& 
 }
 
 Ptr<Ipv4Route>
-RoutingProtocol::RouteOutput(Ptr<Packet> /*packet*/,
+RoutingProtocol::RouteOutput(Ptr<Packet> packet,
                              const Ipv4Header& header,
                              Ptr<NetDevice> device,
                              Socket::SocketErrno& error)
@@ -200,6 +206,16 @@ RoutingProtocol::RouteOutput(Ptr<Packet> /*packet*/,
     {
         // A broadcast or multicast goes one hop.
         return MakeRoute(source, destination, destination, m_ipv4->GetNetDevice(interface));
+    }
+    if (Ipv4PacketInfoTag binding; packet && m_ipv4->GetNInterfaces() > 2)
+    {
+        // As IP_PKTINFO does on Linux, it names the interface by which the packet must leave.
+        packet->RemovePacketTag(binding);
+        binding.SetRecvIf(interface);
+        if (device)
+        {
+            packet->AddPacketTag(binding);
+        }
     }
     // The packet has no headers yet. It returns through RouteInput, complete, and is routed there.
     return MakeRoute(source, destination, loopback, m_ipv4->GetNetDevice(0));
@@ -339,7 +355,7 @@ RoutingProtocol::FinishRecording()
 {
     if (m_host)
     {
-        m_host->FinishRecording();
+        OrAbort([&] { m_host->GetRouter().finish_recording(); });
     }
 }
 
@@ -356,39 +372,26 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
     }
     for (const auto& row : m_host->GetRouter().routes(NowInNanoseconds(), 0))
     {
-        const Ipv4Address destination(row.destination);
-        if (row.next_hop == 0)
-        {
-            PrintRow(out,
-                     destination,
-                     "-",
-                     "-",
-                     "-",
-                     std::string(row.label),
-                     "-",
-                     std::string(row.table));
-            continue;
-        }
-        std::ostringstream left;
-        row.expires < 0 ? left << "-" : left << (NanoSeconds(row.expires) - Now()).As(unit);
+        auto ofHop = [&](const auto& cell) { return row.next_hop != 0 ? ToText(cell) : "-"; };
         PrintRow(out,
-                 destination,
-                 Ipv4Address(row.next_hop),
-                 row.interface,
-                 row.distance,
+                 Ipv4Address(row.destination),
+                 ofHop(Ipv4Address(row.next_hop)),
+                 ofHop(row.interface),
+                 ofHop(row.distance),
                  std::string(row.label),
-                 left.str(),
+                 row.expires < 0 ? "-" : ofHop((NanoSeconds(row.expires) - Now()).As(unit)),
                  std::string(row.table));
     }
-    PrintRow(out, "Neighbour", "Interface", "Heard", "Margin (dB)");
-    for (const auto& row : m_host->GetRouter().neighbours())
+    PrintRow(out, "Neighbour", "Interface", "Heard", "Margin (dB)", "Airtime");
+    for (const auto& row : m_host->GetRouter().neighbours(NowInNanoseconds()))
     {
         const std::string margin = std::isnan(row.margin_db) ? "-" : std::to_string(row.margin_db);
         PrintRow(out,
                  Ipv4Address(row.address),
                  row.interface,
                  NanoSeconds(row.last_heard).As(unit),
-                 margin);
+                 margin,
+                 NanoSeconds(row.airtime).As(Time::US));
     }
     out << '\n';
 }

@@ -1,10 +1,8 @@
 // The LinkMonitor for ns-3's Wi-Fi.
 
-#include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
-#include "routemend-wifi-facts.h"
-#include "routemend-wifi-thresholds.h"
+#include "routemend-wifi-rates.h"
 
 #include "ns3/block-ack-manager.h"
 #include "ns3/ht-configuration.h"
@@ -22,7 +20,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <map>
 #include <optional>
 #include <set>
@@ -60,16 +57,6 @@ struct FrameStart
     bool namesTransmitter;
 };
 
-uint64_t
-ToNumber(Mac48Address address)
-{
-    std::array<uint8_t, sizeof(uint64_t)> bytes{};
-    address.CopyTo(bytes.data());
-    uint64_t number = 0;
-    std::memcpy(&number, bytes.data(), sizeof(number));
-    return number;
-}
-
 void
 AppendIpPackets(const Ptr<const WifiMpdu>& mpdu, LinkMonitor::Packets& packets)
 {
@@ -104,13 +91,14 @@ class WifiMonitor : public LinkMonitor
         : m_mac(device->GetMac()),
           m_phy(device->GetPhy()),
           m_queues(ListQueues(*m_mac)),
-          m_thresholds(device),
-          m_dataDbm(m_thresholds.GetDataDbm()),
+          m_rates(device),
+          m_dataDbm(m_rates.GetDataDbm()),
           m_listener(listener),
           m_aggregates(device->GetHtConfiguration() != nullptr)
     {
         const auto stations = device->GetRemoteStationManager();
         Watch(m_phy, "MonitorSnifferRx", MakeCallback(&WifiMonitor::OnSniffed, this));
+        Watch(m_phy, "PhyTxPsduBegin", MakeCallback(&WifiMonitor::OnSending, this));
         Watch(m_mac, "DroppedMpdu", MakeCallback(&WifiMonitor::OnDropped, this));
         Watch(m_mac, "AckedMpdu", MakeCallback(&WifiMonitor::OnAcked, this));
         Watch(m_mac, "PsduResponseTimeout", MakeCallback(&WifiMonitor::OnPsduTimeout, this));
@@ -136,16 +124,6 @@ class WifiMonitor : public LinkMonitor
         m_report.Cancel();
     }
 
-    void ReportEveryFrame() override
-    {
-        // The PHY's sniffer does so anyway.
-    }
-
-    void ReportForeignFrames() override
-    {
-        m_reportsForeignFrames = true;
-    }
-
     size_t GetBacklog() const override
     {
         size_t frames = 0;
@@ -156,23 +134,27 @@ class WifiMonitor : public LinkMonitor
         return frames;
     }
 
-    void Overhear() override
+    void Serve(const core::Needs& needs) override
     {
-        const auto device = m_mac->GetDevice();
-        device->GetNode()->RegisterProtocolHandler(MakeCallback(&WifiMonitor::OnPromiscuous, this),
-                                                   Ipv4L3Protocol::PROT_NUMBER,
-                                                   device,
-                                                   true);
+        m_reportsForeignFrames = needs.acknowledgements;
+        if (const auto device = m_mac->GetDevice(); needs.overhearing)
+        {
+            device->GetNode()->RegisterProtocolHandler(
+                MakeCallback(&WifiMonitor::OnPromiscuous, this),
+                Ipv4L3Protocol::PROT_NUMBER,
+                device,
+                true);
+        }
     }
 
     double GetThresholdDbm() const override
     {
-        return m_thresholds.GetDetectionDbm();
+        return m_rates.GetDetectionDbm();
     }
 
-    double GetDataThresholdDbm() const override
+    rust::Vec<core::Rate> ListRates() override
     {
-        return m_dataDbm;
+        return m_rates.List();
     }
 
     Packets TakeBack(Mac48Address neighbour) override
@@ -237,8 +219,8 @@ class WifiMonitor : public LinkMonitor
             const auto margin = static_cast<float>(power.signal - m_dataDbm);
             const bool isAnswer =
                 start.control == BLOCK_ACK && start.receiver == m_mac->GetAddress();
-            isAnswer ? m_silences->answered(ToNumber(start.transmitter), margin)
-                     : m_silences->heard(ToNumber(start.transmitter), margin);
+            isAnswer ? m_silences->answered(ToLink(start.transmitter), margin)
+                     : m_silences->heard(ToLink(start.transmitter), margin);
         }
         if (m_reportsForeignFrames)
         {
@@ -286,11 +268,27 @@ class WifiMonitor : public LinkMonitor
         m_listener.OnRoom();
     }
 
+    // NOLINTNEXTLINE(performance-unnecessary-value-param)
+    void OnSending(WifiConstPsduMap psdus, WifiTxVector vector, double /*watts*/)
+    {
+        const WifiPsdu& psdu = *psdus.begin()->second;
+        if (!vector.IsMu() && psdu.GetHeader(0).IsData() && !psdu.GetAddr1().IsGroup())
+        {
+            m_listener.OnSent(psdu.GetAddr1(),
+                              static_cast<double>(vector.GetMode().GetDataRate(vector)),
+                              m_rates.GetAirtime(psdu.GetSize(), vector));
+        }
+    }
+
     void OnAcked(Ptr<const WifiMpdu> mpdu)
     {
         const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
-        m_silences->forget(ToNumber(neighbour));
+        m_silences->forget(ToLink(neighbour));
         m_listener.OnFrame(neighbour, m_lastSignalDbm);
+        if (mpdu->GetHeader().IsData())
+        {
+            m_listener.OnAcknowledged(neighbour, mpdu->GetPacketSize());
+        }
     }
 
     void OnRtsFailed(Mac48Address neighbour)
@@ -300,7 +298,7 @@ class WifiMonitor : public LinkMonitor
 
     void OnPsduTimeout(uint8_t /*reason*/, Ptr<const WifiPsdu> psdu, const WifiTxVector& vector)
     {
-        OnUnanswered(psdu->GetAddr1(), m_thresholds.GetNeededDbm(vector) - m_dataDbm);
+        OnUnanswered(psdu->GetAddr1(), m_rates.GetNeededDbm(vector) - m_dataDbm);
     }
 
     /// From ns-3.44, single frames and requests under a block ack agreement have no retry limit.
@@ -309,14 +307,14 @@ class WifiMonitor : public LinkMonitor
         const auto& header = mpdu->GetHeader();
         if (header.IsBlockAckReq() || header.IsQosData() || (m_aggregates && header.IsMgt()))
         {
-            OnUnanswered(header.GetAddr1(), m_thresholds.GetNeededDbm(vector) - m_dataDbm);
+            OnUnanswered(header.GetAddr1(), m_rates.GetNeededDbm(vector) - m_dataDbm);
         }
     }
 
     void OnUnanswered(Mac48Address neighbour, double extraDb)
     {
         if (m_silences->unanswered(NowInNanoseconds(),
-                                   ToNumber(neighbour),
+                                   ToLink(neighbour),
                                    static_cast<float>(extraDb)))
         {
             NoteFailure(neighbour);
@@ -387,7 +385,7 @@ class WifiMonitor : public LinkMonitor
         m_isAirFree = true;
         for (const auto& [neighbour, packets] : std::exchange(m_failures, {}))
         {
-            m_silences->forget(ToNumber(neighbour));
+            m_silences->forget(ToLink(neighbour));
             m_listener.OnUnicastFailed(neighbour, packets);
         }
         m_isAirFree = false;
@@ -435,7 +433,7 @@ class WifiMonitor : public LinkMonitor
     Ptr<WifiMac> m_mac;
     Ptr<WifiPhy> m_phy;
     std::vector<Ptr<WifiMacQueue>> m_queues;
-    WifiThresholds m_thresholds;
+    WifiRates m_rates;
     double m_dataDbm;
     Listener& m_listener;
     bool m_aggregates;
@@ -455,6 +453,19 @@ class WifiMonitor : public LinkMonitor
 };
 
 } // namespace
+
+std::vector<Ptr<WifiMacQueue>>
+ListQueues(const WifiMac& mac)
+{
+    if (!mac.GetQosSupported())
+    {
+        return {mac.GetTxopQueue(AC_BE_NQOS)};
+    }
+    return {mac.GetTxopQueue(AC_BE),
+            mac.GetTxopQueue(AC_BK),
+            mac.GetTxopQueue(AC_VI),
+            mac.GetTxopQueue(AC_VO)};
+}
 
 std::unique_ptr<LinkMonitor>
 LinkMonitor::AttachToWifi(const Ptr<NetDevice>& device, Listener& listener)

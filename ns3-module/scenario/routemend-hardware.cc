@@ -1,11 +1,9 @@
 #include "routemend-hardware.h"
 
-#include "routemend-wifi-facts.h"
+#include "routemend-wifi-rates.h"
 
-#include "ns3/ht-configuration.h"
 #include "ns3/table-based-error-rate-model.h"
 #include "ns3/threshold-preamble-detection-model.h"
-#include "ns3/wifi-mac-header.h"
 #include "ns3/wifi-phy.h"
 #include "ns3/wifi-remote-station-manager.h"
 #include "ns3/wifi-utils.h"
@@ -20,44 +18,7 @@ namespace
 
 /// 512 bytes, UDP, IP, LLC, the MAC's header and its checksum.
 constexpr uint32_t DATA_BYTES = 512 + 8 + 20 + 8 + 24 + 4;
-constexpr uint32_t ACK_BYTES = 14;
 constexpr double BASIC_MHZ = 20;
-
-/// The fixed rate, or all that rate control chooses from.
-std::list<WifiMode>
-ListDataModes(const Ptr<WifiNetDevice>& device)
-{
-    const auto phy = device->GetPhy();
-    if (WifiModeValue fixed;
-        device->GetRemoteStationManager()->GetAttributeFailSafe("DataMode", fixed))
-    {
-        return {fixed.Get()};
-    }
-    if (!device->GetHtConfiguration())
-    {
-        return phy->GetModeList();
-    }
-    auto modes = phy->GetMcsList(GetModulationClassForStandard(phy->GetStandard()));
-    modes.remove_if(
-        [&](const WifiMode& mode) { return !mode.IsAllowed(phy->GetChannelWidth(), 1); });
-    return modes;
-}
-
-/// The manager says how it would broadcast at this rate, which is as a unicast with one stream.
-WifiTxVector
-MakeTxVector(const Ptr<WifiNetDevice>& device, const WifiMode& mode)
-{
-    const auto manager = device->GetRemoteStationManager();
-    WifiModeValue broadcastMode;
-    manager->GetAttribute("NonUnicastMode", broadcastMode);
-    manager->SetAttribute("NonUnicastMode", WifiModeValue(mode));
-    WifiMacHeader header(WIFI_MAC_DATA);
-    header.SetAddr1(Mac48Address::GetBroadcast());
-    auto vector = manager->GetDataTxVector(header, device->GetPhy()->GetChannelWidth());
-    manager->SetAttribute("NonUnicastMode", broadcastMode);
-    vector.SetNss(CountStreams(mode));
-    return vector;
-}
 
 run::Curve
 MeasureCurve(const WifiPhy& phy, const WifiTxVector& vector, uint32_t bytes)

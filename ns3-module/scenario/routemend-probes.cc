@@ -1,7 +1,7 @@
 #include "routemend-probes.h"
 
-#include "routemend-datagram.h"
 #include "routemend-oracle.h"
+#include "routemend-queue-discs.h"
 #include "routemend-radios.h"
 #include "routemend-references.h"
 #include "routemend-routing-protocol.h"
@@ -37,34 +37,26 @@ NameOf(Ipv4L3Protocol::DropReason reason)
     }
 }
 
+/// Up to the TTL. Parsing each packet's header would show in a run's time.
+std::array<uint8_t, 9>
+ReadIpStart(const Packet& packet)
+{
+    std::array<uint8_t, 9> bytes{};
+    packet.CopyData(bytes.data(), bytes.size());
+    return bytes;
+}
+
+bool
+IsFragment(const Packet& packet)
+{
+    const auto bytes = ReadIpStart(packet);
+    return (bytes[6] & 0x3f) != 0 || bytes[7] != 0;
+}
+
 Ptr<ArpCache>
 GetArpCache(const Ptr<Node>& node)
 {
     return node->GetObject<Ipv4L3Protocol>()->GetInterface(RADIO_INTERFACE)->GetArpCache();
-}
-
-Ptr<QueueDisc>
-GetQueueDisc(const Ptr<NetDevice>& device)
-{
-    return device->GetNode()->GetObject<TrafficControlLayer>()->GetRootQueueDiscOnDevice(device);
-}
-
-void
-SearchQueueDisc(QueueDisc& queueDisc, Ledger& ledger)
-{
-    // Over a device with several queues, the root only holds a child for each.
-    if (queueDisc.GetWakeMode() == QueueDisc::WAKE_CHILD)
-    {
-        for (size_t child = 0; child < queueDisc.GetNQueueDiscClasses(); ++child)
-        {
-            SearchQueueDisc(*queueDisc.GetQueueDiscClass(child)->GetQueueDisc(), ledger);
-        }
-        return;
-    }
-    while (const auto item = queueDisc.Dequeue())
-    {
-        ledger.Found(*item->GetPacket());
-    }
 }
 
 } // namespace
@@ -103,7 +95,7 @@ Probes::WatchIp(const Ptr<Node>& node)
         [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
             if (interface == RADIO_INTERFACE)
             {
-                m_ledger.Transmitted(*packet, id, PacketView(*packet).IsFragment());
+                m_ledger.Transmitted(*packet, id, IsFragment(*packet));
                 CountStockOverhead(packet, id);
             }
         });
@@ -113,7 +105,7 @@ Probes::WatchIp(const Ptr<Node>& node)
         [this, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
             if (interface == RADIO_INTERFACE)
             {
-                m_ledger.Arrived(*packet, id, PacketView(*packet).GetTtl());
+                m_ledger.Arrived(*packet, id, ReadIpStart(*packet).back());
             }
         });
     On<const Ipv4Header&, Ptr<const Packet>, Ipv4L3Protocol::DropReason, Ptr<Ipv4>, uint32_t>(
@@ -132,7 +124,7 @@ Probes::WatchIp(const Ptr<Node>& node)
 void
 Probes::WatchQueues(const Ptr<NetDevice>& device)
 {
-    if (const auto queue = GetQueueDisc(device))
+    for (const auto& queue : ListQueueDiscs(device))
     {
         On<Ptr<const QueueDiscItem>>(queue, "Drop", [this](const auto& item) {
             m_ledger.Dropped(*item->GetPacket(), "queue_disc");
@@ -219,9 +211,12 @@ Probes::SearchQueues(uint32_t node)
     {
         m_ledger.Found(*packet);
     }
-    if (const auto queueDisc = GetQueueDisc(device))
+    for (const auto& queueDisc : ListQueueDiscs(device))
     {
-        SearchQueueDisc(*queueDisc, m_ledger);
+        while (const auto item = queueDisc->Dequeue())
+        {
+            m_ledger.Found(*item->GetPacket());
+        }
     }
     FinishRadio(device, m_ledger, m_totals);
 }

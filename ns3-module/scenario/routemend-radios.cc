@@ -4,8 +4,8 @@
 #include "routemend-fast-net-device.h"
 #include "routemend-fast-radio-helper.h"
 #include "routemend-hardware.h"
+#include "routemend-link-monitor.h"
 #include "routemend-support.h"
-#include "routemend-wifi-facts.h"
 
 #include "ns3/double.h"
 #include "ns3/propagation-delay-model.h"

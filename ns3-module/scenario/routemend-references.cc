@@ -13,6 +13,8 @@
 #include "ns3/dsr-main-helper.h"
 #include "ns3/dsr-routing.h"
 #include "ns3/olsr-helper.h"
+#include "ns3/udp-header.h"
+#include "ns3/udp-l4-protocol.h"
 #include "ns3/wifi-mac-header.h"
 
 #include <algorithm>
@@ -166,7 +168,11 @@ MeasureOverhead(const Ptr<const Packet>& packet)
     {
         return ClassifyDsr(datagram.payload, size);
     }
-    switch (datagram.GetUdpPort().value_or(0))
+    UdpHeader udp;
+    const bool hasPorts = datagram.header.GetProtocol() == UdpL4Protocol::PROT_NUMBER &&
+                          datagram.header.GetFragmentOffset() == 0 &&
+                          datagram.payload->PeekHeader(udp) > 0;
+    switch (hasPorts ? udp.GetDestinationPort() : 0)
     {
     case AODV_PORT:
         return ClassifyAodv(datagram.payload, size);

@@ -11,6 +11,12 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/spectrum-wifi-helper.h"
 
+// ns-3 has WAVE up to 3.38.
+#if __has_include("ns3/wave-helper.h")
+#include "ns3/wave-helper.h"
+#include "ns3/wave-mac-helper.h"
+#endif
+
 namespace ns3::routemend::test
 {
 namespace
@@ -56,6 +62,7 @@ class Break : public Scene
         RunUntil(START + 2.9);
         EXPECT_EQ((broken.empty() ? Ipv4Address::GetAny() : broken.front()),
                   m_addresses.GetAddress(1));
+        m_breaks = broken.size();
         const Flow& after = Send(0, 3, {10, 512, 0.25, START + 10});
         RunUntil(START + 15);
         EXPECT_EQ(before.received, 10U);
@@ -72,6 +79,9 @@ class Break : public Scene
         phy.Set("ChannelSettings", StringValue("{36, 20, BAND_5GHZ, 0}"));
         ExpectRescue(InstallWifi(m_nodes, standard, mode, phy));
     }
+
+    /// Those that the burst met.
+    size_t m_breaks{0};
 };
 
 ROUTEMEND_CASE_OF(Break, QueuedFramesSurviveABreak, OnBothRadios())
@@ -222,6 +232,77 @@ ROUTEMEND_CASE(CongestionIsNoBreak, OnBothRadios({"aodv"}))
     EXPECT_GE(drops, 100U);
     EXPECT_GE(flood.received, 400U);
 }
+
+ROUTEMEND_CASE(ALinksAirtimeIsWhatItsPacketsTake, OnBothRadios({"aodv"}))
+{
+    BuildLine(2);
+    Send(0, 1, {100, 512, 0.01});
+    RunUntil(START + 1);
+    std::stringstream table;
+    Router(0)->PrintRoutingTable(Create<OutputStreamWrapper>(&table));
+    // 576 and 14 bytes at 2 Mb/s, two preambles of 192 us, and the gaps.
+    NS_TEST_EXPECT_MSG_EQ_TOL(std::stod(table.str().substr(table.str().rfind('+'))),
+                              2790,
+                              50,
+                              table.str());
+}
+
+ROUTEMEND_CASE(ABoundSocketsPacketsLeaveByItsDeviceOrNotAtAll, SampleSpecs())
+{
+    Place({{0, 0, 0}, {100, 0, 0}, {0, 100, 0}});
+    Route(InstallRadio(NodeContainer(m_nodes.Get(0), m_nodes.Get(1))));
+    const auto others = InstallRadio(NodeContainer(m_nodes.Get(0), m_nodes.Get(2)));
+    Address(others);
+    Flow& right = Send(0, 1);
+    right.source->BindToNetDevice(m_nodes.Get(0)->GetDevice(0));
+    Flow& wrong = Send(0, 1);
+    wrong.source->BindToNetDevice(others.Get(0));
+    RunUntil(START + 5);
+    EXPECT_EQ(right.received, 10U);
+    EXPECT_EQ(wrong.received, 0U);
+}
+
+/// The MAC's queue holds two frames, so that a burst waits in traffic control.
+ROUTEMEND_CASE_OF(Break, WhatWaitsInTheQueueDiscSurvivesABreakToo, {"aodv"})
+{
+    for (const auto& [standard, mode] :
+         {std::pair(WIFI_STANDARD_80211a, "OfdmRate6Mbps"), {WIFI_STANDARD_80211n, "HtMcs1"}})
+    {
+        Config::SetDefault("ns3::WifiMacQueue::MaxSize", StringValue("2p"));
+        ExpectRescueOnYans(standard, mode);
+        EXPECT_EQ(m_breaks, 1U);
+        DoTeardown();
+    }
+}
+
+ROUTEMEND_CASE(AQueueDiscsDropsAreReported, {"aodv"})
+{
+    Config::SetDefault("ns3::WifiMacQueue::MaxSize", StringValue("2p"));
+    Config::SetDefault("ns3::FqCoDelQueueDisc::MaxSize", StringValue("10p"));
+    BuildLine(2);
+    unsigned drops = 0;
+    On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(
+        Router(0),
+        "Drop",
+        [&](auto, auto, const auto& reason) { drops += reason == "queue_disc" ? 1 : 0; });
+    const Flow& flood = Send(0, 1, {200, 512, 0.001});
+    RunUntil(START + 2);
+    EXPECT_GE(drops, 50U);
+    EXPECT_EQ(flood.received + drops, 200U);
+}
+
+#if __has_include("ns3/wave-helper.h")
+ROUTEMEND_CASE(AWaveDeviceIsOneWithoutFeedback, {"aodv"})
+{
+    PlaceInLine(2);
+    auto phy = YansWavePhyHelper::Default();
+    phy.SetChannel(YansWifiChannelHelper::Default().Create());
+    Route(WaveHelper::Default().Install(phy, QosWaveMacHelper::Default(), m_nodes));
+    Send(0, 1);
+    RunUntil(START + 1);
+    EXPECT_EQ(Router(0)->GetStatistics().discoveries, 1U);
+}
+#endif
 
 } // namespace
 } // namespace ns3::routemend::test

@@ -2,6 +2,7 @@
 
 #include "routemend-scene.h"
 
+#include "ns3/boolean.h"
 #include "ns3/csma-helper.h"
 #include "ns3/mobility-model.h"
 
@@ -63,17 +64,39 @@ ROUTEMEND_CASE_OF(Moving, ADestinationThatComesNearTakesAShortcut, OnBothRadios(
     EXPECT_EQ(Router(2)->GetStatistics().control["shortcut"], 1U);
 }
 
-ROUTEMEND_CASE(OnlyPrecedenceGoesFirstInTheQueue, OnBothRadios({"ira"}))
+ROUTEMEND_CASE(PrecedenceGoesFirstInTheQueueAndOthersShare, OnBothRadios({"ira"}))
 {
     BuildLine(2);
-    const Flow& priority = Send(0, 1, {10, 512, 0.1, START + 1, 0x20});
-    const Flow& plain = Send(0, 1, {10, 512, 0.1, START + 1.01, 0x04});
-    // It keeps half a second of packets waiting.
     const Flow& flood = Send(0, 1, {2000, 512, 0.002, START, 0});
-    RunUntil(START + 1.93);
-    EXPECT_EQ(priority.received, 10U);
+    const Flow& plain = Send(0, 1, {40, 512, 0, START + 1, 0x04});
+    const Flow& priority = Send(0, 1, {40, 512, 0, START + 1, 0x20});
+    // A packet takes 3.2 ms.
+    RunUntil(START + 1.15);
+    EXPECT_EQ(priority.received, 40U);
     EXPECT_GE(5U, plain.received);
-    EXPECT_GE(flood.received, 550U);
+    const uint32_t before = flood.received;
+    RunUntil(START + 1.42);
+    EXPECT_EQ(plain.received, 40U);
+    EXPECT_GE(flood.received, before + 35);
+}
+
+ROUTEMEND_CASE(TheLinkQueueKeepsASmallFlowOnTime, OnBothRadios({"aodv", "dsr"}))
+{
+    for (const bool hasQueue : {false, true})
+    {
+        RoutemendHelper routing(m_spec);
+        routing.Set("link.queue", BooleanValue(hasQueue));
+        PlaceInLine(2);
+        const auto devices = InstallRadio(m_nodes);
+        InstallStack(m_nodes, routing);
+        m_addresses = Address(devices);
+        const Flow& flood = Send(0, 1, {1000, 512, 0.002});
+        const Flow& small = Send(0, 1, {5, 512, 0.02, START + 1});
+        RunUntil(START + 1.1);
+        EXPECT_EQ(small.received, (hasQueue ? 5U : 0U));
+        EXPECT_GE(flood.received, 300U);
+        DoTeardown();
+    }
 }
 
 ROUTEMEND_CASE(DataBehindEndlessPriorityExpires, OnBothRadios({"ira"}))

@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod hosted;
+mod ip;
 mod radio;
 mod router;
 mod silences;

@@ -1,4 +1,4 @@
-//! What `ns3-module/model` sees of the fast radio. Times are nanoseconds.
+//! What `ns3-module/fast-radio` sees of the fast radio. Times are nanoseconds.
 
 use crate::radio::{Course, Fate, Frame, FrameKind, Medium, Rate, Report, Settings};
 
@@ -48,6 +48,7 @@ pub mod ffi {
         kind: FrameType,
         from: u32,
         to: u32,
+        airtime: u64,
         reserves: u64,
         sequence: u16,
         is_retry: bool,
@@ -64,6 +65,8 @@ pub mod ffi {
 
     extern "Rust" {
         fn default_radio_settings() -> RadioSettings;
+        /// What a try takes besides its payload.
+        fn radio_overhead(mbps: u8) -> u64;
 
         type HostedMedium;
         fn new_medium(settings: &RadioSettings, seed: u64) -> Box<HostedMedium>;
@@ -105,6 +108,11 @@ fn default_radio_settings() -> ffi::RadioSettings {
     }
 }
 
+fn radio_overhead(mbps: u8) -> u64 {
+    let rate = if mbps == 1 { Rate::OneMbps } else { Rate::TwoMbps };
+    rate.airtime(36) + rate.airtime(14)
+}
+
 fn new_medium(given: &ffi::RadioSettings, seed: u64) -> Box<HostedMedium> {
     let rate = |mbps| if mbps == 1 { Rate::OneMbps } else { Rate::TwoMbps };
     let settings = Settings {
@@ -136,14 +144,23 @@ impl ffi::RadioReport {
             FrameKind::Cts => ffi::FrameType::Cts,
             FrameKind::Ack => ffi::FrameType::Ack,
         };
-        let frame = ffi::AirFrame { kind: frame_type, from, to, reserves, sequence, is_retry };
+        let frame = ffi::AirFrame {
+            kind: frame_type,
+            from,
+            to,
+            airtime: frame.airtime(),
+            reserves,
+            sequence,
+            is_retry,
+        };
         Self { kind, station, handle, watts, frame }
     }
 }
 
 impl HostedMedium {
     fn add_station(&mut self) {
-        self.0.add_station();
+        let station = self.0.add_station();
+        self.0.report_sending(station);
     }
 
     fn set_course(&mut self, now: u64, station: u32, position: [f64; 3], velocity: [f64; 3]) {

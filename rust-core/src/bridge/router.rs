@@ -44,11 +44,30 @@ pub mod ffi {
         ports: Vec<u16>,
         /// 0 if data carries no routing header.
         header_protocol: u8,
-        priority_tos: u8,
         signal: bool,
         acknowledgements: bool,
         overhearing: bool,
         backlog: bool,
+        /// Data that expires in a device's queue comes back.
+        expired: bool,
+    }
+
+    struct Rate {
+        bits_per_second: f32,
+        needed_dbm: f32,
+        overhead: i64,
+    }
+
+    struct InterfaceInfo {
+        index: u32,
+        /// None if it is down.
+        addresses: Vec<u32>,
+        /// Where messages are broadcast to.
+        everyone: u32,
+        feedback: bool,
+        /// NaN if the device reports no signal power.
+        threshold_dbm: f32,
+        rates: Vec<Rate>,
     }
 
     struct PacketInfo {
@@ -59,12 +78,17 @@ pub mod ffi {
         protocol: u8,
         fragment_offset: u16,
         tos: u8,
+        bytes: u32,
+        /// Those after the IP header.
+        first_bytes: [u8; 4],
+        /// The interface of the device that its socket is bound to, or 0.
+        bound_to: u32,
     }
 
     struct FrameInfo {
         interface: u32,
-        /// 0 if unknown.
-        sender: u32,
+        /// The transmitter's link-layer address; 0 if unknown.
+        link: u64,
         /// NaN if unknown.
         signal_dbm: f32,
     }
@@ -74,9 +98,6 @@ pub mod ffi {
         Received,
         Returned,
         Delivered,
-        Overheard,
-        /// The frame's sender is the neighbour that it did not reach.
-        Failed,
     }
 
     enum ActionKind {
@@ -89,7 +110,6 @@ pub mod ffi {
         Unicast,
         Broadcast,
         TakeBack,
-        Identify,
         Discovery,
         Route,
         LinkBreak,
@@ -104,6 +124,8 @@ pub mod ffi {
         handle: u64,
         interface: u32,
         neighbour: u32,
+        /// The neighbour's link-layer address; 0 if unknown.
+        link: u64,
         destination: u32,
         port: u16,
         ttl: u8,
@@ -142,6 +164,8 @@ pub mod ffi {
         last_heard: i64,
         /// NaN if unknown.
         margin_db: f32,
+        /// Of a packet of 512 bytes.
+        airtime: i64,
     }
 
     extern "Rust" {
@@ -167,17 +191,12 @@ pub mod ffi {
         fn finish_recording(&mut self) -> Result<()>;
         fn needs(&self) -> Needs;
 
-        /// The threshold is NaN if the device reports no signal power.
-        fn interface_up(
-            &mut self,
-            now: i64,
-            index: u32,
-            addresses: &[u32],
-            feedback: bool,
-            threshold_dbm: f32,
-        );
-        fn data_threshold(&mut self, now: i64, interface: u32, dbm: f32);
-        fn interface_down(&mut self, now: i64, index: u32);
+        /// False for the router's own messages.
+        fn is_data(&self, packet: &PacketInfo) -> bool;
+        /// How far the headers or the message reach, by a packet's first 28 bytes.
+        fn bytes_to_read(&self, start: &[u8]) -> usize;
+
+        fn set_interface(&mut self, now: i64, interface: &InterfaceInfo);
         fn packet(
             &mut self,
             now: i64,
@@ -188,8 +207,16 @@ pub mod ffi {
         );
         fn control(&mut self, now: i64, frame: &FrameInfo, source: u32, port: u16, ttl: u8, bytes: &[u8]);
         fn signal(&mut self, now: i64, frame: &FrameInfo);
-        /// For a frame that was not data.
-        fn unicast_failed(&mut self, now: i64, interface: u32, neighbour: u32);
+        /// These two take a packet from its IP header to `bytes_to_read`.
+        fn overheard(&mut self, now: i64, frame: &FrameInfo, start: &[u8]);
+        /// Returns whether it was a message that needs no socket: a broadcast, or a routing header alone.
+        fn take_message(&mut self, now: i64, frame: &FrameInfo, start: &[u8]) -> bool;
+        fn foreign_data(&mut self, now: i64, interface: u32, transmitter: u64, receiver: u64);
+        fn foreign_ack(&mut self, now: i64, interface: u32, receiver: u64, signal_dbm: f32);
+        fn sent(&mut self, now: i64, interface: u32, link: u64, bits_per_second: f32, airtime: i64);
+        fn acknowledged(&mut self, now: i64, interface: u32, link: u64, bytes: u32);
+        /// Returns whether it knows that neighbour. Its packets follow, as returned.
+        fn unicast_failed(&mut self, now: i64, interface: u32, link: u64) -> bool;
         fn backlog(&mut self, now: i64, interface: u32, frames: u32);
         fn wake(&mut self, now: i64);
 
@@ -207,7 +234,7 @@ pub mod ffi {
         fn counters(&self) -> Counters;
         /// The destination 0 stands for all.
         fn routes(&self, now: i64, destination: u32) -> Vec<RouteRow>;
-        fn neighbours(&self) -> Vec<NeighbourRow>;
+        fn neighbours(&self, now: i64) -> Vec<NeighbourRow>;
     }
 
     extern "Rust" {

@@ -1,5 +1,22 @@
-//! What a node knows of its links, whatever its protocol.
+//! What a node knows of each link, and what waits for it, whatever its protocol.
 
+mod airtime;
+mod decay;
+mod directory;
+mod estimate;
+mod fading;
+mod neighbours;
+mod queue;
 mod silence;
+mod track;
+mod window;
 
+pub use airtime::{Rate, Transmission};
+pub use directory::Directory;
+pub use estimate::{Link, Signal};
+pub use fading::{NO_FADING_DB, retries};
+pub use neighbours::Neighbours;
+pub use queue::{Class, Limits, Queue, Ticket};
 pub use silence::Silences;
+pub use track::{Report, Track};
+pub use window::Window;

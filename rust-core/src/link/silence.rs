@@ -11,6 +11,8 @@ const TRIES: u32 = 7;
 const TRIES_WHILE_HEARD: u32 = 3 * TRIES;
 /// How long rate control may take to come down from a rate that no longer gets through.
 const PATIENCE: Duration = Duration::from_millis(400);
+/// Tries that lie further back say nothing.
+const MEMORY: Duration = Duration::from_secs(60);
 /// Thresholds are no more exact than this.
 const TOLERANCE_DB: f32 = 1.0;
 
@@ -33,6 +35,7 @@ impl Silences {
     /// A frame got no answer. It needed `extra_db` more signal than data at the lowest rate that data may use.
     /// Returns whether the link is broken.
     pub fn unanswered(&mut self, now: Time, neighbour: u64, extra_db: f32) -> bool {
+        self.0.sweep(now, |_, silence| now < silence.last_try + MEMORY);
         let silence = self.0.entry_or(neighbour, || Silence {
             since: now,
             last_try: now,

@@ -2,7 +2,7 @@
 
 pub mod codec;
 mod label;
-mod neighbours;
+mod neighbour;
 mod rate_limit;
 mod sequence;
 mod table;
@@ -11,11 +11,12 @@ mod timers;
 #[cfg(test)]
 pub(crate) use label::IS_RULE_OFF;
 pub use label::Label;
-pub use neighbours::{Link, Neighbour, Neighbours, Signal};
+pub use neighbour::Neighbour;
 pub use rate_limit::RateLimit;
 pub use sequence::SeqNo;
 pub use table::{MAX_ENTRIES, MAX_LISTED, Table};
 pub use timers::{Recent, Timers, earliest};
 
 // Released paths.
+pub use crate::link::{Link, Neighbours, Signal};
 pub use crate::protocols::shared::*;

@@ -3,8 +3,11 @@
 use std::collections::hash_map;
 use std::hash::Hash;
 use std::ops::Deref;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
+
+use crate::Time;
 
 /// More than a scenario has nodes. Fuzzing needs tables that fill.
 pub const MAX_ENTRIES: usize = if cfg!(fuzzing) { 6 } else { 16_384 };
@@ -12,17 +15,20 @@ pub const MAX_ENTRIES: usize = if cfg!(fuzzing) { 6 } else { 16_384 };
 /// For a list within an entry, such as the next hops of one destination.
 pub const MAX_LISTED: usize = if cfg!(fuzzing) { 3 } else { 512 };
 
-/// When it is full it refuses new keys, and never forgets an old one: a forgotten label would allow loops.
+const SWEEP_INTERVAL: Duration = Duration::from_secs(10);
+
+/// When it is full it refuses new keys. It forgets nothing unasked: a forgotten label would allow loops.
 #[derive(Clone, Debug)]
 pub struct Table<K, V> {
     entries: FxHashMap<K, V>,
     /// Stands in for the entry of a refused key.
     spare: Option<Box<V>>,
+    next_sweep: Time,
 }
 
 impl<K, V> Default for Table<K, V> {
     fn default() -> Self {
-        Self { entries: FxHashMap::default(), spare: None }
+        Self { entries: FxHashMap::default(), spare: None, next_sweep: Time::ZERO }
     }
 }
 
@@ -74,6 +80,14 @@ impl<K: Eq + Hash, V> Table<K, V> {
 
     pub fn retain(&mut self, keeps: impl FnMut(&K, &mut V) -> bool) {
         self.entries.retain(keeps);
+    }
+
+    /// [`Table::retain`], but only every few seconds, so that it can go before each insertion. It needs no wake-up.
+    pub fn sweep(&mut self, now: Time, keeps: impl FnMut(&K, &mut V) -> bool) {
+        if now >= self.next_sweep {
+            self.entries.retain(keeps);
+            self.next_sweep = now + SWEEP_INTERVAL;
+        }
     }
 
     /// In no order that anything may depend on.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::next_hop;
 use crate::router::parameters::Parameter;
-use crate::router::{Parameters, Protocol};
+use crate::router::{LinkConfig, Parameters, Protocol};
 
 #[derive(Debug)]
 pub struct BaseEntry {
@@ -34,7 +34,8 @@ pub struct Spec {
 impl Spec {
     /// The parameters that have an effect on this spec.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
-        self.base.parameters.iter().chain(self.schemes.iter().flat_map(|scheme| scheme.parameters))
+        let of_schemes = self.schemes.iter().flat_map(|scheme| scheme.parameters);
+        self.base.parameters.iter().chain(of_schemes).chain(LinkConfig::TABLE)
     }
 
     pub fn build(&self, parameters: &Parameters) -> Box<dyn Protocol> {

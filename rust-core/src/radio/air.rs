@@ -5,7 +5,7 @@ use std::mem;
 use rand::RngExt;
 
 use super::frame::{DETECTION, EIFS_EXTRA};
-use super::{Event, Frame, Medium, Report};
+use super::{BROADCAST, Event, Frame, FrameKind, Medium, Report};
 
 impl Medium {
     pub(super) fn transmit(&mut self, frame: Frame) {
@@ -14,7 +14,9 @@ impl Medium {
         sender.receiver.abandon();
         sender.error_until = 0;
         sender.on_air = Some(frame);
-        if sender.is_monitor {
+        if sender.is_monitor
+            || (sender.reports_sending && frame.kind == FrameKind::Data && frame.to != BROADCAST)
+        {
             self.reports.push_back(Report::Transmitted(frame));
         }
         let here = self.space.position(frame.from, now);

@@ -77,7 +77,7 @@ pub enum Fate {
 pub enum Report {
     /// `is_new` is false for a control frame, and for data that the station has had before.
     Decoded { station: u32, frame: Frame, watts: f32, is_new: bool },
-    /// Only from a station that is a monitor.
+    /// Only from a station that is a monitor, or after [`Medium::report_sending`].
     Transmitted(Frame),
     /// Comes once for each packet that was not taken back, after all else about it.
     Finished { station: u32, handle: u64, fate: Fate },
@@ -143,6 +143,11 @@ impl Medium {
     /// A monitor reports every frame that it decodes or sends, and not only data for itself.
     pub fn make_monitor(&mut self, station: u32) {
         self.stations[station as usize].is_monitor = true;
+    }
+
+    /// The station reports each try at a unicast packet, even if it is no monitor.
+    pub fn report_sending(&mut self, station: u32) {
+        self.stations[station as usize].reports_sending = true;
     }
 
     /// Queues a packet of `bytes`, not counting 802.11's own headers. `to` need not exist.

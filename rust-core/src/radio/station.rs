@@ -55,6 +55,7 @@ pub struct Station {
     slots: u32,
     pub exchange: Option<Exchange>,
     pub is_monitor: bool,
+    pub reports_sending: bool,
     pub is_off: bool,
     /// Whether the first packet of the queue has been on the air.
     pub is_retry: bool,

@@ -6,7 +6,7 @@ use std::sync::{LazyLock, OnceLock};
 use super::{Register, SpecError};
 use crate::protocols::Spec;
 use crate::router::parameters::{Parameter, ParameterError};
-use crate::router::{Parameters, Router};
+use crate::router::{LinkConfig, Parameters, Router};
 
 static INSTALLED: OnceLock<Register> = OnceLock::new();
 
@@ -49,7 +49,7 @@ impl FromStr for Spec {
 
 impl Router {
     pub fn new(spec: &Spec, parameters: &Parameters, seed: u64) -> Self {
-        Self::with_protocol(spec.build(parameters), seed)
+        Self::with_queue(spec.build(parameters), LinkConfig::new(parameters).limits(), seed)
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod installed;
 
 use crate::maintenance::{lrcn, prm, repair, shortcut};
 use crate::protocols::{BaseEntry, SchemeEntry, Spec, aodv, dsr, ira, mend, ssa, zrp};
+use crate::router::LinkConfig;
 use crate::router::parameters::{Parameter, ParameterError};
 use crate::suggest::nearest;
 
@@ -11,9 +12,9 @@ use crate::suggest::nearest;
 pub const BASES: &[BaseEntry] = &[aodv::ENTRY, dsr::ENTRY, ssa::ENTRY, zrp::ENTRY, ira::ENTRY, mend::ENTRY];
 pub const SCHEMES: &[SchemeEntry] = &[prm::ENTRY, lrcn::ENTRY, shortcut::ENTRY, repair::ENTRY];
 
-/// The command's references, and the sections of a scenario, which a group of parameters would hide.
-const RESERVED: [&str; 8] =
-    ["oracle", "ns3", "mobility", "traffic", "radio", "energy", "faults", "parameters"];
+/// The command's references, the link layer, and the sections of a scenario, which a group of parameters would hide.
+const RESERVED: [&str; 9] =
+    ["oracle", "link", "ns3", "mobility", "traffic", "radio", "energy", "faults", "parameters"];
 const MAX_NAME_BYTES: usize = 40;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -143,10 +144,10 @@ impl Register {
         Ok(Spec { base, schemes })
     }
 
-    /// Those of every base and scheme.
+    /// Those of every base and scheme, and of the link layer.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
         let bases = self.bases.iter().flat_map(|base| base.parameters);
-        bases.chain(self.schemes.iter().flat_map(|scheme| scheme.parameters))
+        bases.chain(self.schemes.iter().flat_map(|scheme| scheme.parameters)).chain(LinkConfig::TABLE)
     }
 
     pub fn parameter(&self, key: &str) -> Result<&'static Parameter, ParameterError> {

@@ -4,11 +4,15 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
+use super::outlet::Outlet;
 use super::{
-    DropReason, Event, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
+    DropReason, Event, Facts, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
 };
 use crate::Time;
-use crate::parts::{MAX_ENTRIES, Neighbours, Signal};
+use crate::link::{Neighbours, Rate, Report, Signal};
+use crate::parts::MAX_ENTRIES;
 
 const IP_AND_UDP_HEADER_BYTES: u64 = 28;
 /// What the host puts before a routing header's body.
@@ -34,7 +38,12 @@ pub struct Context {
     pub(super) choosy_interfaces: BTreeSet<u32>,
     pub(super) outputs: VecDeque<Output>,
     pub(super) counters: Counters,
-    neighbours: Neighbours,
+    pub(super) neighbours: Neighbours,
+    pub(super) outlet: Outlet,
+    /// By handle, for the packets that the router has yet to decide on.
+    pub(super) facts: FxHashMap<u64, Facts>,
+    /// The handle of the packet that last came back from a device.
+    pub(super) returned: Option<u64>,
     random: fastrand::Rng,
     /// Messages that wait out their jitter, by due time and then by age.
     delayed: BTreeMap<(Time, u64), (Message, Recipient)>,
@@ -42,7 +51,7 @@ pub struct Context {
 }
 
 impl Context {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(super) fn new(seed: u64, outlet: Outlet) -> Self {
         Self {
             now: Time::ZERO,
             interfaces: Vec::new(),
@@ -50,6 +59,9 @@ impl Context {
             outputs: VecDeque::new(),
             counters: Counters::default(),
             neighbours: Neighbours::default(),
+            outlet,
+            facts: FxHashMap::default(),
+            returned: None,
             random: fastrand::Rng::with_seed(seed),
             delayed: BTreeMap::new(),
             delayed_count: 0,
@@ -114,6 +126,27 @@ impl Context {
         &self.neighbours
     }
 
+    /// The neighbour has said how it hears this node.
+    pub fn take_report(&mut self, neighbour: Neighbour, report: Report) {
+        self.neighbours.take_report(neighbour, report);
+    }
+
+    /// Its length and ports; the defaults if the host has not told them.
+    pub fn facts(&self, packet: &Packet) -> Facts {
+        self.facts.get(&packet.handle).copied().unwrap_or_default()
+    }
+
+    /// What the packet is expected to take over the link to this neighbour, retries included.
+    pub fn airtime(&self, packet: &Packet, to: Neighbour) -> Duration {
+        let bytes = self.facts(packet).bytes.saturating_add(packet.header.len() as u32);
+        self.neighbours.airtime(to, self.now, bytes)
+    }
+
+    /// How long the oldest packet has waited for this interface.
+    pub fn queue_wait(&self, interface: u32) -> Duration {
+        self.outlet.wait(interface, self.now)
+    }
+
     pub fn random(&mut self) -> &mut fastrand::Rng {
         &mut self.random
     }
@@ -123,18 +156,39 @@ impl Context {
         limit.mul_f64(self.random.f64())
     }
 
+    /// Returns the packet if it can leave at once. Otherwise it waits, and comes to
+    /// [`Protocol::on_turn`](super::Protocol::on_turn) unless it is dropped.
+    pub fn queue_if_busy(&mut self, packet: Packet, to: Neighbour) -> Option<Packet> {
+        if !self.outlet.is_busy(to.interface) {
+            return Some(packet);
+        }
+        let (facts, airtime) = (self.facts(&packet), self.airtime(&packet, to));
+        let is_returned = self.returned == Some(packet.handle);
+        let surplus = self.outlet.push(self.now, (packet, to), facts, airtime, is_returned)?;
+        self.drop_packet(surplus, DropReason::Congestion);
+        None
+    }
+
     pub fn forward(&mut self, packet: Packet, to: Neighbour) {
+        let Some(packet) = self.queue_if_busy(packet, to) else { return };
+        let bound_to = self.facts.remove(&packet.handle).and_then(|facts| facts.interface);
+        if bound_to.is_some_and(|interface| interface != to.interface && self.is_own(packet.source)) {
+            return self.drop_packet(packet, DropReason::NoRoute);
+        }
         if !packet.header.is_empty() {
             self.counters.control_bytes += ROUTING_HEADER_FRAME_BYTES + packet.header.len() as u64;
         }
+        self.outlet.note_sent(to.interface);
         self.outputs.push_back(Output::Forward(packet, to));
     }
 
     pub fn deliver(&mut self, packet: Packet) {
+        self.facts.remove(&packet.handle);
         self.outputs.push_back(Output::Deliver(packet));
     }
 
     pub fn drop_packet(&mut self, packet: Packet, reason: DropReason) {
+        self.facts.remove(&packet.handle);
         self.outputs.push_back(Output::Drop(packet, reason));
     }
 
@@ -168,6 +222,7 @@ impl Context {
     }
 
     pub fn take_back(&mut self, neighbour: Neighbour) {
+        self.outlet.take_back(neighbour);
         self.outputs.push_back(Output::TakeBack(neighbour));
     }
 
@@ -191,10 +246,14 @@ impl Context {
         self.outputs.push_back(Output::Event(event));
     }
 
-    pub(super) fn raise_threshold(&mut self, index: u32, dbm: f32) {
-        let known = self.interfaces.iter_mut().find(|interface| interface.index == index);
-        let threshold = known.and_then(|interface| interface.threshold_dbm.as_mut());
-        if let Some(threshold) = threshold.filter(|threshold| dbm > **threshold && dbm.is_finite()) {
+    pub(super) fn set_rates(&mut self, index: u32, rates: Vec<Rate>) {
+        let Some(interface) = self.interfaces.iter_mut().find(|interface| interface.index == index) else {
+            return;
+        };
+        let least_dbm = self.neighbours.set_rates(index, rates);
+        if let Some((threshold, dbm)) =
+            interface.threshold_dbm.as_mut().zip(least_dbm).filter(|(threshold, dbm)| *dbm > **threshold)
+        {
             *threshold = dbm;
             self.choosy_interfaces.insert(index);
         }

@@ -5,6 +5,7 @@ use std::net::Ipv4Addr;
 use serde::{Deserialize, Serialize};
 
 use super::Event;
+pub use crate::link::{Rate, Transmission};
 pub use crate::parts::Neighbour;
 pub use crate::parts::codec::Bytes;
 
@@ -40,6 +41,24 @@ pub struct Packet {
     pub tos: u8,
     /// The routing header's body; empty if the packet has none.
     pub header: Bytes,
+}
+
+/// What a host may know of a [`Packet`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Facts {
+    /// With its IP header, and without a routing header.
+    pub bytes: u32,
+    /// Its source's and its destination's, which tell flows apart; 0 if it shows none.
+    pub ports: [u16; 2],
+    /// The only interface by which it may leave its source, if its socket is bound to a device.
+    pub interface: Option<u32>,
+}
+
+impl Default for Facts {
+    /// What is assumed if the host says nothing: the papers' 512 bytes, by UDP.
+    fn default() -> Self {
+        Self { bytes: 540, ports: [0; 2], interface: None }
+    }
 }
 
 /// What the device knows of a frame that it received.
@@ -110,11 +129,20 @@ pub enum Input<'a> {
     },
     /// The router's deadline has come.
     Wake,
-    /// On this interface data needs this much power, which at a high rate is more than a broadcast does.
-    /// It holds until the interface next comes up.
-    DataThreshold {
+    /// The rates at which this interface sends data. If all need more power than a broadcast does, margins count
+    /// from the least of them. They hold until the interface next comes up.
+    Rates {
         interface: u32,
-        dbm: f32,
+        rates: Vec<Rate>,
+    },
+    /// More about the packet of the next [`Input::Data`] or [`Input::UnicastFailed`].
+    Facts(Facts),
+    /// The device begins a try at a unicast.
+    Sent(Transmission),
+    /// A packet of this length has reached the neighbour.
+    Acknowledged {
+        by: Neighbour,
+        bytes: u32,
     },
 }
 

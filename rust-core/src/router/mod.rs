@@ -3,12 +3,14 @@
 mod context;
 mod event;
 mod io;
+mod outlet;
 pub mod parameters;
 mod protocol;
 
 pub use context::{Context, Counters};
 pub use event::{Event, TraceLine};
 pub use io::*;
+pub use outlet::Config as LinkConfig;
 pub use parameters::Parameters;
 pub use protocol::{HeaderFormat, Malformed, Needs, NextHopInfo, Protocol, RouteInfo};
 
@@ -20,7 +22,9 @@ pub mod spec {
 }
 
 use crate::Time;
+use crate::link::{Limits, Neighbours};
 use crate::parts::earliest;
+use outlet::Outlet;
 
 /// One node's routing state. It has no I/O and no clock: equal inputs give equal outputs.
 ///
@@ -32,20 +36,50 @@ pub struct Router {
     context: Context,
     protocol: Box<dyn Protocol>,
     has_missed_signal: bool,
+    /// Of the packet that comes next.
+    facts: Option<Facts>,
 }
 
 impl Router {
     pub fn with_protocol(protocol: Box<dyn Protocol>, seed: u64) -> Self {
-        Self { context: Context::new(seed), protocol, has_missed_signal: false }
+        Self::with_queue(protocol, None, seed)
+    }
+
+    /// With `limits`, data waits for a busy device in the router, whatever the protocol asks for.
+    pub fn with_queue(protocol: Box<dyn Protocol>, limits: Option<Limits>, seed: u64) -> Self {
+        let priority_tos = protocol.needs().priority_tos;
+        let limits =
+            limits.or(protocol.queue_limits()).or((priority_tos != 0).then_some(outlet::DEVICE_LIMITS));
+        let context = Context::new(seed, Outlet::new(limits, priority_tos));
+        Self { context, protocol, has_missed_signal: false, facts: None }
     }
 
     pub fn needs(&self) -> Needs {
-        self.protocol.needs()
+        let needs = self.protocol.needs();
+        Needs { backlog: needs.backlog || self.context.outlet.has_queues(), ..needs }
+    }
+
+    /// Whether data that expires in a device's queue should come back, as [`Arrival::Returned`].
+    pub fn wants_expired(&self) -> bool {
+        self.protocol.needs().backlog
     }
 
     pub fn handle(&mut self, now: Time, input: Input) {
+        self.context.now = now;
+        self.dispatch(input);
+        let cx = &mut self.context;
+        while !cx.outlet.is_empty() {
+            if let Some(packet) = cx.outlet.pop_late(now) {
+                cx.drop_packet(packet, DropReason::Congestion);
+                continue;
+            }
+            let Some((packet, to)) = cx.outlet.pop() else { break };
+            self.protocol.on_turn(cx, packet, to);
+        }
+    }
+
+    fn dispatch(&mut self, input: Input) {
         let (cx, protocol) = (&mut self.context, self.protocol.as_mut());
-        cx.now = now;
         match input {
             Input::InterfaceUp(interface) => {
                 if interface.threshold_dbm.is_none()
@@ -62,14 +96,11 @@ impl Router {
             }
             Input::InterfaceDown(index) => {
                 cx.interfaces.retain(|known| known.index != index);
+                cx.outlet.close(index);
                 protocol.on_interface_down(cx, index);
+                cx.neighbours.forget_interface(index);
             }
-            Input::Data(packet, arrival) => {
-                if let Arrival::Received(frame) = arrival {
-                    cx.hear(frame);
-                }
-                protocol.on_data(cx, packet, arrival);
-            }
+            Input::Data(packet, arrival) => self.route(packet, arrival),
             Input::Delivered(packet, frame) => {
                 cx.hear(frame);
                 protocol.on_delivered(cx, &packet, frame);
@@ -85,19 +116,36 @@ impl Router {
                 cx.hear(frame);
                 protocol.on_signal(cx, frame);
             }
-            Input::Backlog { interface, frames } => protocol.on_backlog(cx, interface, frames),
-            Input::UnicastFailed(neighbour, packet) => {
-                protocol.on_unicast_failed(cx, neighbour);
-                if let Some(packet) = packet {
-                    protocol.on_data(cx, packet, Arrival::Returned);
+            Input::Backlog { interface, frames } => {
+                if cx.interface(interface).is_some() {
+                    cx.outlet.report_backlog(cx.now, interface, frames);
                 }
+                protocol.on_backlog(cx, interface, frames);
             }
-            Input::DataThreshold { interface, dbm } => cx.raise_threshold(interface, dbm),
+            Input::UnicastFailed(neighbour, packet) => {
+                cx.neighbours.fail(neighbour, cx.now);
+                protocol.on_unicast_failed(cx, neighbour);
+                packet.into_iter().for_each(|packet| self.route(packet, Arrival::Returned));
+            }
+            Input::Rates { interface, rates } => cx.set_rates(interface, rates),
+            Input::Facts(facts) => self.facts = Some(facts),
+            Input::Sent(transmission) => cx.neighbours.sent(cx.now, transmission),
+            Input::Acknowledged { by, bytes } => cx.neighbours.acknowledged(by, cx.now, bytes),
             Input::Wake => {
                 cx.send_due();
                 protocol.on_wake(cx);
             }
         }
+    }
+
+    fn route(&mut self, packet: Packet, arrival: Arrival) {
+        let cx = &mut self.context;
+        cx.facts.extend(self.facts.take().map(|facts| (packet.handle, facts)));
+        cx.returned = (arrival == Arrival::Returned).then_some(packet.handle);
+        if let Arrival::Received(frame) = arrival {
+            cx.hear(frame);
+        }
+        self.protocol.on_data(cx, packet, arrival);
     }
 
     fn receive(&mut self, message: &Received) {
@@ -145,7 +193,12 @@ impl Router {
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        earliest([self.context.next_delayed(), self.protocol.deadline()])
+        earliest([self.context.next_delayed(), self.context.outlet.deadline(), self.protocol.deadline()])
+    }
+
+    /// The frames that it takes the device to hold. A host need only tell it another number.
+    pub fn backlog(&self, interface: u32) -> Option<u32> {
+        self.context.outlet.backlog(interface)
     }
 
     /// The trace's line for an output; some have none.
@@ -158,10 +211,10 @@ impl Router {
     }
 
     pub fn routes(&self, now: Time) -> Vec<RouteInfo> {
-        self.protocol.routes(now)
+        self.protocol.routes_over(&self.context, now)
     }
 
-    pub fn neighbours(&self) -> &crate::parts::Neighbours {
+    pub fn neighbours(&self) -> &Neighbours {
         self.context.neighbours()
     }
 }

@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::{Arrival, Context, Frame, Message, Neighbour, Packet, Received};
 use crate::Time;
+use crate::link::Limits;
 use crate::parts::Label;
 pub use crate::parts::codec::Malformed;
 
@@ -20,9 +21,9 @@ pub struct Needs {
     pub acknowledgements: bool,
     /// Data packets between other nodes.
     pub overhearing: bool,
-    /// Data with any of these ToS bits goes ahead of other data in the device's queue.
+    /// Data with any of these ToS bits goes ahead of other data that waits for a device.
     pub priority_tos: u8,
-    /// Each change in the length of a device's queue.
+    /// Each change in the length of a device's queue. Data that expires there then comes back.
     pub backlog: bool,
 }
 
@@ -55,6 +56,19 @@ pub trait Protocol {
     /// Must lead, now or later, to one forward, deliver or drop of the packet.
     fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival);
 
+    /// With limits, its data waits for a busy device in the router, even without `link.queue`.
+    fn queue_limits(&self) -> Option<Limits> {
+        None
+    }
+
+    /// A packet has waited for its device, and may leave. It has no next hop if that was taken back meanwhile.
+    fn on_turn(&mut self, cx: &mut Context, packet: Packet, to: Option<Neighbour>) {
+        match to {
+            Some(to) => cx.forward(packet, to),
+            None => self.on_data(cx, packet, Arrival::Returned),
+        }
+    }
+
     fn on_delivered(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
 
     /// Who sent a message over its last hop. The host cannot tell that of a [`super::BARE`] one.
@@ -84,6 +98,11 @@ pub trait Protocol {
     fn deadline(&self) -> Option<Time>;
 
     fn routes(&self, now: Time) -> Vec<RouteInfo>;
+
+    /// In place of [`Protocol::routes`], for a protocol whose next hops depend on the state of its links.
+    fn routes_over(&self, _cx: &Context, now: Time) -> Vec<RouteInfo> {
+        self.routes(now)
+    }
 
     /// One of its own messages as `key=value` pairs, for the trace.
     fn describe(&self, message: &Message) -> Option<String>;

@@ -9,7 +9,7 @@ use crate::parts::{Label, SeqNo};
 use crate::register::Register;
 use crate::router::{
     Arrival, Bytes, DropReason, Frame, Input, Interface, Message, Neighbour, Output, Packet, Parameters,
-    Received, Recipient, RouteInfo, Router,
+    Rate, Received, Recipient, RouteInfo, Router,
 };
 
 const HOP_TIME: Duration = Duration::from_millis(1);
@@ -238,7 +238,8 @@ impl Network {
 
     /// From now on the node's data needs this much more signal than its broadcasts.
     pub fn raise_data_threshold(&mut self, node: char, db: f32) {
-        self.input(node, Input::DataThreshold { interface: 1, dbm: THRESHOLD_DBM + db });
+        let rate = Rate { bits_per_second: 54e6, needed_dbm: THRESHOLD_DBM + db, overhead: Duration::ZERO };
+        self.input(node, Input::Rates { interface: 1, rates: vec![rate] });
     }
 
     /// Says how many frames are in the node's device.

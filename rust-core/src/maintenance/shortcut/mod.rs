@@ -105,6 +105,7 @@ impl Config {
 
 impl Shortcut {
     fn remember(&mut self, destination: Ipv4Addr, heard: Relay, now: Time) {
+        self.relays.sweep(now, |_, relay| now < relay.until);
         let best = self.relays.entry_or(destination, || heard);
         if best.until <= now
             || best.neighbour == heard.neighbour

@@ -37,6 +37,14 @@ impl Visits {
         self.0.iter().rposition(|(known, _)| *known == key)
     }
 
+    /// Forgets all if none began after this time. Returns whether any is left.
+    pub fn keep_since(&mut self, time: Time) -> bool {
+        if self.0.back().is_some_and(|(_, visit)| visit.began < time) {
+            *self = Self::default();
+        }
+        !self.0.is_empty()
+    }
+
     pub fn find(&mut self, packet: &Packet) -> Option<&mut Visit> {
         self.position(packet).map(|position| &mut self.0[position].1)
     }

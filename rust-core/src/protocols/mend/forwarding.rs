@@ -7,7 +7,6 @@ use super::route::{Choice, FRESH};
 use super::wire::{Cost, Mark, Stamp, Standing, Wait};
 use crate::Time;
 use crate::parts::codec;
-use crate::protocols::shared::SendBuffer;
 use crate::router::{Arrival, Context, DropReason, Event, Frame, Interface, Malformed, Neighbour, Packet};
 
 /// A change of cost, in hops, that is stamped at once.
@@ -15,7 +14,7 @@ const NEWS: f32 = 0.5;
 
 impl Mend {
     pub(super) fn choose(&self, cx: &Context, destination: Ipv4Addr) -> Option<Choice> {
-        self.routes.get(&destination)?.best(cx, destination, &self.links, |_| true)
+        self.routes.get(&destination)?.best(cx, destination, &self.prices, |_| true)
     }
 
     /// Notes a packet's arrival. Returns why it must go no further, if so.
@@ -27,7 +26,7 @@ impl Mend {
         is_repeat: bool,
     ) -> Result<(), DropReason> {
         let drops_copies = self.config.drop_copies;
-        let route = self.routes.entry(packet.destination);
+        let route = self.route_to(packet.destination, now);
         let label = route.label();
         match arrival {
             Arrival::Returned => match route.visits.find(packet) {
@@ -46,24 +45,13 @@ impl Mend {
     pub(super) fn route(&mut self, cx: &mut Context, packet: Packet) {
         // Packets that are held go first.
         self.end_search_if_found(cx, packet.destination);
-        self.route_or_queue(cx, packet, SendBuffer::push);
+        self.route_or_queue(cx, packet);
     }
 
-    pub(super) fn route_or_queue(
-        &mut self,
-        cx: &mut Context,
-        packet: Packet,
-        queue: fn(&mut SendBuffer, &mut Context, Packet),
-    ) {
-        let (now, destination) = (cx.now(), packet.destination);
-        let Some(choice) = self.choose(cx, destination) else { return self.hold(cx, packet) };
-        let line = self.line(choice.neighbour.interface);
-        if !line.has_room() {
-            return queue(&mut line.waiting, cx, packet);
-        }
-        line.note_sent();
-        let wait = line.waiting.wait(now);
-        self.own_wait.add(now, wait.as_secs_f32());
+    pub(super) fn route_or_queue(&mut self, cx: &mut Context, packet: Packet) {
+        let Some(choice) = self.choose(cx, packet.destination) else { return self.hold(cx, packet) };
+        let Some(packet) = cx.queue_if_busy(packet, choice.neighbour) else { return };
+        self.own_wait.add(cx.now(), cx.queue_wait(choice.neighbour.interface).as_secs_f32());
         self.send(cx, packet, &choice);
     }
 
@@ -101,7 +89,7 @@ impl Mend {
             && let Some(label) = label.filter(|label| label.plus(1).is_finite())
         {
             route.keep(choice, now, self.config.route_timeout);
-            if !choice.is_destination() && self.links.entrust(next_hop, now) {
+            if !choice.is_destination() && self.prices.entrust(next_hop, now) {
                 cx.report(Event::LinkBreak(next_hop));
             }
             let wait = self.own_wait.get(now);
@@ -129,7 +117,7 @@ impl Mend {
         frame: Frame,
     ) -> Result<Option<(Neighbour, Stamp)>, Malformed> {
         let (now, destination) = (cx.now(), packet.destination);
-        self.links.hear_router(frame.neighbour());
+        self.prices.hear_router(frame.neighbour());
         if packet.header.is_empty() {
             if let Some((from, route)) = frame.neighbour().zip(self.routes.get_mut(&destination)) {
                 route.confirm(from, now, FRESH);
@@ -138,9 +126,10 @@ impl Mend {
         }
         let stamp = Stamp::parse(&packet.header)?;
         // Only a device that reports its frames can bind the sender to a link-layer address.
-        let Some(margin) = cx.margin(frame).filter(|_| !cx.is_own(stamp.sender)) else { return Ok(None) };
+        if cx.margin(frame).is_none() || cx.is_own(stamp.sender) {
+            return Ok(None);
+        }
         let from = cx.identify(frame, stamp.sender);
-        self.links.hear(from, now, Some(margin));
         self.crowding.add(now, stamp.wait.seconds());
         self.learn(cx, destination, from, stamp.standing);
         if let Some(route) = self.routes.get_mut(&destination).filter(|route| route.next_hop == Some(from)) {
@@ -159,7 +148,7 @@ impl Mend {
         if cx.is_own(destination) {
             self.number = self.number.newest(standing.label.number);
         } else {
-            self.routes.entry(destination).hear(from, standing, cx.now());
+            self.route_to(destination, cx.now()).hear(from, standing, cx.now());
             self.end_search_if_found(cx, destination);
         }
     }

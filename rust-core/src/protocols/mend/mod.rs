@@ -5,27 +5,24 @@
 mod config;
 mod copies;
 mod forwarding;
-mod links;
 mod offers;
 mod pacing;
 mod passing;
-mod queue;
+mod prices;
 mod route;
 mod search;
-mod track;
 pub mod wire;
 
-use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
 pub use config::Config;
-use links::Links;
 use pacing::{Delay, Pacer};
-use queue::Line;
+use prices::Prices;
 use route::{Choice, Route};
 use wire::{MendMessage, Offer, SearchId};
 
 use crate::Time;
+use crate::link::Limits;
 use crate::parts::{Recent, SeqNo, Table, Timers, earliest};
 use crate::protocols::BaseEntry;
 use crate::protocols::shared::SendBuffer;
@@ -54,7 +51,7 @@ enum Timer {
 #[derive(Clone, Debug)]
 struct Mend {
     config: Config,
-    links: Links,
+    prices: Prices,
     routes: Table<Ipv4Addr, Route>,
     /// The newest number known for this node as a destination.
     number: SeqNo,
@@ -62,8 +59,6 @@ struct Mend {
 
     /// Packets with no next hop.
     held: SendBuffer,
-    /// By interface.
-    lines: BTreeMap<u32, Line>,
     pacers: Table<Ipv4Addr, Pacer>,
     /// The queueing delay of this node, and that of its neighbours.
     own_wait: Delay,
@@ -85,12 +80,11 @@ struct Mend {
 impl Mend {
     fn new(config: Config) -> Self {
         Self {
-            links: Links::new(&config),
+            prices: Prices::new(&config),
             routes: Table::default(),
             number: SeqNo::default(),
             timers: Timers::default(),
             held: SendBuffer::new(config.max_queue_len, config.max_queue_time),
-            lines: BTreeMap::new(),
             pacers: Table::default(),
             own_wait: Delay::new(0.6),
             crowding: Delay::new(0.3),
@@ -105,17 +99,30 @@ impl Mend {
         }
     }
 
-    fn line(&mut self, interface: u32) -> &mut Line {
-        let Config { max_queue_len, max_pacing_time, .. } = self.config;
-        self.lines
-            .entry(interface)
-            .or_insert_with(|| Line::new(SendBuffer::for_congestion(max_queue_len, 2 * max_pacing_time)))
+    fn route_to(&mut self, destination: Ipv4Addr, now: Time) -> &mut Route {
+        let packet_lifetime = self.config.max_queue_time + 3 * self.config.max_pacing_time;
+        self.routes.sweep(now, |_, route| route.shed(now, packet_lifetime));
+        self.routes.entry(destination)
+    }
+
+    fn list_routes(&self, next_hops: impl Fn(Ipv4Addr, &Route) -> Vec<NextHopInfo>) -> Vec<RouteInfo> {
+        let labelled = self.routes.iter().filter(|(_, route)| route.label().is_some());
+        let mut routes: Vec<_> = labelled
+            .map(|(&destination, route)| RouteInfo {
+                table: "",
+                destination,
+                label: route.label(),
+                next_hops: next_hops(destination, route),
+            })
+            .collect();
+        routes.sort_by_key(|route| route.destination);
+        routes
     }
 
     fn on_offer(&mut self, cx: &mut Context, offer: &Offer, from: Neighbour) {
         let is_for_us = offer.to.is_some_and(|(to, _)| cx.is_own(to));
         match offer.to {
-            Some((_, estimate)) if is_for_us => self.links.adopt(from, estimate),
+            Some((_, estimate)) if is_for_us => cx.take_report(from, estimate),
             Some(_) => self.on_rival_offer(offer),
             None => {}
         }
@@ -154,7 +161,7 @@ impl Protocol for Mend {
         match arrival {
             _ if cx.is_own(destination) => cx.deliver(packet),
             Arrival::Local => self.pace(cx, packet),
-            Arrival::Returned => self.route_or_queue(cx, packet, SendBuffer::push_front),
+            Arrival::Returned => self.route_or_queue(cx, packet),
             Arrival::Received(frame) => {
                 self.route(cx, packet);
                 self.say_hello_if_due(cx, destination, frame);
@@ -162,21 +169,29 @@ impl Protocol for Mend {
         }
     }
 
+    fn queue_limits(&self) -> Option<Limits> {
+        self.config.own_queue.then(|| Limits::new(self.config.max_queue_len, 2 * self.config.max_pacing_time))
+    }
+
+    /// The best next hop may have changed while it waited.
+    fn on_turn(&mut self, cx: &mut Context, packet: Packet, _to: Option<Neighbour>) {
+        self.route(cx, packet);
+    }
+
     fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
-        let visits = &mut self.routes.entry(packet.destination).visits;
+        let visits = &mut self.route_to(packet.destination, cx.now()).visits;
         if !visits.is_copy(packet, false, None) {
             visits.begin(packet, cx.now(), false);
         }
         visits.leave(packet, None);
-        self.links.hear_router(frame.neighbour());
+        self.prices.hear_router(frame.neighbour());
         self.say_hello_if_due(cx, packet.destination, frame);
     }
 
     fn on_control(&mut self, cx: &mut Context, received: &Received) -> Result<(), Malformed> {
         let (message, from) = (MendMessage::parse(received.bytes)?, received.from);
         let margin = cx.margin(received.frame());
-        self.links.hear(from, cx.now(), margin);
-        self.links.hear_router(Some(from));
+        self.prices.hear_router(Some(from));
         match message {
             MendMessage::Search(search) => self.on_search(cx, search, from, margin),
             MendMessage::Offer(offer) => self.on_offer(cx, &offer, from),
@@ -197,40 +212,19 @@ impl Protocol for Mend {
         }
     }
 
-    fn on_signal(&mut self, cx: &mut Context, frame: Frame) {
-        if let Some(neighbour) = frame.neighbour() {
-            self.links.hear(neighbour, cx.now(), cx.margin(frame));
-        }
-    }
-
-    fn on_backlog(&mut self, cx: &mut Context, interface: u32, frames: u32) {
-        self.line(interface).report(cx.now(), frames);
-        while self.line(interface).has_room()
-            && let Some(packet) = self.line(interface).waiting.pop()
-        {
-            self.route(cx, packet);
-        }
-    }
-
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
-        if self.links.fail(neighbour, cx.now()) {
+        if self.prices.of(cx.neighbours(), neighbour, cx.now()).is_none() {
             cx.report(Event::LinkBreak(neighbour));
             cx.take_back(neighbour);
         }
         self.answer_again(cx, neighbour);
     }
 
-    fn on_interface_down(&mut self, cx: &mut Context, interface: u32) {
-        self.links.forget_interface(interface);
-        let Some(mut line) = self.lines.remove(&interface) else { return };
-        while let Some(packet) = line.waiting.pop() {
-            self.route(cx, packet);
-        }
-    }
+    /// Its links are gone with it, and so have no price.
+    fn on_interface_down(&mut self, _cx: &mut Context, _interface: u32) {}
 
     fn on_wake(&mut self, cx: &mut Context) {
         self.held.drop_expired(cx);
-        self.lines.values_mut().for_each(|line| line.waiting.drop_expired(cx));
         while let Some(timer) = self.timers.pop_due(cx.now()) {
             match timer {
                 Timer::Search(destination) => self.continue_search(cx, destination),
@@ -243,30 +237,29 @@ impl Protocol for Mend {
     }
 
     fn deadline(&self) -> Option<Time> {
-        let lines = self.lines.values().map(|line| line.waiting.deadline());
-        earliest(lines.chain([self.timers.deadline(), self.held.deadline()]))
+        earliest([self.timers.deadline(), self.held.deadline()])
     }
 
-    fn routes(&self, now: Time) -> Vec<RouteInfo> {
+    /// Without the links it knows only the next hop that it last used.
+    fn routes(&self, _now: Time) -> Vec<RouteInfo> {
+        self.list_routes(|_, route| {
+            let info =
+                |neighbour| NextHopInfo { neighbour, distance: route.cost.round() as u16, expires: None };
+            route.next_hop.map(info).into_iter().collect()
+        })
+    }
+
+    fn routes_over(&self, cx: &Context, now: Time) -> Vec<RouteInfo> {
         let info = |choice: &Choice| NextHopInfo {
             neighbour: choice.neighbour,
             distance: choice.cost.round() as u16,
             expires: Some(choice.expires),
         };
-        let mut routes = Vec::new();
-        for (&destination, route) in self.routes.iter().filter(|(_, route)| route.label().is_some()) {
-            let mut choices: Vec<_> =
-                route.choices(destination, self.lines.keys().copied(), &self.links, now).collect();
+        self.list_routes(|destination, route| {
+            let mut choices: Vec<_> = route.choices(cx, destination, &self.prices, now).collect();
             choices.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            routes.push(RouteInfo {
-                table: "",
-                destination,
-                label: route.label(),
-                next_hops: choices.iter().map(info).collect(),
-            });
-        }
-        routes.sort_by_key(|route| route.destination);
-        routes
+            choices.iter().map(info).collect()
+        })
     }
 
     fn describe(&self, message: &Message) -> Option<String> {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::route::Route;
 use super::wire::{Cost, MendMessage, Offer, SearchId, Stamp, Standing};
 use super::{Mend, Timer};
+use crate::link::Track;
 use crate::parts::Label;
 use crate::router::{Context, Frame, Neighbour, Recipient};
 
@@ -54,13 +55,13 @@ impl Mend {
                 .routes
                 .has_room_for(&destination)
                 .then(|| self.routes.get(&destination).unwrap_or(&unknown))?;
-            let choice = route.best(cx, destination, &self.links, |choice| {
+            let choice = route.best(cx, destination, &self.prices, |choice| {
                 choice.neighbour != need.asker && route.label_between(choice, need.bound).is_some()
             })?;
             let cost = Cost::new(choice.cost + self.config.price_of_load(self.own_wait.get(cx.now())));
             Standing { label: route.label_between(&choice, need.bound)?, cost }
         };
-        let total = standing.cost.hops() + 1.0 + self.links.price(need.asker, cx.now())?;
+        let total = standing.cost.hops() + 1.0 + self.prices.of(cx.neighbours(), need.asker, cx.now())?;
         (total < need.ceiling).then_some(Bid { standing, total })
     }
 
@@ -87,7 +88,7 @@ impl Mend {
         asker: Neighbour,
         stamp: &Stamp,
     ) {
-        let gain = self.config.least_gain + GAIN_PER_DB * self.links.fading();
+        let gain = self.config.least_gain + GAIN_PER_DB * self.prices.fading_db(cx.neighbours());
         // The asker's own queue is the same whichever way it sends.
         let ceiling = stamp.standing.cost.hops() - self.config.price_of_load(stamp.wait.seconds()) - gain;
         let need = Need { asker, bound: Some(stamp.standing.label), ceiling, search: None };
@@ -127,7 +128,8 @@ impl Mend {
         } else {
             self.routes.entry(destination).take_label(standing.label, cx.now());
         }
-        let estimate = self.links.estimate(need.asker, cx.now()).unwrap_or_default();
+        let track = cx.neighbours().get(need.asker).and_then(|link| link.inbound(cx.now()));
+        let estimate = track.map(Track::report).unwrap_or_default();
         let offer =
             Offer { destination, standing, to: Some((need.asker.address, estimate)), search: need.search };
         cx.send(MendMessage::Offer(offer).message(), recipient, Duration::ZERO);
@@ -144,7 +146,7 @@ impl Mend {
         if !is_hidden && !is_own {
             return;
         }
-        let price = frame.neighbour().and_then(|from| self.links.price(from, now));
+        let price = frame.neighbour().and_then(|from| self.prices.of(cx.neighbours(), from, now));
         let is_urgent = is_hidden || price.is_some_and(|price| price > URGENT_PRICE);
         let interval = if is_urgent { URGENT_HELLO_INTERVAL } else { self.config.hello_interval };
         let standing = if is_own {

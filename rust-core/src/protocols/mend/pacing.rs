@@ -53,6 +53,9 @@ pub struct Pacer {
 impl Mend {
     pub(super) fn pace(&mut self, cx: &mut Context, packet: Packet) {
         let (destination, config) = (packet.destination, &self.config);
+        let now = cx.now();
+        let is_active = |pacer: &Pacer| pacer.waiting.deadline().is_some() || now < pacer.last_sent + MEMORY;
+        self.pacers.sweep(now, |_, pacer| is_active(pacer));
         if !self.pacers.has_room_for(&destination) {
             return self.route(cx, packet);
         }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::links::DOOMED;
 use super::offers::Need;
+use super::prices::DOOMED;
 use super::wire::{Cost, Manner, MendMessage, Search, SearchId};
 use super::{Mend, Timer};
 use crate::Time;
@@ -73,7 +73,9 @@ impl Mend {
         margin: Option<f32>,
     ) {
         let (now, Search { id, destination, bound, .. }) = (cx.now(), search);
-        let Some(price) = self.links.price(from, now).filter(|_| !cx.is_own(id.origin)) else { return };
+        let Some(price) = self.prices.of(cx.neighbours(), from, now).filter(|_| !cx.is_own(id.origin)) else {
+            return;
+        };
         if let Some(route) = self.routes.get_mut(&destination).filter(|_| search.cost == Cost(0)) {
             route.doubt(from, now, DOOMED);
         }
@@ -101,8 +103,8 @@ impl Mend {
             return self.volunteer(cx, destination, need, bid);
         } else {
             // Under fading, one frame says little about distance.
-            let nearness =
-                margin.map_or(0.0, |margin| (margin / NEAR_DB).clamp(0.0, 1.0)) / (1.0 + self.links.fading());
+            let nearness = margin.map_or(0.0, |margin| (margin / NEAR_DB).clamp(0.0, 1.0))
+                / (1.0 + self.prices.fading_db(cx.neighbours()));
             2.0 * nearness + price + cx.random().f32()
         };
         self.timers.set(Timer::Pass(id), now + Duration::try_from_secs_f32(SLOT * slots).unwrap_or_default());
@@ -144,6 +146,7 @@ impl Mend {
         });
         let Some((cost, need, bid)) = bids.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         self.offer(cx, destination, &need, bid, Recipient::One(need.asker));
+        self.last_answers.sweep(cx.now(), |_, id| self.passing.contains_key(id));
         self.last_answers.insert(need.asker, id);
         if let Some(passing) = self.passing.get_mut(&id) {
             passing.answered = Some((cx.now(), need.asker, cost));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use smallvec::SmallVec;
 
 use super::copies::Visits;
-use super::links::Links;
+use super::prices::Prices;
 use super::wire::{Cost, Standing};
 use crate::Time;
 use crate::parts::{Label, SeqNo};
@@ -77,6 +77,14 @@ impl Route {
         self.label
     }
 
+    /// Frees what is stale. Returns whether anything is left; a label always is.
+    pub fn shed(&mut self, now: Time, packet_lifetime: Duration) -> bool {
+        self.candidates.retain(|known| now < known.expires);
+        self.candidates.shrink_to_fit();
+        let has_visits = self.visits.keep_since(now.saturating_sub(packet_lifetime));
+        self.label.is_some() || !self.candidates.is_empty() || has_visits
+    }
+
     fn candidate(&mut self, neighbour: Neighbour, now: Time) -> Option<&mut Candidate> {
         self.candidates.iter_mut().find(|known| known.neighbour == neighbour && now < known.expires)
     }
@@ -124,16 +132,17 @@ impl Route {
     /// Every neighbour that the loop rule allows, and whose link is not broken.
     pub fn choices(
         &self,
+        cx: &Context,
         destination: Ipv4Addr,
-        interfaces: impl Iterator<Item = u32>,
-        links: &Links,
+        prices: &Prices,
         now: Time,
     ) -> impl Iterator<Item = Choice> {
+        let links = cx.neighbours();
         let listed = self.candidates.iter().copied().filter(move |known| now < known.expires);
         let known = listed.clone();
-        let overheard = interfaces.filter_map(move |interface| {
-            let neighbour = Neighbour { address: destination, interface };
-            let heard = links.heard(neighbour)?;
+        let overheard = cx.interfaces().iter().filter_map(move |interface| {
+            let neighbour = Neighbour { address: destination, interface: interface.index };
+            let heard = links.get(neighbour)?.last_heard;
             let standing = standing_of_destination(self.label.map(|own| own.number).unwrap_or_default());
             let expires = heard + DESTINATION_FRESH;
             let is_news = now < expires && !known.clone().any(|known| known.neighbour == neighbour);
@@ -146,7 +155,7 @@ impl Route {
             } else {
                 standing.label
             };
-            let price = label.is_feasible_for(self.label).then(|| links.price(neighbour, now))??;
+            let price = label.is_feasible_for(self.label).then(|| prices.of(links, neighbour, now))??;
             let is_current = is_destination || self.next_hop == Some(neighbour);
             let staleness =
                 if is_current { 0.0 } else { STALENESS * now.saturating_sub(heard).as_secs_f32() };
@@ -159,14 +168,13 @@ impl Route {
         &self,
         cx: &Context,
         destination: Ipv4Addr,
-        links: &Links,
+        prices: &Prices,
         allows: impl Fn(&Choice) -> bool,
     ) -> Option<Choice> {
-        let interfaces = cx.interfaces().iter().map(|interface| interface.index);
         let score = |choice: &Choice| {
             choice.cost - if self.next_hop == Some(choice.neighbour) { LOYALTY } else { 0.0 }
         };
-        self.choices(destination, interfaces, links, cx.now())
+        self.choices(cx, destination, prices, cx.now())
             .filter(allows)
             .min_by(|a, b| score(a).total_cmp(&score(b)))
     }

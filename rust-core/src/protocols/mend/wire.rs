@@ -5,6 +5,7 @@ use std::net::Ipv4Addr;
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::link::Report as Estimate;
 use crate::parts::{Label, codec};
 use crate::router::{Malformed, Message, MessageKind};
 
@@ -113,13 +114,6 @@ pub struct Search {
     pub cost: Cost,
     pub hops_left: u8,
     pub manner: Manner,
-}
-
-/// A link's margin in quarters of a dB, and its trend in sixteenths of a dB a second.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Estimate {
-    pub margin: i8,
-    pub trend: i8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

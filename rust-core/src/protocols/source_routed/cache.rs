@@ -26,7 +26,6 @@ pub struct LinkCache {
     /// Both ways, with when each was last seen.
     links: Table<Ipv4Addr, Vec<(Ipv4Addr, Time)>>,
     broken: Recent<(Ipv4Addr, Ipv4Addr)>,
-    next_sweep: Time,
 }
 
 /// The cheapest ways from this node.
@@ -60,19 +59,16 @@ fn key(cx: &Context, node: Ipv4Addr) -> Ipv4Addr {
 
 impl LinkCache {
     pub fn new(lifetime: Duration, span: u8) -> Self {
-        Self { lifetime, span, links: Table::default(), broken: Recent::default(), next_sweep: Time::ZERO }
+        Self { lifetime, span, links: Table::default(), broken: Recent::default() }
     }
 
     /// From a route that may be out of date.
     pub fn learn(&mut self, cx: &Context, nodes: &[Ipv4Addr]) {
         let now = cx.now();
-        if now >= self.next_sweep {
-            self.links.retain(|_, links| {
-                links.retain(|&(_, seen)| now < seen + self.lifetime);
-                !links.is_empty()
-            });
-            self.next_sweep = now + self.lifetime;
-        }
+        self.links.sweep(now, |_, links| {
+            links.retain(|&(_, seen)| now < seen + self.lifetime);
+            !links.is_empty()
+        });
         for pair in nodes.windows(2).map(|pair| (key(cx, pair[0]), key(cx, pair[1]))) {
             if pair.0 == pair.1 || self.broken.contains(pair, now) {
                 continue;

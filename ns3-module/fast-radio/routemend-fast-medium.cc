@@ -165,15 +165,22 @@ void
 FastMedium::OnFrame(const core::RadioReport& report)
 {
     FastNetDevice* device = m_devices[report.station];
-    if (!device->m_snifferTrace.IsEmpty())
+    if (!device->m_snifferTrace.IsEmpty() &&
+        (device->m_isMonitor || report.kind != Kind::Transmitted))
     {
         device->m_snifferTrace(BuildFrame(report));
     }
+    const core::AirFrame& frame = report.frame;
     if (report.kind == Kind::Transmitted)
     {
+        if (device->m_tap != nullptr && frame.kind == core::FrameType::Data && frame.to != EVERYONE)
+        {
+            device->m_tap->OnSent(m_held[report.handle].outgoing.to,
+                                  0,
+                                  NanoSeconds(frame.airtime + frame.reserves));
+        }
         return;
     }
-    const core::AirFrame& frame = report.frame;
     const bool isForIt = frame.to == report.station || frame.to == EVERYONE;
     if (!isForIt && device->m_tap != nullptr && device->m_tap->wantsForeignFrames)
     {

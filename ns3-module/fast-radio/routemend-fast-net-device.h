@@ -40,6 +40,10 @@ class FastNetDevice : public NetDevice
         /// These two are for frames between other stations, and come only on request.
         virtual void OnForeignData(Mac48Address transmitter, Mac48Address receiver) = 0;
         virtual void OnForeignAck(Mac48Address receiver, double dbm) = 0;
+        /// A try at a unicast begins. Its time includes the answer.
+        virtual void OnSent(Mac48Address /*to*/, double /*bitsPerSecond*/, const Time& /*airtime*/)
+        {
+        }
 
         bool wantsForeignFrames{false};
     };

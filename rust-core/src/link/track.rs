@@ -1,23 +1,40 @@
 //! A Kalman filter of a link's margin in dB, and of its trend in dB a second.
 
-use super::wire::Estimate;
+use serde::{Deserialize, Serialize};
 
 /// What is assumed of a link before its first frame: most neighbours are far.
 const UNHEARD: Track =
     Track { margin: 3.0, trend: 0.0, margin_variance: 16.0, covariance: 0.0, trend_variance: 0.3 };
 /// The growth of the trend's variance in a second, as nodes turn.
 const DRIFT: f32 = 0.02;
-/// How far a neighbour's estimate is trusted: as a mean of this many samples, and with this variance of its trend.
-const ESTIMATE_SAMPLES: f32 = 8.0;
-const ESTIMATE_TREND_VARIANCE: f32 = 0.05;
+/// How far a neighbour's report is trusted: as a mean of this many samples, and with this variance of its trend.
+const REPORT_SAMPLES: f32 = 8.0;
+const REPORT_TREND_VARIANCE: f32 = 0.05;
 const MARGIN_UNIT: f32 = 0.25;
 const TREND_UNIT: f32 = 1.0 / 16.0;
 
-#[derive(Clone, Copy, Debug)]
+/// A track as it is told to a neighbour: the margin in quarters of a dB, and the trend in sixteenths of a dB a second.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    pub margin: i8,
+    pub trend: i8,
+}
+
+impl Report {
+    pub(super) fn margin_db(self) -> f32 {
+        f32::from(self.margin) * MARGIN_UNIT
+    }
+
+    pub(super) fn variance(sample_variance: f32) -> f32 {
+        (sample_variance / REPORT_SAMPLES).max(MARGIN_UNIT * MARGIN_UNIT)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Track {
     pub margin: f32,
     pub trend: f32,
-    margin_variance: f32,
+    pub(super) margin_variance: f32,
     covariance: f32,
     trend_variance: f32,
 }
@@ -41,7 +58,7 @@ impl Track {
         }
     }
 
-    pub fn corrected(self, sample: f32, sample_variance: f32) -> Self {
+    pub(super) fn corrected(self, sample: f32, sample_variance: f32) -> Self {
         let total = self.margin_variance + sample_variance;
         let (margin_gain, trend_gain) = (self.margin_variance / total, self.covariance / total);
         let surprise = sample - self.margin;
@@ -59,23 +76,26 @@ impl Track {
         (self.margin - self.margin_variance.sqrt()).max(0.0)
     }
 
-    pub fn estimate(self) -> Estimate {
-        Estimate {
+    pub fn shifted(self, db: f32) -> Self {
+        Self { margin: self.margin + db, ..self }
+    }
+
+    pub fn report(self) -> Report {
+        Report {
             margin: (self.margin / MARGIN_UNIT).floor() as i8,
             trend: (self.trend / TREND_UNIT).round() as i8,
         }
     }
 
-    /// Takes over those parts of a neighbour's estimate that are surer than its own.
-    pub fn adopt(&mut self, estimate: Estimate, sample_variance: f32) {
-        let variance = (sample_variance / ESTIMATE_SAMPLES).max(MARGIN_UNIT * MARGIN_UNIT);
+    /// Takes over those parts of a neighbour's report that are surer than its own.
+    pub(super) fn adopt(&mut self, report: Report, sample_variance: f32) {
+        let variance = Report::variance(sample_variance);
         if self.margin_variance > variance {
-            (self.margin, self.margin_variance, self.covariance) =
-                (f32::from(estimate.margin) * MARGIN_UNIT, variance, 0.0);
+            (self.margin, self.margin_variance, self.covariance) = (report.margin_db(), variance, 0.0);
         }
-        if self.trend_variance > ESTIMATE_TREND_VARIANCE {
+        if self.trend_variance > REPORT_TREND_VARIANCE {
             (self.trend, self.trend_variance, self.covariance) =
-                (f32::from(estimate.trend) * TREND_UNIT, ESTIMATE_TREND_VARIANCE, 0.0);
+                (f32::from(report.trend) * TREND_UNIT, REPORT_TREND_VARIANCE, 0.0);
         }
     }
 }

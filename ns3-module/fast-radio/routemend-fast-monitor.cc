@@ -1,11 +1,12 @@
 // The LinkMonitor for the fast radio.
 
-#include "routemend-fast-net-device.h"
+#include "routemend-fast-medium.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
 
 #include "ns3/double.h"
 #include "ns3/ipv4-l3-protocol.h"
+#include "ns3/string.h"
 
 namespace ns3::routemend
 {
@@ -21,6 +22,7 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
           m_listener(listener)
     {
         device->SetTap(this);
+        Watch(device, "Acked", MakeCallback(&FastMonitor::OnAcked, this));
         Watch(device, "Drop", MakeCallback(&FastMonitor::OnDropped, this));
     }
 
@@ -39,12 +41,12 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         {
             return false;
         }
-        if (type == NetDevice::PACKET_OTHERHOST)
+        if (type == NetDevice::PACKET_OTHERHOST && m_overhears)
         {
             m_listener.OnOverheard(*data->packet);
         }
         // A flood reaches each node many times, and IP would be most of its cost.
-        return type == NetDevice::PACKET_BROADCAST && m_listener.TakeBroadcast(*data->packet);
+        return type == NetDevice::PACKET_BROADCAST && m_listener.TakeMessage(*data->packet);
     }
 
     void OnForeignData(Mac48Address transmitter, Mac48Address receiver) override
@@ -57,10 +59,19 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         m_listener.OnForeignAck(receiver, dbm);
     }
 
-    void ReportForeignFrames() override
+    void OnSent(Mac48Address to, double /*bitsPerSecond*/, const Time& airtime) override
     {
-        wantsForeignFrames = true;
-        m_device->EnableMonitoring();
+        m_listener.OnSent(to, m_bitsPerSecond, airtime);
+    }
+
+    void Serve(const core::Needs& needs) override
+    {
+        wantsForeignFrames = needs.acknowledgements;
+        m_overhears = needs.overhearing;
+        if (needs.signal || needs.acknowledgements || needs.overhearing)
+        {
+            m_device->EnableMonitoring();
+        }
     }
 
     void OnRoom() override
@@ -73,11 +84,6 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         return m_device->GetQueueLength();
     }
 
-    void Overhear() override
-    {
-        m_device->EnableMonitoring();
-    }
-
     double GetThresholdDbm() const override
     {
         DoubleValue threshold;
@@ -85,9 +91,15 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         return threshold.Get();
     }
 
-    void ReportEveryFrame() override
+    rust::Vec<core::Rate> ListRates() override
     {
-        m_device->EnableMonitoring();
+        StringValue mode;
+        m_device->GetChannel()->GetAttribute("DataMode", mode);
+        const uint8_t mbps = mode.Get() == "DsssRate1Mbps" ? 1 : 2;
+        m_bitsPerSecond = 1e6F * static_cast<float>(mbps);
+        return {{m_bitsPerSecond,
+                 static_cast<float>(GetThresholdDbm()),
+                 static_cast<int64_t>(core::radio_overhead(mbps))}};
     }
 
     Packets TakeBack(Mac48Address neighbour) override
@@ -107,6 +119,11 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
             }
         }
         return packets;
+    }
+
+    void OnAcked(const FastNetDevice::Outgoing& outgoing)
+    {
+        m_listener.OnAcknowledged(outgoing.to, outgoing.packet->GetSize());
     }
 
     void OnDropped(const FastNetDevice::Outgoing& outgoing, const std::string& reason)
@@ -129,6 +146,8 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
 
     Ptr<FastNetDevice> m_device;
     Listener& m_listener;
+    bool m_overhears{false};
+    float m_bitsPerSecond{0};
 };
 
 } // namespace

@@ -1,0 +1,226 @@
+//! What ns-3 tells a hosted router. Link-layer addresses end here.
+
+use std::net::Ipv4Addr;
+
+use super::{Attachment, HostedRouter};
+use crate::bridge::ip::{Head, UDP};
+use crate::bridge::router::ffi::{self, FrameInfo, PacketEvent, PacketInfo};
+use crate::bridge::time;
+use crate::router::{
+    Arrival, BARE, Bytes, Facts, Frame, Input, Interface, Neighbour, Output, Packet, Rate, Received,
+    Transmission,
+};
+
+fn known(value: f32) -> Option<f32> {
+    value.is_finite().then_some(value)
+}
+
+fn packet(info: &PacketInfo, header: &[u8]) -> Packet {
+    Packet {
+        handle: info.handle,
+        source: info.source.into(),
+        destination: info.destination.into(),
+        id: info.id,
+        protocol: info.protocol,
+        fragment_offset: info.fragment_offset,
+        tos: info.tos,
+        header: Bytes::from_slice(header),
+    }
+}
+
+impl HostedRouter {
+    fn handle(&mut self, now: i64, input: Input) {
+        match &mut self.tape {
+            Some(tape) => tape.handle(&mut self.router, time(now), input),
+            None => self.router.handle(time(now), input),
+        }
+    }
+
+    /// For an input from which the router may learn who sent the frame.
+    fn handle_and_bind(&mut self, now: i64, frame: &FrameInfo, input: Input) {
+        let earlier = self.router.outputs().len();
+        self.handle(now, input);
+        for output in self.router.outputs().skip(earlier).filter(|_| frame.link != 0) {
+            if let Output::Identify(neighbour) = output
+                && let Some(attachment) = self.attachments.get_mut(neighbour.interface as usize)
+            {
+                attachment.directory.bind(neighbour.address, frame.link);
+            }
+        }
+    }
+
+    fn attachment(&mut self, interface: u32) -> &mut Attachment {
+        if self.attachments.len() <= interface as usize {
+            self.attachments.resize_with(interface as usize + 1, Attachment::default);
+        }
+        &mut self.attachments[interface as usize]
+    }
+
+    fn neighbour(&mut self, interface: u32, link: u64) -> Option<Neighbour> {
+        self.attachment(interface).directory.address(link).map(|address| Neighbour { address, interface })
+    }
+
+    fn frame(&mut self, frame: &FrameInfo) -> Frame {
+        let sender = self.attachment(frame.interface).directory.address(frame.link);
+        Frame { interface: frame.interface, sender, signal_dbm: known(frame.signal_dbm) }
+    }
+
+    fn has_routing_header(&self, packet: &PacketInfo) -> bool {
+        self.needs.header.is_some_and(|header| header.ip_protocol == packet.protocol)
+    }
+
+    /// None for data.
+    fn message_port(&self, packet: &PacketInfo) -> Option<u16> {
+        let port = if self.has_routing_header(packet) {
+            packet.next_protocol().is_none().then_some(BARE)
+        } else {
+            Some(packet.ports()[1]).filter(|&port| packet.protocol == UDP && port != BARE)
+        };
+        port.filter(|port| self.needs.ports.contains(port))
+    }
+
+    pub fn is_data(&self, packet: &PacketInfo) -> bool {
+        self.message_port(packet).is_none()
+    }
+
+    pub fn bytes_to_read(&self, start: &[u8]) -> usize {
+        match Head(start).info() {
+            info if self.has_routing_header(&info) => Head(start).end_of_routing_header(),
+            info if self.is_data(&info) => 0,
+            _ => Head(start).end_of_udp(),
+        }
+    }
+
+    pub fn set_interface(&mut self, now: i64, info: &ffi::InterfaceInfo) {
+        let &ffi::InterfaceInfo { index, everyone, feedback, threshold_dbm, .. } = info;
+        let mut addresses = info.addresses.iter().map(|&address| Ipv4Addr::from(address));
+        let Some(address) = addresses.next() else {
+            self.attachment(index).everyone = 0;
+            return self.handle(now, Input::InterfaceDown(index));
+        };
+        self.attachment(index).everyone = everyone;
+        let (aliases, threshold_dbm) = (addresses.collect(), known(threshold_dbm));
+        self.handle(now, Input::InterfaceUp(Interface { index, address, aliases, feedback, threshold_dbm }));
+        let rates = info.rates.iter().map(|&ffi::Rate { bits_per_second, needed_dbm, overhead }| Rate {
+            bits_per_second,
+            needed_dbm,
+            overhead: time(overhead),
+        });
+        self.handle(now, Input::Rates { interface: index, rates: rates.collect() });
+    }
+
+    pub fn packet(
+        &mut self,
+        now: i64,
+        event: PacketEvent,
+        info: &PacketInfo,
+        header: &[u8],
+        frame: &FrameInfo,
+    ) {
+        let packet = packet(info, header);
+        let input = match event {
+            PacketEvent::Local => Input::Data(packet, Arrival::Local),
+            PacketEvent::Received => Input::Data(packet, Arrival::Received(self.frame(frame))),
+            PacketEvent::Delivered => Input::Delivered(packet, self.frame(frame)),
+            _ => Input::Data(packet, Arrival::Returned),
+        };
+        if event != PacketEvent::Delivered {
+            let interface = (info.bound_to != 0).then_some(info.bound_to);
+            self.handle(now, Input::Facts(Facts { bytes: info.bytes, ports: info.ports(), interface }));
+        }
+        self.handle_and_bind(now, frame, input);
+    }
+
+    pub fn overheard(&mut self, now: i64, frame: &FrameInfo, start: &[u8]) {
+        let mut info = Head(start).info();
+        let has_header = self.has_routing_header(&info);
+        if self.attachment(frame.interface).everyone == 0 || !(has_header || self.is_data(&info)) {
+            return;
+        }
+        let header = if has_header { Head(start).routing_header() } else { &[] };
+        if !header.is_empty() {
+            info.protocol = info.first_bytes[0];
+        }
+        let input = Input::Overheard(packet(&info, header), self.frame(frame));
+        self.handle_and_bind(now, frame, input);
+    }
+
+    pub fn take_message(&mut self, now: i64, frame: &FrameInfo, start: &[u8]) -> bool {
+        let (head, info) = (Head(start), Head(start).info());
+        let everyone = self.attachment(frame.interface).everyone;
+        match self.message_port(&info).filter(|_| everyone != 0) {
+            Some(BARE) => {
+                let source = self.frame(frame).sender.map_or(0, u32::from);
+                self.control(
+                    now,
+                    frame,
+                    source,
+                    BARE,
+                    head.ttl(),
+                    &[&head.addresses(), head.routing_header()].concat(),
+                );
+            }
+            Some(port) if info.destination == everyone && !head.is_fragment() => {
+                self.control(now, frame, info.source, port, head.ttl(), head.udp_payload());
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    pub fn control(&mut self, now: i64, frame: &FrameInfo, source: u32, port: u16, ttl: u8, bytes: &[u8]) {
+        let Frame { interface, sender, signal_dbm } = self.frame(frame);
+        let from = Neighbour { address: source.into(), interface };
+        let is_identified = sender.map_or(0, u32::from) == source;
+        let message = Received { from, is_identified, port, ttl, signal_dbm, bytes };
+        self.handle_and_bind(now, frame, Input::Control(message));
+    }
+
+    pub fn signal(&mut self, now: i64, frame: &FrameInfo) {
+        if self.needs.signal {
+            let frame = self.frame(frame);
+            self.handle(now, Input::Signal(frame));
+        }
+    }
+
+    pub fn foreign_data(&mut self, now: i64, interface: u32, transmitter: u64, receiver: u64) {
+        self.attachment(interface).directory.hear_foreign_data(time(now), transmitter, receiver);
+    }
+
+    pub fn foreign_ack(&mut self, now: i64, interface: u32, receiver: u64, signal_dbm: f32) {
+        if let Some(link) = self.attachment(interface).directory.sender_of_ack(time(now), receiver) {
+            self.signal(now, &FrameInfo { interface, link, signal_dbm });
+        }
+    }
+
+    pub fn sent(&mut self, now: i64, interface: u32, link: u64, bits_per_second: f32, airtime: i64) {
+        if let Some(to) = self.neighbour(interface, link) {
+            self.handle(now, Input::Sent(Transmission { to, bits_per_second, airtime: time(airtime) }));
+        }
+    }
+
+    pub fn acknowledged(&mut self, now: i64, interface: u32, link: u64, bytes: u32) {
+        if let Some(by) = self.neighbour(interface, link) {
+            self.handle(now, Input::Acknowledged { by, bytes });
+        }
+    }
+
+    pub fn unicast_failed(&mut self, now: i64, interface: u32, link: u64) -> bool {
+        let addresses = self.attachment(interface).directory.all_addresses(link);
+        for &address in &addresses {
+            self.handle(now, Input::UnicastFailed(Neighbour { address, interface }, None));
+        }
+        !addresses.is_empty()
+    }
+
+    pub fn backlog(&mut self, now: i64, interface: u32, frames: u32) {
+        // The router also counts the packets of outputs that the device has yet to get.
+        if !self.router.has_output() && self.router.backlog(interface) != Some(frames) {
+            self.handle(now, Input::Backlog { interface, frames });
+        }
+    }
+
+    pub fn wake(&mut self, now: i64) {
+        self.handle(now, Input::Wake);
+    }
+}

@@ -1,0 +1,66 @@
+//! A [`Router`] behind the flat types of the bridge.
+
+mod inputs;
+mod outputs;
+
+use std::error::Error;
+
+use super::router::ffi;
+use super::tape::Tape;
+use crate::link::Directory;
+use crate::recording::Recorder;
+use crate::router::{Needs, Output, Parameters, Router};
+
+#[derive(Default)]
+struct Attachment {
+    directory: Directory,
+    /// The address that messages are broadcast to; 0 while the interface is down.
+    everyone: u32,
+}
+
+pub struct HostedRouter {
+    router: Router,
+    needs: Needs,
+    /// By interface.
+    attachments: Vec<Attachment>,
+    /// The output last polled, which C++ may still ask about.
+    current: Option<Output>,
+    tape: Option<Tape>,
+}
+
+pub fn new_router(
+    spec: &str,
+    settings: &[ffi::Setting],
+    seed: u64,
+    node: u32,
+    record_file: &str,
+) -> Result<Box<HostedRouter>, Box<dyn Error>> {
+    let mut parameters = Parameters::default();
+    for setting in settings {
+        parameters.set(&setting.key, setting.value)?;
+    }
+    let spec = spec.parse()?;
+    let record = || Tape::new(Recorder::new(node, &spec, &parameters, seed), record_file);
+    let tape = (!record_file.is_empty()).then(record).transpose()?;
+    let router = Router::new(&spec, &parameters, seed);
+    Ok(Box::new(HostedRouter { needs: router.needs(), router, attachments: Vec::new(), current: None, tape }))
+}
+
+impl HostedRouter {
+    pub fn finish_recording(&mut self) -> Result<(), String> {
+        self.tape.as_mut().map_or(Ok(()), Tape::finish)
+    }
+
+    pub fn needs(&self) -> ffi::Needs {
+        let Needs { ref ports, header, signal, acknowledgements, overhearing, backlog, .. } = self.needs;
+        ffi::Needs {
+            ports: ports.clone(),
+            header_protocol: header.map_or(0, |header| header.ip_protocol),
+            signal,
+            acknowledgements,
+            overhearing,
+            backlog,
+            expired: self.router.wants_expired(),
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The estimates of all of a node's links.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::airtime::{Margins, predict};
+use super::estimate::SAMPLE_LIFETIME;
+use super::fading::Fading;
+use super::{Link, Rate, Report, Signal, Transmission};
+use crate::Time;
+use crate::parts::{MAX_LISTED, Neighbour, Table};
+
+/// A neighbour silent for this long is forgotten.
+const MEMORY: Duration = Duration::from_secs(600);
+
+#[derive(Clone, Debug, Default)]
+pub struct Neighbours {
+    links: Table<Neighbour, Link>,
+    fading: Fading,
+    /// By interface, the most robust first.
+    rates: BTreeMap<u32, Vec<Rate>>,
+}
+
+impl Neighbours {
+    pub fn hear(&mut self, neighbour: Neighbour, now: Time, margin_db: Option<f32>) {
+        self.links.sweep(now, |_, link| now < link.last_heard + MEMORY);
+        self.links.entry(neighbour).hear(now, margin_db, &mut self.fading);
+    }
+
+    /// The neighbour has said how it hears this node.
+    pub fn take_report(&mut self, neighbour: Neighbour, report: Report) {
+        if let Some(link) = self.links.get_mut(&neighbour) {
+            link.take_report(report, self.fading.depth_db());
+        }
+    }
+
+    /// Returns the least power that any of them needs.
+    pub fn set_rates(&mut self, interface: u32, mut rates: Vec<Rate>) -> Option<f32> {
+        rates.retain(Rate::is_sound);
+        rates.sort_by(|a, b| {
+            a.needed_dbm.total_cmp(&b.needed_dbm).then(a.bits_per_second.total_cmp(&b.bits_per_second))
+        });
+        rates.truncate(MAX_LISTED);
+        let least_dbm = rates.first().map(|rate| rate.needed_dbm);
+        self.rates.insert(interface, rates);
+        least_dbm
+    }
+
+    pub fn sent(&mut self, now: Time, transmission: Transmission) {
+        if let Some(link) = self.links.get_mut(&transmission.to) {
+            link.effort.spent.add(now, transmission.airtime.as_secs_f32());
+            link.bits_per_second = transmission.bits_per_second;
+        }
+    }
+
+    pub fn acknowledged(&mut self, neighbour: Neighbour, now: Time, bytes: u32) {
+        let seconds = self.predict(neighbour, now, bytes);
+        if let Some(link) = self.links.get_mut(&neighbour) {
+            link.effort.predicted.add(now, seconds);
+        }
+    }
+
+    /// The device gave up on a unicast.
+    pub fn fail(&mut self, neighbour: Neighbour, now: Time) {
+        if let Some(link) = self.links.get_mut(&neighbour) {
+            link.fail(now);
+        }
+    }
+
+    pub fn forget_interface(&mut self, interface: u32) {
+        self.links.retain(|neighbour, _| neighbour.interface != interface);
+        self.rates.remove(&interface);
+    }
+
+    pub fn get(&self, neighbour: Neighbour) -> Option<&Link> {
+        self.links.get(&neighbour)
+    }
+
+    /// None unless the neighbour was heard lately.
+    pub fn signal(&self, neighbour: Neighbour, now: Time) -> Option<Signal> {
+        self.get(neighbour).filter(|link| link.age(now) < SAMPLE_LIFETIME)?.signal
+    }
+
+    /// How far a sample lies from its link's course, on average.
+    pub fn fading_db(&self) -> f32 {
+        self.fading.depth_db()
+    }
+
+    /// What a packet of this length is expected to take over the link, retries included.
+    pub fn airtime(&self, neighbour: Neighbour, now: Time, bytes: u32) -> Duration {
+        let effort = self.get(neighbour).map(|link| link.effort).unwrap_or_default();
+        Duration::try_from_secs_f32(effort.correct(now, self.predict(neighbour, now, bytes)))
+            .unwrap_or_default()
+    }
+
+    fn predict(&self, neighbour: Neighbour, now: Time, bytes: u32) -> f32 {
+        let link = self.get(neighbour);
+        let margins = link.and_then(|link| link.outbound(now).zip(link.inbound(now))).map(|(out, back)| {
+            Margins { outbound_db: out.margin, inbound_db: back.margin, fading_db: self.fading_db() }
+        });
+        let last_used = link
+            .and_then(Link::bits_per_second)
+            .map(|bits_per_second| Rate { bits_per_second, ..Rate::UNKNOWN });
+        predict(
+            self.rates.get(&neighbour.interface).map_or(last_used.as_slice(), Vec::as_slice),
+            margins,
+            bytes,
+        )
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Neighbour, &Link)> {
+        let mut links: Vec<_> = self.links.iter().map(|(&neighbour, link)| (neighbour, link)).collect();
+        links.sort_by_key(|&(neighbour, _)| neighbour);
+        links.into_iter()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use super::*;
+    use crate::parts::MAX_ENTRIES;
+
+    const PEER: Neighbour = Neighbour { address: Ipv4Addr::new(10, 0, 0, 1), interface: 1 };
+    const START: Time = Time::from_secs(1);
+
+    fn heard_at(margin_db: f32) -> Neighbours {
+        let mut neighbours = Neighbours::default();
+        neighbours.hear(PEER, START, Some(margin_db));
+        neighbours
+    }
+
+    #[test]
+    fn a_trend_takes_samples_half_a_second_apart_and_ends_with_silence() {
+        let mut neighbours = Neighbours::default();
+        let trends = [(1000, 8.0), (1250, 7.5), (1500, 7.0), (2500, 5.0), (5000, 1.0)].map(
+            |(milliseconds, margin)| {
+                let now = Time::from_millis(milliseconds);
+                neighbours.hear(PEER, now, Some(margin));
+                neighbours.signal(PEER, now).unwrap().trend.map(|trend| (trend * 10.0).round() / 10.0)
+            },
+        );
+        assert_eq!(trends, [None, None, Some(-2.0), Some(-2.0), None]);
+        assert_eq!(neighbours.signal(PEER, Time::from_millis(7500)), None);
+    }
+
+    #[test]
+    fn fading_is_measured_and_makes_no_trend() {
+        let (mut neighbours, mut random) = (Neighbours::default(), fastrand::Rng::with_seed(1));
+        for step in 0..400 {
+            neighbours.hear(PEER, START + Time::from_millis(50 * step), Some(2.0 + 16.0 * random.f32()));
+        }
+        let track = neighbours.get(PEER).unwrap().inbound(Time::from_secs(21)).unwrap();
+        assert!((4.0..5.5).contains(&neighbours.fading_db()), "{}", neighbours.fading_db());
+        assert!((track.margin - 10.0).abs() < 1.5 && track.trend.abs() < 0.5, "{track:?}");
+    }
+
+    #[test]
+    fn a_report_sets_the_outbound_direction_alone() {
+        for (reported_db, outbound, weaker) in [(4, 5.0, 5.0), (10, 10.0, 10.0), (16, 16.0, 10.0)] {
+            let mut neighbours = heard_at(10.0);
+            neighbours.take_report(PEER, Report { margin: 4 * reported_db, trend: 0 });
+            let link = neighbours.get(PEER).unwrap();
+            let margins = [link.inbound(START), link.outbound(START), link.weaker(START)];
+            assert_eq!(margins.map(|track| track.unwrap().margin.ceil()), [10.0, outbound, weaker]);
+        }
+    }
+
+    #[test]
+    fn the_airtime_follows_what_frames_really_took_and_then_forgets() {
+        let mut neighbours = heard_at(10.0);
+        neighbours
+            .set_rates(1, vec![Rate { bits_per_second: 8e6, needed_dbm: -80.0, overhead: Duration::ZERO }]);
+        let milliseconds =
+            |neighbours: &Neighbours, now| (neighbours.airtime(PEER, now, 1000).as_secs_f32() * 1e3).round();
+        assert_eq!(milliseconds(&neighbours, START), 1.0);
+        for _ in 0..100 {
+            let transmission =
+                Transmission { to: PEER, bits_per_second: 8e6, airtime: Duration::from_millis(1) };
+            (0..3).for_each(|_| neighbours.sent(START, transmission));
+            neighbours.acknowledged(PEER, START, 1000);
+        }
+        assert_eq!([milliseconds(&neighbours, START), milliseconds(&neighbours, 30 * START)], [3.0, 1.0]);
+    }
+
+    #[test]
+    fn a_full_table_takes_new_neighbours_once_the_old_are_stale() {
+        let mut neighbours = Neighbours::default();
+        for number in 0..MAX_ENTRIES as u32 {
+            neighbours.hear(Neighbour { address: number.into(), interface: 1 }, START, None);
+        }
+        let is_taken = [START, START + MEMORY].map(|now| {
+            neighbours.hear(PEER, now, None);
+            neighbours.get(PEER).is_some()
+        });
+        assert_eq!(is_taken, [false, true]);
+    }
+}
