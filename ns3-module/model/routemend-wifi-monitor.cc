@@ -470,9 +470,9 @@ ListQueues(const WifiMac& mac)
 std::unique_ptr<LinkMonitor>
 LinkMonitor::AttachToWifi(const Ptr<NetDevice>& device, Listener& listener)
 {
-    // A WaveNetDevice is one too, but has no MAC of its own.
+    // A WaveNetDevice is one too, but has a MAC and a manager for each channel, and none of its own.
     if (const auto wifi = DynamicCast<WifiNetDevice>(device);
-        wifi && wifi->GetNPhys() > 0 && wifi->GetMac())
+        wifi && wifi->GetNRemoteStationManagers() > 0)
     {
         return std::make_unique<WifiMonitor>(wifi, listener);
     }

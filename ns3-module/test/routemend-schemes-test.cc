@@ -67,6 +67,8 @@ ROUTEMEND_CASE_OF(Moving, ADestinationThatComesNearTakesAShortcut, OnBothRadios(
 ROUTEMEND_CASE(PrecedenceGoesFirstInTheQueueAndOthersShare, OnBothRadios({"ira"}))
 {
     BuildLine(2);
+    // It finds the route for the two bursts.
+    Send(0, 1, {2, 512, 0.5, START});
     const Flow& flood = Send(0, 1, {2000, 512, 0.002, START, 0});
     const Flow& plain = Send(0, 1, {40, 512, 0, START + 1, 0x04});
     const Flow& priority = Send(0, 1, {40, 512, 0, START + 1, 0x20});
@@ -104,10 +106,17 @@ ROUTEMEND_CASE(DataBehindEndlessPriorityExpires, OnBothRadios({"ira"}))
     BuildLine(2);
     Send(0, 1, {1500, 512, 0.002, START, 0x20});
     Send(0, 1, {10, 512, 0, START + 1, 0});
+    unsigned expired = 0;
+    On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(
+        Router(0),
+        "Drop",
+        [&](auto, const auto& header, const auto& reason) {
+            expired += header.GetTos() == 0 && reason == "congestion" ? 1 : 0;
+        });
     RunUntil(START + 1.4);
-    EXPECT_EQ(Router(0)->GetHeldPackets().size(), 10U);
+    EXPECT_EQ(expired, 0U);
     RunUntil(START + 1.6);
-    EXPECT_EQ(Router(0)->GetHeldPackets().size(), 0U);
+    EXPECT_EQ(expired, 10U);
 }
 
 ROUTEMEND_CASE(WithoutSignalPowerItSaysSoOnce,
