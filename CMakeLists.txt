@@ -5,7 +5,7 @@ if(COMMAND build_lib)
   # As options, since ns-3 would export include directories to every user.
   list(TRANSFORM source_folders PREPEND "-I${CMAKE_CURRENT_SOURCE_DIR}/" OUTPUT_VARIABLE includes)
   add_compile_options(${includes})
-  set(needed ${libinternet} ${libmobility} ${libtraffic-control} ${libwifi})
+  set(needed ${libinternet} ${libmobility} ${libpropagation} ${libtraffic-control} ${libwifi})
   if(ENABLE_TESTS)
     list(APPEND needed ${libaodv} ${libapplications} ${libcsma} ${libflow-monitor} ${libinternet-apps}
          ${libolsr} ${libpoint-to-point} ${libspectrum} ${libwave})

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::radio::{Loss, RateChoice, Standard};
-use super::{MobilityModel, RadioModel, Scenario};
+use super::{MobilityModel, Scenario};
 use crate::protocol::Protocol;
 
 const PREFIX: &str = "ns3::";
@@ -90,7 +90,7 @@ fn ask_ns3(name: &str, value: &str) -> Result<Accepted, String> {
 /// Has ns-3 check each name and value, and spells the names as it does.
 pub fn settle(scenario: &mut Scenario, cache: &Cache) -> Result<(), String> {
     let mut cache = cache.lock().expect("no holder panics");
-    let is_fast = scenario.radio.model == RadioModel::Fast;
+    let is_built_in = scenario.radio.is_built_in();
     for entry in std::mem::take(&mut scenario.ns3) {
         if !cache.contains_key(&entry) {
             cache.insert(entry.clone(), ask_ns3(&entry.0, &entry.1)?);
@@ -100,14 +100,16 @@ pub fn settle(scenario: &mut Scenario, cache: &Cache) -> Result<(), String> {
         let is_fast_queue = [format!("{FAST_CHANNEL}::MaxQueuePackets"), format!("{FAST_CHANNEL}::MaxDelay")]
             .iter()
             .any(|queue| queue == own_name);
-        if is_fast && matches!(group.as_str(), "Wifi" | "Propagation") {
-            return Err(format!("radio.model \"fast\" cannot honour {name}; use --radio wifi"));
+        if is_built_in && matches!(group.as_str(), "Wifi" | "Propagation") {
+            return Err(format!(
+                "radio.model \"fast\" cannot honour {name} on the papers' radio; set radio.standard, or use --radio wifi"
+            ));
         } else if own_name == "WifiRemoteStationManager::FragmentationThreshold" {
             return Err(format!(
                 "{name} is not supported: ns-3 makes a new packet of the fragments, which cannot be counted"
             ));
-        } else if is_fast_queue && !is_fast {
-            return Err(format!("{name} needs radio.model \"fast\""));
+        } else if is_fast_queue && !is_built_in {
+            return Err(format!("{name} needs radio.model \"fast\", on the papers' radio"));
         } else if own_name.starts_with("routemend::") && !is_fast_queue {
             return Err(format!("{name} is routemend's own: set it by its key in [parameters] or [radio]"));
         }
@@ -232,9 +234,10 @@ impl List {
 fn implied(scenario: &Scenario) -> List {
     let mut list = List::default();
     list.add_loss(scenario);
-    match scenario.radio.model {
-        RadioModel::Wifi => list.add_wifi(scenario),
-        RadioModel::Fast => list.add_fast_radio(scenario),
+    if scenario.radio.is_built_in() {
+        list.add_fast_radio(scenario);
+    } else {
+        list.add_wifi(scenario);
     }
     match scenario.mobility.model {
         // At ns-3's default of a turn every metre, a node goes nowhere.

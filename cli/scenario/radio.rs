@@ -31,7 +31,7 @@ pub enum RadioModel {
     /// ns-3's WifiPhy
     #[default]
     Wifi,
-    /// The papers' 802.11b radio, simulated many times faster
+    /// 802.11b, a, g or p, simulated many times faster
     Fast,
 }
 
@@ -261,9 +261,13 @@ impl Radio {
                         sends RTS 20 MHz wide, which no 10 MHz radio hears"
                 .to_owned());
         }
-        match self.beyond_the_fast_radio().filter(|_| self.model == RadioModel::Fast) {
+        let beyond_the_fast_radio = match self.standard {
+            Some(standard) if standard.has_mcs() => Some(format!("radio.standard \"{standard}\"")),
+            _ => (self.rate_choice() == RateChoice::Minstrel).then(|| format!("radio.rate \"{MINSTREL}\"")),
+        };
+        match beyond_the_fast_radio.filter(|_| self.model == RadioModel::Fast) {
             Some(key) => Err(format!(
-                "radio.model \"fast\" is the papers' radio at 1 or 2 Mb/s, and cannot model this {key}; use --radio wifi"
+                "radio.model \"fast\" cannot model {key}: it has b, a, g and p, at a fixed or the ideal rate; use --radio wifi"
             )),
             None => Ok(()),
         }
@@ -295,16 +299,14 @@ impl Radio {
         ))
     }
 
-    fn beyond_the_fast_radio(&self) -> Option<&'static str> {
+    /// Whether it is the papers' radio as the fast radio has it built in. Any other is read from ns-3's Wi-Fi.
+    pub fn is_built_in(&self) -> bool {
         let is_slow = |mode: &str| matches!(mode, "DsssRate1Mbps" | "DsssRate2Mbps");
-        let keys = [
-            ("radio.standard", self.standard.is_some()),
-            ("radio.rate", !matches!(self.rate_choice(), RateChoice::Fixed(mode) if is_slow(&mode))),
-            ("radio.broadcast_rate", !is_slow(&self.broadcast_mode(&Attributes::new()))),
-            ("radio.loss", self.loss_model() != Loss::TwoRay),
-            ("radio.shadowing", self.shadowing.is_some_and(|db| db > 0.0)),
-            ("radio.power_spread", self.power_spread.is_some_and(|db| db > 0.0)),
-        ];
-        keys.into_iter().find(|&(_, is_beyond)| is_beyond).map(|(key, _)| key)
+        self.model == RadioModel::Fast
+            && self.standard.is_none()
+            && matches!(self.rate_choice(), RateChoice::Fixed(mode) if is_slow(&mode))
+            && is_slow(&self.broadcast_mode(&Attributes::new()))
+            && self.loss_model() == Loss::TwoRay
+            && [self.shadowing, self.power_spread].iter().all(|db| db.is_none_or(|db| db == 0.0))
     }
 }

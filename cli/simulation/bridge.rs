@@ -114,6 +114,8 @@ pub mod ffi {
     #[derive(Default)]
     struct RadioPlan {
         is_fast: bool,
+        /// The fast radio has it without ns-3's Wi-Fi.
+        is_built_in: bool,
         /// The papers' radio, with no fading and nothing changed.
         is_plain: bool,
         standard: Standard,
@@ -228,7 +230,6 @@ pub mod ffi {
         fn fast_radio_hardware() -> Hardware;
         fn range(self: &LinkBudget) -> f64;
         fn transmit_dbm(self: &LinkBudget, node: u32) -> f64;
-        fn shadowing_db(self: &LinkBudget, one: &[f64; 3], other: &[f64; 3]) -> f64;
 
         type PathFinder;
         fn new_path_finder(nodes: u32, selfish: &[u32]) -> Box<PathFinder>;

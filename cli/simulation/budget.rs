@@ -152,7 +152,7 @@ impl LinkBudget {
         self.transmit_dbm - self.power_spread * f64::from(node % 2)
     }
 
-    pub fn shadowing_db(&self, one: &Place, other: &Place) -> f64 {
+    fn shadowing_db(&self, one: &Place, other: &Place) -> f64 {
         self.shadowing.as_ref().map_or(0.0, |shadowing| shadowing.gain_db(*one, *other))
     }
 

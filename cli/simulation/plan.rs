@@ -93,6 +93,7 @@ fn radio(radio: &Radio) -> RadioPlan {
     };
     RadioPlan {
         is_fast: radio.model == RadioModel::Fast,
+        is_built_in: radio.is_built_in(),
         is_plain: radio.is_plain(),
         standard: match standard {
             Standard::B => ffi::Standard::B,

@@ -2,6 +2,8 @@
 
 #include "routemend-support.h"
 
+#include "ns3/boolean.h"
+
 #include <set>
 
 namespace ns3::routemend
@@ -27,11 +29,19 @@ CourseTracker::Add(const Ptr<Node>& node)
     m_stations.back().OnCourseChange(nullptr);
 }
 
-const MobilityModel&
+const Ptr<MobilityModel>&
+CourseTracker::GetModel(uint32_t station)
+{
+    return m_stations[station].GetModel();
+}
+
+const Ptr<MobilityModel>&
 CourseTracker::Station::GetModel()
 {
     static const std::set<std::string> predictable{"ns3::ConstantPositionMobilityModel",
                                                    "ns3::ConstantVelocityMobilityModel",
+                                                   "ns3::GaussMarkovMobilityModel",
+                                                   "ns3::WaypointMobilityModel",
                                                    "ns3::RandomDirection2dMobilityModel",
                                                    "ns3::RandomWalk2dMobilityModel",
                                                    "ns3::RandomWaypointMobilityModel",
@@ -40,13 +50,17 @@ CourseTracker::Station::GetModel()
     {
         model = node->GetObject<MobilityModel>();
         NS_ABORT_MSG_UNLESS(model, "routemend: node " << node->GetId() << " has no mobility model");
-        isPredictable = predictable.count(model->GetInstanceTypeId().GetName()) != 0;
+        tour = DynamicCast<WaypointMobilityModel>(model);
+        BooleanValue isLazy(false);
+        model->GetAttributeFailSafe("LazyNotify", isLazy);
+        isPredictable =
+            predictable.count(model->GetInstanceTypeId().GetName()) != 0 && !isLazy.Get();
         if (isPredictable)
         {
             Connect(model, "CourseChange", MakeCallback(&Station::OnCourseChange, this));
         }
     }
-    return *model;
+    return model;
 }
 
 void

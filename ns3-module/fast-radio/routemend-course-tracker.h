@@ -5,6 +5,7 @@
 
 #include "ns3/mobility-model.h"
 #include "ns3/node.h"
+#include "ns3/waypoint-mobility-model.h"
 
 #include <deque>
 #include <vector>
@@ -22,6 +23,7 @@ class CourseTracker
 
     /// Stations are numbered in the order in which they are added.
     void Add(const Ptr<Node>& node);
+    const Ptr<MobilityModel>& GetModel(uint32_t station);
 
     /// Tells the station, position and velocity of each whose last course may no longer hold.
     template <typename Tell>
@@ -32,11 +34,14 @@ class CourseTracker
         {
             Station& station = *m_changed.front();
             m_changed.pop_front();
-            const MobilityModel& model = station.GetModel();
+            const MobilityModel& model = *station.GetModel();
             const Vector position = model.GetPosition();
-            tell(station.number, position, station.isPredictable ? model.GetVelocity() : Vector());
+            const bool holds =
+                station.isPredictable && (!station.tour || station.tour->WaypointsLeft() > 0 ||
+                                          model.GetVelocity().GetLength() > 0);
+            tell(station.number, position, holds ? model.GetVelocity() : Vector());
             station.isListed = false;
-            if (!station.isPredictable)
+            if (!holds)
             {
                 station.OnCourseChange(nullptr);
             }
@@ -47,13 +52,16 @@ class CourseTracker
     struct Station
     {
         /// Found on first use, since a script may install it after the radio.
-        const MobilityModel& GetModel();
+        const Ptr<MobilityModel>& GetModel();
         void OnCourseChange(Ptr<const MobilityModel> changed);
 
         CourseTracker* tracker;
         uint32_t number;
         Ptr<Node> node;
         Ptr<MobilityModel> model{nullptr};
+        /// The same, if it has waypoints. Once past the last, it would take up a new one
+        /// unannounced.
+        Ptr<WaypointMobilityModel> tour{nullptr};
         /// It moves in straight lines, and reports each turn when it happens.
         bool isPredictable{false};
         bool isListed{false};

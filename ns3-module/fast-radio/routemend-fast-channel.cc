@@ -2,6 +2,7 @@
 
 #include "routemend-fast-medium.h"
 #include "routemend-support.h"
+#include "routemend-wifi-pattern.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -28,7 +29,8 @@ ParseRate(const char* attribute, const std::string& mode)
     NS_ABORT_MSG_UNLESS(mode == NameOfRate(1) || mode == NameOfRate(2),
                         "routemend: the fast radio cannot honour "
                             << attribute << " = " << mode << "; it has " << NameOfRate(1) << " and "
-                            << NameOfRate(2));
+                            << NameOfRate(2)
+                            << ". For others, call Install(wifi, phy, mac, nodes)");
     return mode == NameOfRate(1) ? 1 : 2;
 }
 
@@ -116,12 +118,19 @@ FastChannel::FastChannel()
 {
 }
 
+FastChannel::FastChannel(std::shared_ptr<const WifiPattern> pattern)
+    : m_seed(CreateObject<UniformRandomVariable>()),
+      m_pattern(std::move(pattern))
+{
+}
+
 FastChannel::~FastChannel() = default;
 
 void
 FastChannel::DoDispose()
 {
     m_medium.reset();
+    m_pattern.reset();
     m_devices.clear();
     Channel::DoDispose();
 }
@@ -142,7 +151,13 @@ int64_t
 FastChannel::AssignStreams(int64_t stream)
 {
     m_seed->SetStream(stream);
-    return 1;
+    return 1 + (m_pattern ? m_pattern->channel->AssignStreams(stream + 1) : 0);
+}
+
+const WifiPattern*
+FastChannel::GetPattern() const
+{
+    return m_pattern.get();
 }
 
 uint64_t
@@ -151,25 +166,30 @@ FastChannel::GetFrameCount() const
     return m_medium ? m_medium->GetCore().frames() : 0;
 }
 
+core::RadioSettings
+FastChannel::GetSettings() const
+{
+    NS_ABORT_MSG_IF(m_fading > 0 && m_fading < 0.5,
+                    "routemend: Fading must be 0, or from 0.5, not " << m_fading);
+    return {m_txPowerDbm,
+            m_rxThresholdDbm,
+            m_senseThresholdDbm,
+            m_frequency,
+            m_heightAboveZ,
+            m_fading,
+            ParseRate("DataMode", m_dataMode),
+            ParseRate("NonUnicastMode", m_nonUnicastMode),
+            m_rts,
+            m_maxQueuePackets,
+            static_cast<uint64_t>(m_maxDelay.GetNanoSeconds())};
+}
+
 FastMedium&
 FastChannel::GetMedium()
 {
     if (!m_medium)
     {
-        NS_ABORT_MSG_IF(m_fading > 0 && m_fading < 0.5,
-                        "routemend: Fading must be 0, or from 0.5, not " << m_fading);
-        const core::RadioSettings settings{m_txPowerDbm,
-                                           m_rxThresholdDbm,
-                                           m_senseThresholdDbm,
-                                           m_frequency,
-                                           m_heightAboveZ,
-                                           m_fading,
-                                           ParseRate("DataMode", m_dataMode),
-                                           ParseRate("NonUnicastMode", m_nonUnicastMode),
-                                           m_rts,
-                                           m_maxQueuePackets,
-                                           static_cast<uint64_t>(m_maxDelay.GetNanoSeconds())};
-        m_medium = std::make_unique<FastMedium>(settings, DrawSeed(*m_seed));
+        m_medium = std::make_unique<FastMedium>(*this, DrawSeed(*m_seed));
         for (const auto& device : m_devices)
         {
             m_medium->Refresh(*device);

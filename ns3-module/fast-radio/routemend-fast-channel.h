@@ -12,16 +12,23 @@
 namespace ns3::routemend
 {
 
+namespace core
+{
+struct RadioSettings;
+}
+
 class FastMedium;
 class FastNetDevice;
+class WifiPattern;
 
-/// The fast radio's channel. Its attributes hold for all its devices, and are fixed by the first
-/// frame.
+/// The fast radio's channel. Its attributes describe the papers' radio, and are fixed by the first
+/// frame. A channel that stands in for Wi-Fi has a pattern in their place.
 class FastChannel : public Channel
 {
   public:
     static TypeId GetTypeId();
     FastChannel();
+    explicit FastChannel(std::shared_ptr<const WifiPattern> pattern);
     ~FastChannel() override;
 
     std::size_t GetNDevices() const override;
@@ -31,12 +38,16 @@ class FastChannel : public Channel
     int64_t AssignStreams(int64_t stream);
     /// All transmissions so far, control frames and retries included.
     uint64_t GetFrameCount() const;
+    /// Null for the papers' radio.
+    const WifiPattern* GetPattern() const;
 
   private:
     friend class FastMedium;
+    friend class FastMonitor;
     friend class FastNetDevice;
 
     void DoDispose() override;
+    core::RadioSettings GetSettings() const;
     /// Starts it on first use.
     FastMedium& GetMedium();
 
@@ -53,6 +64,7 @@ class FastChannel : public Channel
     Time m_maxDelay;
     Ptr<UniformRandomVariable> m_seed;
     std::vector<Ptr<FastNetDevice>> m_devices;
+    std::shared_ptr<const WifiPattern> m_pattern;
     std::unique_ptr<FastMedium> m_medium;
 };
 

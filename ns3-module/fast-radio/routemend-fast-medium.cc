@@ -1,6 +1,8 @@
 #include "routemend-fast-medium.h"
 
+#include "routemend-aodv-feedback.h"
 #include "routemend-support.h"
+#include "routemend-wifi-twin.h"
 
 #include "ns3/llc-snap-header.h"
 #include "ns3/wifi-mac-header.h"
@@ -24,10 +26,28 @@ ToDbm(float watts)
     return 10 * std::log10(watts) + 30;
 }
 
+const char*
+NameOfDrop(Kind fate)
+{
+    switch (fate)
+    {
+    case Kind::RetryLimit:
+        return FastNetDevice::RETRY_LIMIT;
+    case Kind::Expired:
+        return "mac_queue_expired";
+    case Kind::SwitchedOff:
+        return "radio_off";
+    default:
+        return "mac_queue_full";
+    }
+}
+
 } // namespace
 
-FastMedium::FastMedium(const core::RadioSettings& settings, uint64_t seed)
-    : m_medium(core::new_medium(settings, seed))
+FastMedium::FastMedium(const FastChannel& channel, uint64_t seed)
+    : m_medium(channel.m_pattern
+                   ? OrAbort([&] { return StartTwinChannel(*channel.m_pattern, m_courses, seed); })
+                   : core::new_papers_channel(channel.GetSettings(), seed))
 {
 }
 
@@ -46,13 +66,16 @@ FastMedium::Refresh(FastNetDevice& device)
         m_courses.Add(device.m_node);
     }
     m_stationOf[device.m_address] = device.m_station;
+    m_medium->set_antenna(device.m_station,
+                          device.GetTxPower() + device.m_txGainDb,
+                          device.m_rxGainDb);
     if (device.m_isMonitor)
     {
         m_medium->make_monitor(device.m_station);
     }
 }
 
-core::HostedMedium&
+core::HostedChannel&
 FastMedium::GetCore()
 {
     return *m_medium;
@@ -175,9 +198,10 @@ FastMedium::OnFrame(const core::RadioReport& report)
     {
         if (device->m_tap != nullptr && frame.kind == core::FrameType::Data && frame.to != EVERYONE)
         {
-            device->m_tap->OnSent(m_held[report.handle].outgoing.to,
-                                  0,
-                                  NanoSeconds(frame.airtime + frame.reserves));
+            const Outgoing& data = m_held[report.handle].outgoing;
+            const auto [bitsPerSecond, airtime] =
+                m_medium->try_at(frame.mode, data.packet->GetSize());
+            device->m_tap->OnSent(data.to, bitsPerSecond, NanoSeconds(airtime));
         }
         return;
     }
@@ -239,16 +263,12 @@ FastMedium::OnFate(const core::RadioReport& report)
     {
         device->m_ackedTrace(outgoing);
     }
-    else if (report.kind == Kind::RetryLimit)
-    {
-        device->m_dropTrace(outgoing, FastNetDevice::RETRY_LIMIT);
-    }
     else if (report.kind != Kind::Broadcast)
     {
-        const char* congestion =
-            report.kind == Kind::Expired ? "mac_queue_expired" : "mac_queue_full";
-        device->m_dropTrace(outgoing, report.kind == Kind::SwitchedOff ? "radio_off" : congestion);
+        device->m_dropTrace(outgoing, NameOfDrop(report.kind));
+        TellAodvOfDrop(device->m_node, outgoing.to);
     }
+    device->ControlFlow();
     if (device->m_tap != nullptr)
     {
         device->m_tap->OnRoom();

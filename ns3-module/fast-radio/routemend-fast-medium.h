@@ -19,17 +19,17 @@ class FastMedium
   public:
     using Outgoing = FastNetDevice::Outgoing;
 
-    FastMedium(const core::RadioSettings& settings, uint64_t seed);
+    FastMedium(const FastChannel& channel, uint64_t seed);
     FastMedium(const FastMedium&) = delete;
     FastMedium& operator=(const FastMedium&) = delete;
     ~FastMedium();
 
-    /// Takes in a new device, or a change of its address or monitoring.
+    /// Takes in a new device, or a change of its address, power or monitoring.
     void Refresh(FastNetDevice& device);
     void Send(uint32_t station, Outgoing outgoing);
     std::vector<Outgoing> TakeBack(uint32_t station, Mac48Address neighbour);
     std::vector<Outgoing> GetQueued(uint32_t station) const;
-    core::HostedMedium& GetCore();
+    core::HostedChannel& GetCore();
 
   private:
     struct Held
@@ -50,8 +50,8 @@ class FastMedium
     void OnFate(const core::RadioReport& report);
     Ptr<Packet> BuildFrame(const core::RadioReport& report) const;
 
-    rust::Box<core::HostedMedium> m_medium;
     CourseTracker m_courses;
+    rust::Box<core::HostedChannel> m_medium;
     std::vector<FastNetDevice*> m_devices;
     std::map<Mac48Address, uint32_t> m_stationOf;
     /// By handle. A free place has no packet.

@@ -3,15 +3,11 @@
 #include "routemend-fast-medium.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
+#include "routemend-wifi-pattern.h"
 
-#include "ns3/double.h"
 #include "ns3/ipv4-l3-protocol.h"
-#include "ns3/string.h"
 
 namespace ns3::routemend
-{
-
-namespace
 {
 
 class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
@@ -19,6 +15,7 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
   public:
     FastMonitor(const Ptr<FastNetDevice>& device, Listener& listener)
         : m_device(device),
+          m_channel(DynamicCast<FastChannel>(device->GetChannel())),
           m_listener(listener)
     {
         device->SetTap(this);
@@ -59,9 +56,9 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
         m_listener.OnForeignAck(receiver, dbm);
     }
 
-    void OnSent(Mac48Address to, double /*bitsPerSecond*/, const Time& airtime) override
+    void OnSent(Mac48Address to, double bitsPerSecond, const Time& airtime) override
     {
-        m_listener.OnSent(to, m_bitsPerSecond, airtime);
+        m_listener.OnSent(to, bitsPerSecond, airtime);
     }
 
     void Serve(const core::Needs& needs) override
@@ -86,20 +83,22 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
 
     double GetThresholdDbm() const override
     {
-        DoubleValue threshold;
-        m_device->GetChannel()->GetAttribute("RxThreshold", threshold);
-        return threshold.Get();
+        return m_channel->m_pattern ? m_channel->m_pattern->thresholdDbm
+                                    : m_channel->m_rxThresholdDbm;
     }
 
     rust::Vec<core::Rate> ListRates() override
     {
-        StringValue mode;
-        m_device->GetChannel()->GetAttribute("DataMode", mode);
-        const uint8_t mbps = mode.Get() == "DsssRate1Mbps" ? 1 : 2;
-        m_bitsPerSecond = 1e6F * static_cast<float>(mbps);
-        return {{m_bitsPerSecond,
-                 static_cast<float>(GetThresholdDbm()),
-                 static_cast<int64_t>(core::radio_overhead(mbps))}};
+        if (m_channel->m_pattern)
+        {
+            return m_channel->m_pattern->rates;
+        }
+        // The channel itself starts with its first frame.
+        const auto settings = m_channel->GetSettings();
+        const auto bare = core::new_papers_channel(settings, 0)->try_at(settings.data_mbps - 1, 0);
+        return {{static_cast<float>(bare.bits_per_second),
+                 static_cast<float>(settings.receive_dbm),
+                 static_cast<int64_t>(bare.airtime)}};
     }
 
     Packets TakeBack(Mac48Address neighbour) override
@@ -145,12 +144,10 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
     }
 
     Ptr<FastNetDevice> m_device;
+    Ptr<FastChannel> m_channel;
     Listener& m_listener;
     bool m_overhears{false};
-    float m_bitsPerSecond{0};
 };
-
-} // namespace
 
 std::unique_ptr<LinkMonitor>
 LinkMonitor::AttachToFastRadio(const Ptr<NetDevice>& device, Listener& listener)

@@ -2,6 +2,9 @@
 
 #include "routemend-fast-medium.h"
 #include "routemend-support.h"
+#include "routemend-wifi-pattern.h"
+
+#include "ns3/double.h"
 
 namespace ns3::routemend
 {
@@ -16,6 +19,13 @@ FastNetDevice::GetTypeId()
             .SetParent<NetDevice>()
             .SetGroupName("Routemend")
             .AddConstructor<FastNetDevice>()
+            .AddAttribute(
+                "TxPower",
+                "In dBm. It may change at any time.",
+                TypeId::ATTR_GET | TypeId::ATTR_SET,
+                DoubleValue(0),
+                MakeDoubleAccessor(&FastNetDevice::SetTxPower, &FastNetDevice::GetTxPower),
+                MakeDoubleChecker<double>())
             .AddTraceSource("Signal",
                             "A frame was decoded, with this power.",
                             MakeTraceSourceAccessor(&FastNetDevice::m_signalTrace),
@@ -44,7 +54,56 @@ FastNetDevice::Attach(const Ptr<FastChannel>& channel)
     m_channel = channel;
     m_station = channel->m_devices.size();
     channel->m_devices.emplace_back(this);
+    if (const auto queues = GetObject<NetDeviceQueueInterface>(); queues && channel->m_pattern)
+    {
+        m_flow = queues->GetTxQueue(0);
+    }
     TellMedium();
+}
+
+void
+FastNetDevice::SetTxPower(double dbm)
+{
+    m_txPowerDbm = dbm;
+    TellMedium();
+}
+
+double
+FastNetDevice::GetTxPower() const
+{
+    return m_txPowerDbm.value_or(m_channel ? m_channel->m_txPowerDbm : 0);
+}
+
+void
+FastNetDevice::SetGains(double transmit, double receive)
+{
+    m_txGainDb = transmit;
+    m_rxGainDb = receive;
+    TellMedium();
+}
+
+bool
+FastNetDevice::IsFull() const
+{
+    return GetQueueLength() >= m_channel->m_pattern->info.queue_packets;
+}
+
+void
+FastNetDevice::ControlFlow()
+{
+    if (m_flow && IsFull())
+    {
+        m_flow->Stop();
+    }
+    else if (m_flow && m_flow->IsStopped())
+    {
+        Simulator::ScheduleWithContext(m_node->GetId(), Time(), [this] {
+            if (!IsFull())
+            {
+                m_flow->Wake();
+            }
+        });
+    }
 }
 
 void
@@ -52,6 +111,7 @@ FastNetDevice::DoDispose()
 {
     m_node = nullptr;
     m_channel = nullptr;
+    m_flow = nullptr;
     m_receive.Nullify();
     m_promiscReceive.Nullify();
     NetDevice::DoDispose();
@@ -85,7 +145,9 @@ FastNetDevice::EnableMonitoring()
 std::vector<FastNetDevice::Outgoing>
 FastNetDevice::TakeBack(Mac48Address neighbour)
 {
-    return GetMedium().TakeBack(m_station, neighbour);
+    auto taken = GetMedium().TakeBack(m_station, neighbour);
+    ControlFlow();
+    return taken;
 }
 
 std::vector<FastNetDevice::Outgoing>
@@ -129,6 +191,7 @@ FastNetDevice::Send(Ptr<Packet> packet, const Address& to, uint16_t protocol)
         return false;
     }
     GetMedium().Send(m_station, {packet, Mac48Address::ConvertFrom(to), protocol});
+    ControlFlow();
     return true;
 }
 

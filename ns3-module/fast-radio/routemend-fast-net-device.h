@@ -4,14 +4,17 @@
 #include "routemend-fast-channel.h"
 
 #include "ns3/mac48-address.h"
+#include "ns3/net-device-queue-interface.h"
 #include "ns3/net-device.h"
 #include "ns3/node.h"
 #include "ns3/traced-callback.h"
 
+#include <optional>
+
 namespace ns3::routemend
 {
 
-/// An ad hoc 802.11b station on a FastChannel. Install it with RoutemendFastRadioHelper.
+/// An ad hoc 802.11 station on a FastChannel. Install it with RoutemendFastRadioHelper.
 class FastNetDevice : public NetDevice
 {
   public:
@@ -58,6 +61,11 @@ class FastNetDevice : public NetDevice
     static TypeId GetTypeId();
 
     void Attach(const Ptr<FastChannel>& channel);
+    /// In dBm, from the next frame on. Until it is set, the device has its channel's.
+    void SetTxPower(double dbm);
+    double GetTxPower() const;
+    /// Of its antenna, in dB.
+    void SetGains(double transmit, double receive);
     /// Null removes it.
     void SetTap(Tap* tap);
     /// Makes the tap, Signal and Sniffer see every frame, and not only for data that is passed up.
@@ -109,6 +117,9 @@ class FastNetDevice : public NetDevice
     void DoDispose() override;
     FastMedium& GetMedium() const;
     void TellMedium();
+    /// Makes traffic control hold packets back while the queue is full.
+    void ControlFlow();
+    bool IsFull() const;
     void PassUp(const Outgoing& data, Mac48Address from, PacketType type, bool isTaken);
 
     Ptr<Node> m_node;
@@ -117,6 +128,11 @@ class FastNetDevice : public NetDevice
     uint32_t m_ifIndex{0};
     uint16_t m_mtu{MAX_MTU};
     Mac48Address m_address;
+    std::optional<double> m_txPowerDbm;
+    double m_txGainDb{0};
+    double m_rxGainDb{0};
+    /// Null without flow control.
+    Ptr<NetDeviceQueue> m_flow;
     Tap* m_tap{nullptr};
     bool m_isMonitor{false};
     ReceiveCallback m_receive;

@@ -1,6 +1,8 @@
 #include "routemend-fast-radio-helper.h"
 
 #include "routemend-fast-net-device.h"
+#include "routemend-support.h"
+#include "routemend-wifi-twin.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -60,6 +62,7 @@ RoutemendFastRadioHelper::Set(const std::string& name, const AttributeValue& val
                         "routemend: the fast radio cannot honour " << name << "; it has "
                                                                    << ListSettings());
     m_channel.Set(name, value);
+    m_hasSettings = true;
 }
 
 void
@@ -98,6 +101,25 @@ RoutemendFastRadioHelper::Install(const NodeContainer& nodes) const
         devices.Add(device);
     }
     return devices;
+}
+
+NetDeviceContainer
+RoutemendFastRadioHelper::Install(const WifiHelper& wifi,
+                                  const WifiPhyHelper& phy,
+                                  const WifiMacHelper& mac,
+                                  const NodeContainer& nodes) const
+{
+    NS_ABORT_MSG_IF(m_hasSettings,
+                    "routemend: Set, SetRts and SetFading are for the papers' radio; here, set the "
+                    "Wi-Fi helpers");
+    if (nodes.GetN() == 0)
+    {
+        return {};
+    }
+    return routemend::OrAbort([&] {
+        return InstallTwins(std::make_shared<routemend::WifiPattern>(wifi, phy, mac, nodes.Get(0)),
+                            nodes);
+    });
 }
 
 int64_t

@@ -22,11 +22,16 @@ GetDefaultOf(const TypeId& type, const std::string& name)
 }
 
 double
+GetThermalNoiseDbm(double megahertz)
+{
+    constexpr double WATTS_A_MEGAHERTZ = 1.3803e-23 * 290 * 1e6;
+    return WToDbm(WATTS_A_MEGAHERTZ * megahertz);
+}
+
+double
 GetNoiseDbm(double megahertz)
 {
-    constexpr double THERMAL_WATTS_A_MEGAHERTZ = 1.3803e-23 * 290 * 1e6;
-    return WToDbm(THERMAL_WATTS_A_MEGAHERTZ * megahertz) +
-           GetDefaultOf(WifiPhy::GetTypeId(), "RxNoiseFigure");
+    return GetThermalNoiseDbm(megahertz) + GetDefaultOf(WifiPhy::GetTypeId(), "RxNoiseFigure");
 }
 
 double

@@ -17,6 +17,7 @@ constexpr uint32_t ACK_BYTES = 14;
 
 /// Some attributes cannot be read from an object.
 double GetDefaultOf(const TypeId& type, const std::string& name);
+double GetThermalNoiseDbm(double megahertz);
 /// With the noise figure of ns-3's default, since a device does not tell its own.
 double GetNoiseDbm(double megahertz);
 /// The factor by which spare antennas raise the signal over the noise.

@@ -25,12 +25,9 @@ namespace ns3::routemend
 using AgreementKey = std::pair<Mac48Address, uint8_t>;
 using Agreements = std::map<AgreementKey, RecipientBlockAckAgreement>;
 
-ROUTEMEND_EXPOSE(Established, HtFrameExchangeManager, m_agreements, Agreements);
-ROUTEMEND_EXPOSE(Pending, HtFrameExchangeManager, m_pendingAgreements, Agreements);
-ROUTEMEND_EXPOSE(Responses,
-                 HtFrameExchangeManager,
-                 m_pendingAddBaResp,
-                 std::map<AgreementKey, Ptr<WifiMpdu>>);
+ROUTEMEND_EXPOSE(Established, HtFrameExchangeManager, m_agreements);
+ROUTEMEND_EXPOSE(Pending, HtFrameExchangeManager, m_pendingAgreements);
+ROUTEMEND_EXPOSE(Responses, HtFrameExchangeManager, m_pendingAddBaResp);
 
 namespace
 {

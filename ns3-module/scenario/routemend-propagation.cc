@@ -1,5 +1,6 @@
 #include "routemend-propagation.h"
 
+#include "routemend-loss-chain.h"
 #include "routemend/cli/simulation/bridge.rs.h"
 
 #include "ns3/constant-position-mobility-model.h"
@@ -16,30 +17,6 @@ MakePathLoss(const run::RadioPlan& radio)
 {
     return ObjectFactory(std::string(radio.loss)).Create<PropagationLossModel>();
 }
-
-/// ns-3's own shadowing needs buildings, or a model of 3GPP.
-class ShadowingLoss : public PropagationLossModel
-{
-  public:
-    explicit ShadowingLoss(const run::LinkBudget* budget)
-        : m_budget(budget)
-    {
-    }
-
-  private:
-    double DoCalcRxPower(double dbm, Ptr<MobilityModel> from, Ptr<MobilityModel> to) const override
-    {
-        return dbm +
-               m_budget->shadowing_db(ToArray(from->GetPosition()), ToArray(to->GetPosition()));
-    }
-
-    int64_t DoAssignStreams(int64_t /*stream*/) override
-    {
-        return 0;
-    }
-
-    const run::LinkBudget* m_budget;
-};
 
 } // namespace
 
@@ -59,7 +36,7 @@ run::PathLoss::GetGainDb(const std::array<double, 3>& from, const std::array<dou
 }
 
 Ptr<PropagationLossModel>
-MakeLossChain(const run::RadioPlan& radio, const run::LinkBudget& budget)
+MakeLossChain(const run::RadioPlan& radio, uint64_t seed)
 {
     const auto first = MakePathLoss(radio);
     auto last = first;
@@ -68,7 +45,7 @@ MakeLossChain(const run::RadioPlan& radio, const run::LinkBudget& budget)
     };
     if (radio.shadowing > 0)
     {
-        append(CreateObject<ShadowingLoss>(&budget));
+        append(CreateObject<ShadowingLoss>(radio.shadowing, radio.shadowing_distance, seed));
     }
     if (radio.fading > 0)
     {

@@ -26,7 +26,6 @@ ToArray(const Vector& vector)
 namespace run
 {
 
-struct LinkBudget;
 struct RadioPlan;
 
 /// Asks a loss model of ns-3 about any two places.
@@ -44,8 +43,8 @@ class PathLoss
 
 } // namespace run
 
-/// The path's loss, then shadowing, then fading. The budget must outlive it.
-Ptr<PropagationLossModel> MakeLossChain(const run::RadioPlan& radio, const run::LinkBudget& budget);
+/// The path's loss, then shadowing, then fading.
+Ptr<PropagationLossModel> MakeLossChain(const run::RadioPlan& radio, uint64_t seed);
 
 } // namespace ns3::routemend
 

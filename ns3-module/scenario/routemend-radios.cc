@@ -6,8 +6,8 @@
 #include "routemend-hardware.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
+#include "routemend-wifi-twin.h"
 
-#include "ns3/double.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
@@ -46,34 +46,57 @@ MakeBudget(const run::Plan& plan, run::Hardware hardware)
     return new_link_budget(plan, std::move(hardware), std::make_unique<run::PathLoss>(plan.radio));
 }
 
+/// The helpers of the script that the scenario stands for.
+struct Script
+{
+    explicit Script(const run::Plan& plan)
+    {
+        wifi.SetStandard(ToWifiStandard(plan.radio.standard));
+        wifi.SetRemoteStationManager(std::string(plan.radio.manager));
+        channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+        channel->SetPropagationLossModel(MakeLossChain(plan.radio, plan.seed));
+        phy.SetChannel(channel);
+        mac.SetType("ns3::AdhocWifiMac");
+    }
+
+    Ptr<YansWifiChannel> channel = CreateObject<YansWifiChannel>();
+    WifiHelper wifi;
+    YansWifiPhyHelper phy;
+    WifiMacHelper mac;
+};
+
 Radio
 InstallFastRadio(const run::Plan& plan, const NodeContainer& nodes)
 {
-    auto budget = MakeBudget(plan, run::fast_radio_hardware());
-    RoutemendFastRadioHelper radio;
-    radio.Set("TxPower", DoubleValue(budget->transmit_dbm(0)));
-    const auto devices = radio.Install(nodes);
-    radio.AssignStreams(devices, streams::RADIO);
+    RoutemendFastRadioHelper helper;
+    Radio radio = [&]() -> Radio {
+        if (plan.radio.is_built_in)
+        {
+            return {helper.Install(nodes), MakeBudget(plan, run::fast_radio_hardware())};
+        }
+        const Script script(plan);
+        const auto pattern =
+            std::make_shared<WifiPattern>(script.wifi, script.phy, script.mac, nodes.Get(0));
+        return {InstallTwins(pattern, nodes), MakeBudget(plan, MeasureHardware(pattern->device))};
+    }();
+    for (uint32_t node = 0; node < nodes.GetN(); ++node)
+    {
+        DynamicCast<FastNetDevice>(radio.devices.Get(node))
+            ->SetTxPower(radio.budget->transmit_dbm(node));
+    }
+    helper.AssignStreams(radio.devices, streams::RADIO);
     if (!plan.pcap_prefix.empty())
     {
-        radio.EnablePcap(std::string(plan.pcap_prefix), devices);
+        helper.EnablePcap(std::string(plan.pcap_prefix), radio.devices);
     }
-    return {devices, std::move(budget)};
+    return radio;
 }
 
 Radio
 InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
 {
-    WifiHelper wifi;
-    wifi.SetStandard(ToWifiStandard(plan.radio.standard));
-    wifi.SetRemoteStationManager(std::string(plan.radio.manager));
-    const auto channel = CreateObject<YansWifiChannel>();
-    YansWifiPhyHelper phys;
-    phys.SetChannel(channel);
-    WifiMacHelper mac;
-    mac.SetType("ns3::AdhocWifiMac");
-    const auto devices = wifi.Install(phys, mac, nodes);
-
+    Script script(plan);
+    const auto devices = script.wifi.Install(script.phy, script.mac, nodes);
     auto budget = MakeBudget(plan, MeasureHardware(DynamicCast<WifiNetDevice>(devices.Get(0))));
     for (uint32_t node = 0; node < devices.GetN(); ++node)
     {
@@ -84,13 +107,12 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
         phy->SetTxPowerStart(budget->transmit_dbm(node));
         phy->SetTxPowerEnd(budget->transmit_dbm(node) + (phy->GetNTxPower() > 1 ? levelsDb : 0));
     }
-    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
-    channel->SetPropagationLossModel(MakeLossChain(plan.radio, *budget));
-    channel->AssignStreams(streams::RADIO + wifi.AssignStreams(devices, streams::RADIO));
+    script.channel->AssignStreams(streams::RADIO +
+                                  script.wifi.AssignStreams(devices, streams::RADIO));
     if (!plan.pcap_prefix.empty())
     {
-        phys.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
-        phys.EnablePcap(std::string(plan.pcap_prefix), devices);
+        script.phy.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
+        script.phy.EnablePcap(std::string(plan.pcap_prefix), devices);
     }
     return {devices, std::move(budget)};
 }

@@ -2,7 +2,6 @@
 
 #include "routemend-datagram.h"
 #include "routemend-expose.h"
-#include "routemend-fast-net-device.h"
 #include "routemend-support.h"
 
 #include "ns3/aodv-helper.h"
@@ -15,7 +14,6 @@
 #include "ns3/olsr-helper.h"
 #include "ns3/udp-header.h"
 #include "ns3/udp-l4-protocol.h"
-#include "ns3/wifi-mac-header.h"
 
 #include <algorithm>
 #include <array>
@@ -24,21 +22,14 @@ namespace ns3::routemend
 {
 
 // The stock protocols do not show their buffers, and a packet in one must not be counted as lost.
-ROUTEMEND_EXPOSE(AodvQueue, aodv::RoutingProtocol, m_queue, aodv::RequestQueue);
-ROUTEMEND_EXPOSE(AodvNeighbours, aodv::RoutingProtocol, m_nb, aodv::Neighbors);
-ROUTEMEND_EXPOSE(AodvEntries, aodv::RequestQueue, m_queue, std::vector<aodv::QueueEntry>);
-ROUTEMEND_EXPOSE(DsdvQueue, dsdv::RoutingProtocol, m_queue, dsdv::PacketQueue);
-ROUTEMEND_EXPOSE(DsdvEntries, dsdv::PacketQueue, m_queue, std::vector<dsdv::QueueEntry>);
-ROUTEMEND_EXPOSE(DsrSendBuffer, dsr::DsrRouting, m_sendBuffer, dsr::DsrSendBuffer);
-ROUTEMEND_EXPOSE(DsrMaintenance, dsr::DsrRouting, m_maintainBuffer, dsr::DsrMaintainBuffer);
-ROUTEMEND_EXPOSE(DsrMaintenanceEntries,
-                 dsr::DsrMaintainBuffer,
-                 m_maintainBuffer,
-                 std::vector<dsr::DsrMaintainBuffEntry>);
-ROUTEMEND_EXPOSE(DsrQueues,
-                 dsr::DsrRouting,
-                 m_priorityQueue,
-                 std::map<uint32_t, Ptr<dsr::DsrNetworkQueue>>);
+ROUTEMEND_EXPOSE(AodvQueue, aodv::RoutingProtocol, m_queue);
+ROUTEMEND_EXPOSE(AodvEntries, aodv::RequestQueue, m_queue);
+ROUTEMEND_EXPOSE(DsdvQueue, dsdv::RoutingProtocol, m_queue);
+ROUTEMEND_EXPOSE(DsdvEntries, dsdv::PacketQueue, m_queue);
+ROUTEMEND_EXPOSE(DsrSendBuffer, dsr::DsrRouting, m_sendBuffer);
+ROUTEMEND_EXPOSE(DsrMaintenance, dsr::DsrRouting, m_maintainBuffer);
+ROUTEMEND_EXPOSE(DsrMaintenanceEntries, dsr::DsrMaintainBuffer, m_maintainBuffer);
+ROUTEMEND_EXPOSE(DsrQueues, dsr::DsrRouting, m_priorityQueue);
 
 namespace
 {
@@ -94,26 +85,6 @@ ClassifyDsr(const Ptr<const Packet>& payload, uint32_t size)
     return {"ack", false, size};
 }
 
-/// ns-3's AODV looks for failed frames on a WifiNetDevice only, and would be weaker without them.
-void
-TellAodvOfDrops(const Ptr<Node>& node)
-{
-    if (const auto device = DynamicCast<FastNetDevice>(node->GetDevice(0)))
-    {
-        auto& neighbours = (*node->GetObject<aodv::RoutingProtocol>()).*MemberOf(AodvNeighbours());
-        On<const FastNetDevice::Outgoing&, const std::string&>(
-            device,
-            "Drop",
-            [&neighbours, id = node->GetId()](const auto& outgoing, const auto& /*reason*/) {
-                WifiMacHeader header;
-                header.SetAddr1(outgoing.to);
-                Simulator::ScheduleWithContext(id, Time(), [&neighbours, header] {
-                    neighbours.GetTxErrorCallback()(header);
-                });
-            });
-    }
-}
-
 template <typename Helper>
 Helper
 InstallWith(InternetStackHelper& stack, const NodeContainer& nodes)
@@ -141,7 +112,6 @@ InstallStockProtocol(const std::string& protocol,
     if (protocol == "ns3-aodv")
     {
         InstallWith<AodvHelper>(stack, nodes).AssignStreams(nodes, stream);
-        std::for_each(nodes.Begin(), nodes.End(), TellAodvOfDrops);
     }
     else if (protocol == "ns3-olsr")
     {

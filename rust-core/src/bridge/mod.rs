@@ -4,6 +4,8 @@
 #![allow(unsafe_code)]
 
 mod catalogue;
+mod channel;
+mod channel_setup;
 mod hosted;
 mod ip;
 mod radio;

@@ -1,6 +1,9 @@
 //! What `ns3-module/fast-radio` sees of the fast radio. Times are nanoseconds.
 
-use crate::radio::{Course, Fate, Frame, FrameKind, Medium, Rate, Report, Settings};
+use super::channel::HostedChannel;
+use super::channel_setup::{
+    Shadowing, default_radio_settings, new_channel, new_papers_channel, new_shadowing,
+};
 
 #[cxx::bridge(namespace = "ns3::routemend::core")]
 pub mod ffi {
@@ -17,6 +20,71 @@ pub mod ffi {
         rts: bool,
         queue_packets: usize,
         queue_lifetime: u64,
+    }
+
+    #[derive(Clone, Copy, PartialEq)]
+    struct ModeInfo {
+        bits_per_second: f64,
+        megahertz: f64,
+        header_start: u64,
+        payload_start: u64,
+        header_mode: u8,
+        answer_mode: u8,
+        is_basic: bool,
+        ideal_ratio: f64,
+    }
+
+    /// As `radio::Config`.
+    #[derive(PartialEq)]
+    struct ChannelInfo {
+        modes: Vec<ModeInfo>,
+        is_ideal: bool,
+        data_mode: u8,
+        rts_mode: u8,
+        broadcast_mode: u8,
+        slot: u64,
+        sifs: u64,
+        difs: u64,
+        detection: u64,
+        least_window: u32,
+        most_window: u32,
+        short_tries: u32,
+        long_tries: u32,
+        rts_above_bytes: u32,
+        queue_packets: usize,
+        queue_lifetime: u64,
+        noise_dbm: f64,
+        sensitivity_dbm: f64,
+        busy_dbm: f64,
+        preamble_dbm: f64,
+        preamble_db: f64,
+        long_chunk_bits: u32,
+    }
+
+    /// With the attributes of ns-3's model that are its values.
+    enum LossKind {
+        /// Frequency, SystemLoss, MinLoss.
+        Friis,
+        /// Frequency, SystemLoss, MinDistance, HeightAboveZ.
+        TwoRay,
+        /// Exponent, ReferenceDistance, ReferenceLoss.
+        LogDistance,
+        /// The three exponents, the three distances, ReferenceLoss.
+        ThreeLogDistance,
+        /// MaxRange.
+        Range,
+        /// The three m, the two distances.
+        Nakagami,
+        /// The deviation and the correlation's length.
+        Shadowing,
+        /// The chain is asked itself.
+        Unknown,
+    }
+
+    struct LossInfo {
+        kind: LossKind,
+        values: [f64; 7],
+        seed: u64,
     }
 
     enum ReportKind {
@@ -48,7 +116,7 @@ pub mod ffi {
         kind: FrameType,
         from: u32,
         to: u32,
-        airtime: u64,
+        mode: u8,
         reserves: u64,
         sequence: u16,
         is_retry: bool,
@@ -63,14 +131,46 @@ pub mod ffi {
         frame: AirFrame,
     }
 
+    struct Try {
+        bits_per_second: f64,
+        /// With the answer and the gaps.
+        airtime: u64,
+    }
+
+    unsafe extern "C++" {
+        include!("routemend-radio-models.h");
+
+        type RadioModels;
+        #[cxx_name = "GetAirtime"]
+        fn airtime(self: &RadioModels, mode: u8, bytes: u32) -> u64;
+        #[cxx_name = "GetSuccess"]
+        fn success(self: &RadioModels, mode: u8, ratio: f64, bits: u32) -> f64;
+        #[cxx_name = "GetReceivedDbm"]
+        fn received_dbm(self: &RadioModels, transmit_dbm: f64, from: u32, to: u32) -> f64;
+    }
+
+    extern "Rust" {
+        type Shadowing;
+        fn new_shadowing(deviation_db: f64, correlation_metres: f64, seed: u64) -> Box<Shadowing>;
+        fn gain_db(&self, one: [f64; 3], other: [f64; 3]) -> f64;
+    }
+
     extern "Rust" {
         fn default_radio_settings() -> RadioSettings;
-        /// What a try takes besides its payload.
-        fn radio_overhead(mbps: u8) -> u64;
 
-        type HostedMedium;
-        fn new_medium(settings: &RadioSettings, seed: u64) -> Box<HostedMedium>;
+        type HostedChannel;
+        fn new_papers_channel(settings: &RadioSettings, seed: u64) -> Box<HostedChannel>;
+        fn new_channel(
+            info: &ChannelInfo,
+            losses: &[LossInfo],
+            metres_a_second: f64,
+            models: UniquePtr<RadioModels>,
+            seed: u64,
+        ) -> Box<HostedChannel>;
+        /// At a packet of this length, which is 0 for the overhead alone.
+        fn try_at(&mut self, mode: u8, bytes: u32) -> Try;
         fn add_station(&mut self);
+        fn set_antenna(&mut self, station: u32, transmit_dbm: f64, receive_gain_db: f64);
         fn set_course(&mut self, now: u64, station: u32, position: [f64; 3], velocity: [f64; 3]);
         fn make_monitor(&mut self, station: u32);
         /// `to` is all ones for a broadcast.
@@ -85,149 +185,5 @@ pub mod ffi {
         /// Negative if there is none.
         fn deadline(&mut self) -> i64;
         fn frames(&self) -> u64;
-    }
-}
-
-pub struct HostedMedium(Medium);
-
-fn default_radio_settings() -> ffi::RadioSettings {
-    let settings = Settings::default();
-    let mbps = |rate| if rate == Rate::OneMbps { 1 } else { 2 };
-    ffi::RadioSettings {
-        transmit_dbm: settings.transmit_dbm,
-        receive_dbm: settings.receive_dbm,
-        sense_dbm: settings.sense_dbm,
-        frequency_hz: settings.frequency_hz,
-        antenna_metres: settings.antenna_metres,
-        fading: settings.fading,
-        data_mbps: mbps(settings.data_rate),
-        broadcast_mbps: mbps(settings.broadcast_rate),
-        rts: settings.rts,
-        queue_packets: settings.queue_packets,
-        queue_lifetime: settings.queue_lifetime,
-    }
-}
-
-fn radio_overhead(mbps: u8) -> u64 {
-    let rate = if mbps == 1 { Rate::OneMbps } else { Rate::TwoMbps };
-    rate.airtime(36) + rate.airtime(14)
-}
-
-fn new_medium(given: &ffi::RadioSettings, seed: u64) -> Box<HostedMedium> {
-    let rate = |mbps| if mbps == 1 { Rate::OneMbps } else { Rate::TwoMbps };
-    let settings = Settings {
-        transmit_dbm: given.transmit_dbm,
-        receive_dbm: given.receive_dbm,
-        sense_dbm: given.sense_dbm,
-        frequency_hz: given.frequency_hz,
-        antenna_metres: given.antenna_metres,
-        fading: given.fading,
-        data_rate: rate(given.data_mbps),
-        broadcast_rate: rate(given.broadcast_mbps),
-        rts: given.rts,
-        queue_packets: given.queue_packets,
-        queue_lifetime: given.queue_lifetime,
-    };
-    Box::new(HostedMedium(Medium::new(settings, seed)))
-}
-
-impl ffi::RadioReport {
-    fn new(kind: ffi::ReportKind, station: u32, handle: u64) -> Self {
-        Self { kind, station, handle, watts: 0.0, frame: ffi::AirFrame::default() }
-    }
-
-    fn of_frame(kind: ffi::ReportKind, station: u32, frame: Frame, watts: f32) -> Self {
-        let Frame { from, to, reserves, sequence, is_retry, handle, .. } = frame;
-        let frame_type = match frame.kind {
-            FrameKind::Data => ffi::FrameType::Data,
-            FrameKind::Rts => ffi::FrameType::Rts,
-            FrameKind::Cts => ffi::FrameType::Cts,
-            FrameKind::Ack => ffi::FrameType::Ack,
-        };
-        let frame = ffi::AirFrame {
-            kind: frame_type,
-            from,
-            to,
-            airtime: frame.airtime(),
-            reserves,
-            sequence,
-            is_retry,
-        };
-        Self { kind, station, handle, watts, frame }
-    }
-}
-
-impl HostedMedium {
-    fn add_station(&mut self) {
-        let station = self.0.add_station();
-        self.0.report_sending(station);
-    }
-
-    fn set_course(&mut self, now: u64, station: u32, position: [f64; 3], velocity: [f64; 3]) {
-        self.0.set_course(station, Course { since: now, position, velocity });
-    }
-
-    fn make_monitor(&mut self, station: u32) {
-        self.0.make_monitor(station);
-    }
-
-    fn send(&mut self, now: u64, station: u32, to: u32, bytes: u32, handle: u64) {
-        self.0.send(now, station, to, bytes, handle);
-    }
-
-    fn take_back(&mut self, station: u32, to: u32) -> Vec<u64> {
-        self.0.take_back(station, to)
-    }
-
-    fn backlog(&self, station: u32) -> usize {
-        self.0.backlog(station)
-    }
-
-    fn airtime(&mut self, now: u64, station: u32) -> [u64; 2] {
-        let airtime = self.0.airtime(now, station);
-        [airtime.transmitting, airtime.sensing]
-    }
-
-    fn set_off(&mut self, station: u32, is_off: bool) {
-        self.0.set_off(station, is_off);
-    }
-
-    fn advance(&mut self, now: u64) {
-        self.0.advance(now);
-    }
-
-    fn poll(&mut self) -> ffi::RadioReport {
-        use ffi::{RadioReport, ReportKind as Kind};
-        match self.0.poll() {
-            None => RadioReport::new(Kind::Idle, 0, 0),
-            Some(Report::Decoded { station, frame, watts, is_new }) => RadioReport::of_frame(
-                if is_new { Kind::Received } else { Kind::Heard },
-                station,
-                frame,
-                watts,
-            ),
-            Some(Report::Transmitted(frame)) => {
-                RadioReport::of_frame(Kind::Transmitted, frame.from, frame, 0.0)
-            }
-            Some(Report::Finished { station, handle, fate }) => {
-                let kind = match fate {
-                    Fate::Broadcast => Kind::Broadcast,
-                    Fate::Acknowledged => Kind::Acknowledged,
-                    Fate::RetryLimit => Kind::RetryLimit,
-                    Fate::Expired => Kind::Expired,
-                    Fate::QueueFull => Kind::QueueFull,
-                    Fate::SwitchedOff => Kind::SwitchedOff,
-                };
-                RadioReport::new(kind, station, handle)
-            }
-        }
-    }
-
-    fn deadline(&mut self) -> i64 {
-        self.0.deadline().map_or(-1, u64::cast_signed)
-    }
-
-    fn frames(&self) -> u64 {
-        self.0.frames()
     }
 }

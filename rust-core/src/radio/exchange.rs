@@ -1,22 +1,19 @@
 //! Frame exchanges: RTS, CTS, data and ACK, with their timeouts and retries.
 
-use super::frame::{ACK_BYTES, ANSWER_TIMEOUT, DATA_OVERHEAD_BYTES, PLCP, SIFS};
+use super::channel::Event;
+use super::phy::{ACK_BYTES, DATA_OVERHEAD_BYTES, RTS_BYTES};
 use super::station::{Exchange, Failures};
-use super::{BROADCAST, Event, Fate, Frame, FrameKind, Medium, Report};
+use super::{AirFrame, BROADCAST, Channel, Fate, FrameKind, Notice};
 
-/// Attempts at an RTS, or at data that has none.
-const SHORT_RETRY_LIMIT: u32 = 7;
-/// Attempts at data that follows a CTS.
-const LONG_RETRY_LIMIT: u32 = 4;
 const SEQUENCE_NUMBERS: u16 = 4096;
 
-impl Medium {
+impl Channel {
     pub(super) fn on_timer(&mut self, station: u32) {
         let owner = &mut self.stations[station as usize];
         owner.timer = None;
         let Some(Exchange::Awaiting(answer)) = owner.exchange else { return self.start_exchange(station) };
         owner.exchange = Some(Exchange::Overdue(answer));
-        if owner.receiver.locked_since().is_none_or(|start| self.now < start + PLCP) {
+        if !owner.receiver.is_past_a_header(self.now, &self.phy) {
             owner.idle_since = self.now;
             self.fail_if_overdue(station);
             self.contend(station);
@@ -30,31 +27,76 @@ impl Medium {
             sender.sequence = (sender.sequence + 1) % SEQUENCE_NUMBERS;
         }
         let Some(data) = self.data_frame(station) else { return };
-        self.transmit(if self.settings.rts && data.to != BROADCAST { data.rts() } else { data });
+        let first = if self.needs_rts(station) { self.rts_for(data) } else { data };
+        self.transmit(first);
         self.stations[station as usize].exchange = Some(Exchange::Sending);
     }
 
-    fn data_frame(&self, station: u32) -> Option<Frame> {
+    fn needs_rts(&self, station: u32) -> bool {
+        let packet = self.stations[station as usize].queue.front().filter(|packet| packet.to != BROADCAST);
+        packet.is_some_and(|packet| packet.bytes + DATA_OVERHEAD_BYTES > self.phy.config.rts_above_bytes)
+    }
+
+    fn data_frame(&mut self, station: u32) -> Option<AirFrame> {
         let sender = &self.stations[station as usize];
         let packet = sender.queue.front()?;
-        let (rate, reserves) = match packet.to {
-            BROADCAST => (self.settings.broadcast_rate, 0),
-            _ => (self.settings.data_rate, SIFS + self.settings.data_rate.airtime(ACK_BYTES)),
-        };
-        Some(Frame {
+        let is_broadcast = packet.to == BROADCAST;
+        let config = &self.phy.config;
+        let mode =
+            if is_broadcast { config.broadcast_mode } else { sender.echoes.data_mode(config, packet.to) };
+        let bytes = packet.bytes + DATA_OVERHEAD_BYTES;
+        Some(AirFrame {
             kind: FrameKind::Data,
             from: station,
             to: packet.to,
-            rate,
-            bytes: packet.bytes + DATA_OVERHEAD_BYTES,
-            reserves,
+            mode,
+            bytes,
+            airtime: self.phy.airtime(mode, bytes),
+            reserves: if is_broadcast { 0 } else { self.phy.answer_time(mode) },
             handle: packet.handle,
             sequence: sender.sequence,
             is_retry: sender.is_retry,
+            echo: 0.0,
         })
     }
 
-    pub(super) fn on_sent(&mut self, frame: &Frame) {
+    fn rts_for(&mut self, data: AirFrame) -> AirFrame {
+        let sender = &mut self.stations[data.from as usize];
+        // The CTS may change the mode of later data, but not of this.
+        sender.announced = Some(data);
+        let mode = sender.echoes.rts_mode(&self.phy.config, data.to);
+        let reserves = self.phy.answer_time(mode) + self.phy.config.sifs + data.airtime + data.reserves;
+        let airtime = self.phy.airtime(mode, RTS_BYTES);
+        AirFrame { kind: FrameKind::Rts, mode, bytes: RTS_BYTES, airtime, reserves, is_retry: false, ..data }
+    }
+
+    /// Sends the CTS for an RTS, or the ACK for data.
+    fn answer(&mut self, frame: &AirFrame, ratio: f64) {
+        let mode = self.phy.mode(frame.mode).answer_mode;
+        let answer = AirFrame {
+            kind: if frame.kind == FrameKind::Rts { FrameKind::Cts } else { FrameKind::Ack },
+            from: frame.to,
+            to: frame.from,
+            mode,
+            bytes: ACK_BYTES,
+            airtime: self.phy.airtime(mode, ACK_BYTES),
+            reserves: frame.reserves - self.phy.answer_time(frame.mode),
+            is_retry: false,
+            echo: (ratio * self.phy.mode(frame.mode).megahertz) as f32,
+            ..*frame
+        };
+        self.follow_up(answer);
+    }
+
+    /// Frames travel in no time here, but a sender waits only so long.
+    fn comes_too_late(&self, answer: &AirFrame) -> bool {
+        let [here, there] =
+            [answer.to, answer.from].map(|end| self.propagation.space.position(end, self.now));
+        (0..3).map(|axis| (here[axis] - there[axis]).powi(2)).sum::<f64>()
+            > self.phy.config.longest_link_metres.powi(2)
+    }
+
+    pub(super) fn on_sent(&mut self, frame: &AirFrame) {
         let sender = &mut self.stations[frame.from as usize];
         let answer = match frame.kind {
             FrameKind::Cts | FrameKind::Ack => return,
@@ -66,35 +108,46 @@ impl Medium {
         };
         sender.is_retry |= frame.kind == FrameKind::Data;
         sender.exchange = Some(Exchange::Awaiting(answer));
-        self.set_timer(frame.from, self.now + ANSWER_TIMEOUT);
+        let header = self.phy.mode(self.phy.mode(frame.mode).answer_mode).payload_start;
+        self.set_timer(frame.from, self.now + self.phy.config.sifs + self.phy.config.slot + header);
     }
 
-    pub(super) fn on_decoded(&mut self, station: u32, frame: &Frame, watts: f32) {
+    pub(super) fn on_decoded(&mut self, station: u32, frame: &AirFrame, watts: f32, ratio: f64) {
         let hearer = &mut self.stations[station as usize];
         let is_data = frame.kind == FrameKind::Data;
         if hearer.is_monitor || (is_data && [station, BROADCAST].contains(&frame.to)) {
             let is_new = is_data && (frame.to == BROADCAST || !hearer.is_duplicate(frame));
-            self.reports.push_back(Report::Decoded { station, frame: *frame, watts, is_new });
+            self.notices.push_back(Notice::Decoded { station, frame: *frame, watts, is_new });
         }
         if frame.to != station {
-            return hearer.defer_to(frame, self.now);
+            return hearer.defer_to(frame, self.now, &mut self.phy);
         }
-        let is_awaited = matches!(hearer.exchange, Some(Exchange::Awaiting(kind) | Exchange::Overdue(kind)) if kind == frame.kind);
-        match frame.kind {
-            FrameKind::Data => self.follow_up(frame.answer()),
-            FrameKind::Rts if hearer.is_nav_clear(self.now) => self.follow_up(frame.answer()),
-            FrameKind::Cts if is_awaited => {
-                (hearer.exchange, hearer.timer, hearer.failures.short) = (Some(Exchange::Sending), None, 0);
-                self.data_frame(station).into_iter().for_each(|data| self.follow_up(data));
+        match (frame.kind, hearer.exchange) {
+            (FrameKind::Data, _) => self.answer(frame, ratio),
+            (FrameKind::Rts, _) if hearer.is_nav_clear(self.now) => self.answer(frame, ratio),
+            (kind, Some(Exchange::Awaiting(awaited) | Exchange::Overdue(awaited))) if kind == awaited => {
+                self.on_answer(frame);
             }
-            FrameKind::Ack if is_awaited => self.end_exchange(station, Some(Fate::Acknowledged)),
             _ => {}
         }
     }
 
-    fn follow_up(&mut self, frame: Frame) {
+    fn on_answer(&mut self, answer: &AirFrame) {
+        if self.comes_too_late(answer) {
+            return;
+        }
+        let sender = &mut self.stations[answer.to as usize];
+        sender.echoes.note(&self.phy.config, answer.from, answer.echo);
+        if answer.kind == FrameKind::Ack {
+            return self.end_exchange(answer.to, Some(Fate::Acknowledged));
+        }
+        (sender.exchange, sender.timer, sender.failures.short) = (Some(Exchange::Sending), None, 0);
+        sender.announced.take().into_iter().for_each(|data| self.follow_up(data));
+    }
+
+    fn follow_up(&mut self, frame: AirFrame) {
         self.stations[frame.from as usize].follow_up = Some(frame);
-        self.schedule(self.now + SIFS, Event::FollowUp(frame.from));
+        self.schedule(self.now + self.phy.config.sifs, Event::FollowUp(frame.from));
     }
 
     pub(super) fn send_follow_up(&mut self, station: u32) {
@@ -104,16 +157,17 @@ impl Medium {
     }
 
     pub(super) fn fail_if_overdue(&mut self, station: u32) {
-        let sender = &mut self.stations[station as usize];
-        let Some(Exchange::Overdue(answer)) = sender.exchange else { return };
-        let failures = &mut sender.failures;
+        let Some(Exchange::Overdue(answer)) = self.stations[station as usize].exchange else { return };
+        let is_long = answer == FrameKind::Ack && self.needs_rts(station);
+        let failures = &mut self.stations[station as usize].failures;
         failures.all += 1;
-        if self.settings.rts && answer == FrameKind::Ack {
+        if is_long {
             failures.long += 1;
         } else {
             failures.short += 1;
         }
-        let gives_up = failures.short >= SHORT_RETRY_LIMIT || failures.long >= LONG_RETRY_LIMIT;
+        let gives_up =
+            failures.short >= self.phy.config.short_tries || failures.long >= self.phy.config.long_tries;
         self.end_exchange(station, gives_up.then_some(Fate::RetryLimit));
     }
 
@@ -128,8 +182,11 @@ impl Medium {
             if fate != Fate::Broadcast {
                 sender.failures = Failures::default();
             }
-            self.reports.push_back(Report::Finished { station, handle: packet.handle, fate });
+            if fate == Fate::RetryLimit {
+                sender.echoes.forget(packet.to);
+            }
+            self.notices.push_back(Notice::Finished { station, handle: packet.handle, fate });
         }
-        sender.draw_backoff(self.now, &mut self.random);
+        sender.draw_backoff(self.now, &self.phy.config, &mut self.random);
     }
 }

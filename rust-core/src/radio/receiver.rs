@@ -1,27 +1,26 @@
-//! One station's receiver: the signals that it senses, and the frame that it is locked on.
+//! One station's receiver: the signals that reach it, and the frame that it is locked on.
 
-use std::f64::consts::{PI, SQRT_2};
-
-use super::frame::{PLCP, PREAMBLE};
-use super::{Nanos, Rate};
-
-pub const BANDWIDTH_HZ: f64 = 22e6;
-/// Thermal noise at 290 K, with a noise figure of 7 dB.
-const NOISE_WATTS: f64 = 1.380_649e-23 * 290.0 * BANDWIDTH_HZ * 5.012;
-/// A preamble is found from 4 dB above noise and interference.
-const PREAMBLE_RATIO: f64 = 2.512;
-/// From this ratio on, fewer than one bit in 10^14 is wrong at either rate.
-const FLAWLESS_RATIO: f64 = 5.0;
+use super::phy::Phy;
+use super::{AirFrame, Nanos};
 
 #[derive(Clone, Copy, Debug)]
 struct Lock {
     transmitter: u32,
-    rate: Rate,
+    mode: u8,
     watts: f64,
+    /// Up to this much in all, no bit is wrong.
+    harmless_watts: f64,
     start: Nanos,
-    /// The chance that no bit was wrong up to `counted_to`.
-    survival: f64,
+    /// Minus the logarithm of the chance that no bit was wrong up to `counted_to`.
+    risk: f32,
     counted_to: Nanos,
+}
+
+/// The end of a frame that a receiver was locked on.
+pub struct Reception {
+    pub risk: f32,
+    /// Of signal to noise and interference, in its last moment.
+    pub ratio: f64,
 }
 
 #[derive(Debug, Default)]
@@ -31,70 +30,102 @@ pub struct Receiver {
     lock: Option<Lock>,
 }
 
-/// DBPSK at 1 Mb/s, and the usual approximation for DQPSK at 2 Mb/s.
-fn bit_error_rate(rate: Rate, signal_to_interference: f64) -> f64 {
-    let per_bit = signal_to_interference * BANDWIDTH_HZ * rate.bit_time() as f64 / 1e9;
-    match rate {
-        Rate::OneMbps => 0.5 * (-per_bit).exp(),
-        Rate::TwoMbps => ((SQRT_2 + 1.0) / (8.0 * PI * SQRT_2 * per_bit).sqrt()
-            * ((SQRT_2 - 2.0) * per_bit).exp())
-        .min(0.5),
-    }
-}
-
 impl Receiver {
-    pub fn is_busy(&self) -> bool {
-        self.signals > 0
+    pub fn is_busy(&self, phy: &Phy) -> bool {
+        self.lock.is_some() || self.watts >= phy.busy_watts
     }
 
-    /// When the frame that it is locked on began.
-    pub fn locked_since(&self) -> Option<Nanos> {
-        self.lock.map(|lock| lock.start)
+    pub fn is_past_a_header(&self, now: Nanos, phy: &Phy) -> bool {
+        self.lock.is_some_and(|lock| now >= lock.start + phy.mode(lock.mode).payload_start)
     }
 
-    pub fn add_signal(&mut self, now: Nanos, watts: f32) {
-        self.count_errors(now);
+    pub fn add_signal(&mut self, now: Nanos, watts: f32, phy: &mut Phy) {
+        self.count_errors(now, phy);
         self.signals += 1;
         self.watts += f64::from(watts);
     }
 
-    /// Tries to lock on a signal that has just been added. A stronger frame never takes a lock away.
-    pub fn detect(&mut self, start: Nanos, transmitter: u32, rate: Rate, watts: f32) -> bool {
+    /// Tries to lock on a signal that has just been added. Only one that began as early takes a lock away.
+    pub fn detect(&mut self, start: Nanos, frame: &AirFrame, watts: f32, phy: &mut Phy) -> bool {
         let watts = f64::from(watts);
-        let detected = self.lock.is_none() && watts >= PREAMBLE_RATIO * (self.watts - watts + NOISE_WATTS);
-        if detected {
-            self.lock = Some(Lock { transmitter, rate, watts, start, survival: 1.0, counted_to: start });
+        let is_free = self.lock.is_none_or(|lock| lock.start == start && lock.watts < watts);
+        if !is_free || watts < phy.preamble_ratio * self.disturbance(watts, phy) {
+            return false;
         }
-        detected
+        let flawless =
+            phy.flawless_ratio(frame.mode).max(phy.flawless_ratio(phy.mode(frame.mode).header_mode));
+        self.lock = Some(Lock {
+            transmitter: frame.from,
+            mode: frame.mode,
+            watts,
+            harmless_watts: watts + watts / flawless - phy.noise_watts,
+            start,
+            risk: 0.0,
+            counted_to: start,
+        });
+        true
     }
 
-    /// If it was locked on this signal: the chance that the frame is whole.
-    pub fn remove_signal(&mut self, now: Nanos, transmitter: u32, watts: f32) -> Option<f64> {
-        self.count_errors(now);
+    /// Whether the header of the frame that it has just locked on may be lost.
+    pub fn doubts_header(&self, phy: &mut Phy) -> bool {
+        self.lock.is_some_and(|lock| {
+            self.watts > lock.harmless_watts
+                && lock.watts
+                    < phy.flawless_ratio(phy.mode(lock.mode).header_mode) * self.disturbance(lock.watts, phy)
+        })
+    }
+
+    /// If it is locked on this transmitter: the risk so far, which then starts anew.
+    pub fn take_risk(&mut self, now: Nanos, transmitter: u32, phy: &mut Phy) -> Option<f32> {
+        self.lock.filter(|lock| lock.transmitter == transmitter)?;
+        self.count_errors(now, phy);
+        self.lock.as_mut().map(|lock| std::mem::take(&mut lock.risk))
+    }
+
+    pub fn remove_signal(
+        &mut self,
+        now: Nanos,
+        transmitter: u32,
+        watts: f32,
+        phy: &mut Phy,
+    ) -> Option<Reception> {
+        self.count_errors(now, phy);
+        let lock = self.lock.take_if(|lock| lock.transmitter == transmitter);
+        let reception = lock
+            .map(|lock| Reception { risk: lock.risk, ratio: lock.watts / self.disturbance(lock.watts, phy) });
         self.signals -= 1;
         // Rounding errors must not pile up.
         self.watts = if self.signals == 0 { 0.0 } else { self.watts - f64::from(watts) };
-        self.lock.take_if(|lock| lock.transmitter == transmitter).map(|lock| lock.survival)
+        reception
     }
 
     pub fn abandon(&mut self) {
         self.lock = None;
     }
 
+    fn disturbance(&self, signal_watts: f64, phy: &Phy) -> f64 {
+        (self.watts - signal_watts).max(0.0) + phy.noise_watts
+    }
+
     /// Accounts for the bits since the interference last changed.
-    fn count_errors(&mut self, now: Nanos) {
+    #[inline]
+    fn count_errors(&mut self, now: Nanos, phy: &mut Phy) {
         let Some(lock) = &mut self.lock else { return };
         let since = std::mem::replace(&mut lock.counted_to, now);
-        let interference = (self.watts - lock.watts).max(0.0) + NOISE_WATTS;
-        if lock.watts >= FLAWLESS_RATIO * interference {
-            return;
+        if self.watts > lock.harmless_watts {
+            lock.add_risk(since, now, (self.watts - lock.watts).max(0.0), phy);
         }
-        let payload = lock.start + PLCP;
-        for (rate, from, to) in [(Rate::OneMbps, lock.start + PREAMBLE, payload), (lock.rate, payload, now)] {
-            let bits = to.min(now).saturating_sub(from.max(since)) / rate.bit_time();
-            if bits > 0 {
-                lock.survival *= (1.0 - bit_error_rate(rate, lock.watts / interference)).powf(bits as f64);
-            }
+    }
+}
+
+impl Lock {
+    fn add_risk(&mut self, since: Nanos, now: Nanos, interference: f64, phy: &mut Phy) {
+        let (mode, ratio) = (phy.mode(self.mode), self.watts / (interference + phy.noise_watts));
+        let payload = self.start + mode.payload_start;
+        for (mode, from, to) in
+            [(mode.header_mode, self.start + mode.header_start, payload), (self.mode, payload, now)]
+        {
+            self.risk += phy.risk(mode, ratio, to.min(now).saturating_sub(from.max(since)));
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! It is a sum of products of random waves, so it needs no map and no memory of earlier frames.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{LN_10, TAU};
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -43,10 +43,72 @@ impl Shadowing {
         };
         // Half are subtracted, so that the mean is 0 for short links too.
         let sum: f64 = self.waves.chunks_exact(2).map(|pair| term(&pair[0]) - term(&pair[1])).sum();
+        self.to_db(sum, (0..3).map(|axis| (one[axis] - other[axis]).powi(2)).sum::<f64>().sqrt())
+    }
+
+    fn to_db(&self, sum: f64, metres: f64) -> f64 {
         // A term varies less between ends that are near each other.
-        let metres = (0..3).map(|axis| (one[axis] - other[axis]).powi(2)).sum::<f64>().sqrt();
         let variance = 1.0 - 0.5 * (-2.0 * metres / self.correlation_metres).exp();
         self.deviation_db * sum / (variance * WAVES as f64).sqrt()
+    }
+}
+
+/// The cosine of so many turns, to four digits. Unlike `cos`, it is computed for several waves at once.
+fn quick_cosine(turns: f32) -> f32 {
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+    let angle = TAU as f32 * (0.25 - (turns - ((turns + ROUNDER) - ROUNDER)).abs());
+    let square = angle * angle;
+    // Taylor's series of the sine.
+    angle * (1.0 + square * (-1.0 / 6.0 + square * (1.0 / 120.0 + square * (-1.0 / 5040.0))))
+}
+
+/// The same field, with the waves kept for each station until it moves.
+pub(super) struct ShadowedStations {
+    field: Shadowing,
+    /// Turns a metre along x, y and z, and at the origin.
+    turns: [[f32; WAVES]; 4],
+    stations: Vec<([f64; 3], [f32; WAVES])>,
+}
+
+impl ShadowedStations {
+    /// In correlation lengths. Such a move changes the gain by 2% of its deviation.
+    const STILL: f64 = 2e-4;
+
+    pub fn new(field: Shadowing) -> Self {
+        let part = |wave: &Wave, part: usize| wave.radians_a_metre.get(part).unwrap_or(&wave.phase) / TAU;
+        let turns =
+            [0, 1, 2, 3].map(|axis| std::array::from_fn(|wave| part(&field.waves[wave], axis) as f32));
+        Self { field, turns, stations: Vec::new() }
+    }
+
+    fn place(&mut self, (station, place): (u32, [f64; 3])) {
+        if self.stations.len() <= station as usize {
+            self.stations.resize(station as usize + 1, ([f64::INFINITY; 3], [0.0; WAVES]));
+        }
+        let (known, waves) = &mut self.stations[station as usize];
+        let moved = (0..3).map(|axis| (known[axis] - place[axis]).powi(2)).sum::<f64>();
+        if moved > (Self::STILL * self.field.correlation_metres).powi(2) {
+            let ([x, y, z], [kx, ky, kz, phase]) = (place.map(|part| part as f32), &self.turns);
+            *known = place;
+            for (wave, value) in waves.iter_mut().enumerate() {
+                *value = quick_cosine(kx[wave] * x + ky[wave] * y + kz[wave] * z + phase[wave]);
+            }
+        }
+    }
+
+    /// As a factor. `square` is that of their distance.
+    pub fn gain(&mut self, one: (u32, [f64; 3]), other: (u32, [f64; 3]), square: f64) -> f64 {
+        const LANES: usize = 8;
+        self.place(one);
+        self.place(other);
+        let [one, other] =
+            [one.0, other.0].map(|station| self.stations[station as usize].1.as_chunks::<LANES>().0);
+        let mut lanes = [0.0; LANES];
+        for (one, other) in one.iter().zip(other) {
+            lanes = std::array::from_fn(|lane| lanes[lane] + one[lane] * other[lane]);
+        }
+        let sum: f32 = lanes.chunks_exact(2).map(|pair| 2.0 * (pair[0] - pair[1])).sum();
+        (self.field.to_db(sum.into(), square.sqrt()) * (LN_10 / 10.0)).exp()
     }
 }
 
@@ -68,6 +130,18 @@ mod tests {
             let deviation = mean_over_seeds(|field| field.gain_db(ends.0, ends.1).powi(2)).sqrt();
             assert!(mean.abs() < 0.3, "{metres} m: {mean}");
             assert!((5.7..6.3).contains(&deviation), "{metres} m: {deviation}");
+        }
+    }
+
+    #[test]
+    fn stations_see_the_same_field_wherever_they_move() {
+        let field = || Shadowing::new(6.0, 50.0, 3);
+        let mut stations = ShadowedStations::new(field());
+        for step in 0..200 {
+            let (one, other) = ([f64::from(step), 9.0, 2.0], [4000.0, 17.0 * f64::from(step), 0.0]);
+            let square = (0..3).map(|axis| (one[axis] - other[axis]).powi(2)).sum();
+            let found = 10.0 * stations.gain((0, one), (5, other), square).log10();
+            assert!((found - field().gain_db(one, other)).abs() < 0.05, "{step}: {found}");
         }
     }
 

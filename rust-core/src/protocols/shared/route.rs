@@ -9,6 +9,9 @@ use crate::Time;
 use crate::parts::{Label, MAX_LISTED, SeqNo};
 use crate::router::{Neighbour, NextHopInfo, RouteInfo};
 
+/// For a destination with neither a label nor a next hop.
+const IDLE_MEMORY: Duration = Duration::from_secs(60);
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NextHop {
     pub neighbour: Neighbour,
@@ -89,6 +92,10 @@ impl Route {
             self.precursors.clear();
         }
         self
+    }
+
+    pub(super) fn is_worth_keeping(&mut self, now: Time) -> bool {
+        self.label.is_some() || self.held || self.advance(now).is_valid() || self.was_used_within(IDLE_MEMORY)
     }
 
     fn prune(&mut self) {

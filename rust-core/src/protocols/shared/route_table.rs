@@ -33,7 +33,7 @@ pub struct Renewal {
     pub avoid_below_db: u8,
 }
 
-/// A destination is never removed: forgetting its label would allow loops.
+/// A destination with a label is never removed: forgetting that would allow loops.
 #[derive(Clone, Debug, Default)]
 pub struct RouteTable {
     own_number: SeqNo,
@@ -73,6 +73,7 @@ impl RouteTable {
     }
 
     pub fn entry(&mut self, destination: Ipv4Addr, now: Time) -> &mut Route {
+        self.routes.sweep(now, |_, route| route.is_worth_keeping(now));
         self.routes.entry_or(destination, || Route::new(destination)).advance(now)
     }
 

@@ -15,6 +15,9 @@ fn is_at_source(cx: &Context, packet: &Packet, route: &SourceRoute) -> bool {
     route.salvaged == 0 && cx.is_own(route.nodes[0]) && cx.is_own(packet.source)
 }
 
+/// For the first hop of a route that is no longer used.
+const IDLE_MEMORY: Duration = Duration::from_secs(300);
+
 impl SourceRoutedProtocol {
     pub(super) fn find(
         &self,
@@ -37,7 +40,9 @@ impl SourceRoutedProtocol {
                 let route = SourceRoute::new([vec![packet.source], path].concat());
                 self.cache.learn(cx, &route.nodes);
                 let hops = route.nodes.len() as u16 - 1;
-                if self.in_use.insert(destination, (to, hops)).is_none_or(|(before, _)| before != to) {
+                self.in_use.sweep(cx.now(), |_, &mut (_, _, used)| cx.now() < used + IDLE_MEMORY);
+                let before = self.in_use.get(&destination).map(|&(before, ..)| before);
+                if self.in_use.insert(destination, (to, hops, cx.now())) && before != Some(to) {
                     cx.report(Event::Route { destination, next_hop: to, label: None });
                 }
                 return self.send(cx, packet, route.into());

@@ -18,7 +18,7 @@ pub use route::{Header, MAX_NODES, SourceRoute, check_nodes, list};
 use crate::Time;
 use crate::maintenance::prm::Mesh;
 use crate::maintenance::{repair, shortcut};
-use crate::parts::{Recent, Timers, earliest};
+use crate::parts::{Recent, Table, Timers, earliest};
 use crate::protocols::Spec;
 use crate::protocols::shared::SendBuffer;
 use crate::router::{
@@ -37,7 +37,7 @@ pub struct SourceRoutedProtocol {
     searches: BTreeMap<Ipv4Addr, (Ipv4Addr, u32)>,
     search_timers: Timers<Ipv4Addr>,
     /// The first hop and the length of the last route to each destination of this node's own.
-    in_use: BTreeMap<Ipv4Addr, (Neighbour, u16)>,
+    in_use: Table<Ipv4Addr, (Neighbour, u16, Time)>,
     /// By a route's first node, the node that it could not reach, and its destination.
     reported: Recent<(Ipv4Addr, Ipv4Addr, Ipv4Addr)>,
     /// How often each packet of this node's own has come back: its destination, its id and a count.
@@ -61,7 +61,7 @@ impl SourceRoutedProtocol {
             buffer,
             searches: BTreeMap::new(),
             search_timers: Timers::default(),
-            in_use: BTreeMap::new(),
+            in_use: Table::default(),
             reported: Recent::default(),
             returned: Recent::default(),
             mesh: has("prm").then(|| Mesh::new(parameters, base.encode(None))),
@@ -237,17 +237,16 @@ impl Protocol for SourceRoutedProtocol {
     }
 
     fn routes(&self, now: Time) -> Vec<RouteInfo> {
-        let describe = |(&destination, &(neighbour, distance))| RouteInfo {
+        let describe = |(&destination, &(neighbour, distance, _))| RouteInfo {
             table: "source",
             destination,
             label: None,
             next_hops: vec![NextHopInfo { neighbour, distance, expires: None }],
         };
-        self.in_use
-            .iter()
-            .map(describe)
-            .chain(self.mesh.iter().flat_map(|mesh| mesh.protocol.routes(now)))
-            .collect()
+        let mut routes: Vec<_> = self.in_use.iter().map(describe).collect();
+        routes.sort_by_key(|route| route.destination);
+        routes.extend(self.mesh.iter().flat_map(|mesh| mesh.protocol.routes(now)));
+        routes
     }
 
     fn describe(&self, message: &Message) -> Option<String> {

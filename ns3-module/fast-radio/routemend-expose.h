@@ -7,21 +7,20 @@ namespace ns3::routemend
 {
 
 // An explicit instantiation may name a private member, and so hand out a pointer to it.
-template <typename Tag, typename Tag::Type member>
+template <typename Tag, auto member>
 struct Expose
 {
-    friend typename Tag::Type MemberOf(Tag /*tag*/)
+    friend auto MemberOf(Tag /*tag*/)
     {
         return member;
     }
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define ROUTEMEND_EXPOSE(Tag, Class, name, ...)                                                    \
+#define ROUTEMEND_EXPOSE(Tag, Class, name)                                                         \
     struct Tag                                                                                     \
     {                                                                                              \
-        using Type = __VA_ARGS__ Class::*;                                                         \
-        friend Type MemberOf(Tag);                                                                 \
+        friend auto MemberOf(Tag);                                                                 \
     };                                                                                             \
     template struct Expose<Tag, &Class::name>
 // NOLINTEND(bugprone-macro-parentheses)
