@@ -23,7 +23,8 @@ constexpr uint32_t NOBODY = UINT32_MAX - 1;
 double
 ToDbm(float watts)
 {
-    return 10 * std::log10(watts) + 30;
+    constexpr float DB_A_NEPER = 10 / M_LN10;
+    return DB_A_NEPER * std::log(watts) + 30;
 }
 
 const char*

@@ -141,14 +141,20 @@ Attachment::ReportBacklog()
 rust::Slice<const uint8_t>
 Attachment::ReadStart(const Packet& packet)
 {
-    auto read = [&](size_t length) -> rust::Slice<const uint8_t> {
-        m_start.resize(std::max(m_start.size(), length));
-        return {m_start.data(), packet.CopyData(m_start.data(), length)};
-    };
+    // Most headers end within it, and each copy is a call into ns-3.
+    constexpr size_t USUAL_BYTES = 64;
     constexpr size_t IP_AND_UDP_BYTES = 28;
-    const auto start = read(IP_AND_UDP_BYTES);
-    const size_t length = m_router.bytes_to_read(start);
-    return length > IP_AND_UDP_BYTES ? read(length) : start;
+    m_start.resize(std::max(m_start.size(), USUAL_BYTES));
+    size_t copied = packet.CopyData(m_start.data(), USUAL_BYTES);
+    const size_t length =
+        std::max(IP_AND_UDP_BYTES,
+                 m_router.bytes_to_read({m_start.data(), std::min(copied, IP_AND_UDP_BYTES)}));
+    if (length > USUAL_BYTES)
+    {
+        m_start.resize(std::max(m_start.size(), length));
+        copied = packet.CopyData(m_start.data(), length);
+    }
+    return {m_start.data(), std::min(copied, length)};
 }
 
 void

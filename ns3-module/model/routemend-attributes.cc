@@ -47,7 +47,11 @@ ToNumber(Kind kind, const AttributeValue& value)
     {
         return real->Get();
     }
-    // Integers, flags and strings all have a plain text form.
+    if (const auto* count = dynamic_cast<const UintegerValue*>(&value))
+    {
+        return count->Get();
+    }
+    // Other integers, flags and strings all have a plain text form.
     const std::string text = value.SerializeToString(nullptr);
     if (kind == Kind::Flag && (text == "true" || text == "false"))
     {

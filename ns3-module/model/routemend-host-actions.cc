@@ -33,7 +33,7 @@ Host::Act()
 
     // Waking early does no harm, and costs less than moving the event each time.
     const int64_t deadline = m_router->deadline();
-    if (IsEarlierThanWake(deadline))
+    if (deadline >= 0 && deadline < m_wakeAt.value_or(INT64_MAX))
     {
         m_wake.Cancel();
         m_wakeAt = deadline;
@@ -54,16 +54,10 @@ Host::ReportBacklogs()
     return m_router->has_output();
 }
 
-bool
-Host::IsEarlierThanWake(int64_t deadline) const
-{
-    return deadline >= 0 && (!m_wakeAt || deadline < *m_wakeAt);
-}
-
 void
 Host::ActSoon()
 {
-    if (m_router->has_output() || IsEarlierThanWake(m_router->deadline()))
+    if (m_router->wants_action(m_wakeAt.value_or(INT64_MAX)))
     {
         Simulator::ScheduleWithContext(m_node->GetId(), Time(), &Host::Act, this);
     }

@@ -79,7 +79,6 @@ class Host
 
     /// Carries out all that the router asks for, then moves the wake-up.
     void Act();
-    bool IsEarlierThanWake(int64_t deadline) const;
     void Perform(const core::Action& action);
     /// Returns whether the router has something to do in reply.
     bool ReportBacklogs();

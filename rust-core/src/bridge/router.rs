@@ -62,7 +62,7 @@ pub mod ffi {
         index: u32,
         /// None if it is down.
         addresses: Vec<u32>,
-        /// Where messages are broadcast to.
+        /// Where messages are broadcast to; 0 if it is down.
         everyone: u32,
         feedback: bool,
         /// NaN if the device reports no signal power.
@@ -221,6 +221,8 @@ pub mod ffi {
         fn wake(&mut self, now: i64);
 
         fn has_output(&self) -> bool;
+        /// Whether it has output, or a deadline before this time.
+        fn wants_action(&self, before: i64) -> bool;
         fn poll(&mut self) -> Action;
         /// The message, or the routing header.
         fn action_bytes(&self) -> &[u8];

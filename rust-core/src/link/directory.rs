@@ -10,10 +10,20 @@ use crate::Time;
 /// SIFS and the slowest ACK. No other exchange fits in that time.
 const ANSWER_TIME: Duration = Duration::from_micros(330);
 
+/// Addresses differ in their last bytes, to which alone the quick hash is nearly blind.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Mixed(u64);
+
+impl Mixed {
+    fn of(link: u64) -> Self {
+        Self(link ^ link >> 32)
+    }
+}
+
 /// A link-layer address is a number here. It is this node's ARP table, and so lasts as long.
 #[derive(Debug, Default)]
 pub struct Directory {
-    addresses: FxHashMap<u64, Ipv4Addr>,
+    addresses: FxHashMap<Mixed, Ipv4Addr>,
     links: FxHashMap<Ipv4Addr, u64>,
     /// When the last data frame between two other nodes ended, with its transmitter and receiver.
     foreign: Option<(Time, u64, u64)>,
@@ -23,13 +33,14 @@ impl Directory {
     pub fn bind(&mut self, address: Ipv4Addr, link: u64) {
         if let Some(old) = self.links.insert(address, link).filter(|&old| self.address(old) == Some(address))
         {
-            self.addresses.remove(&old);
+            self.addresses.remove(&Mixed::of(old));
         }
-        self.addresses.insert(link, address);
+        self.addresses.insert(Mixed::of(link), address);
     }
 
+    #[inline]
     pub fn address(&self, link: u64) -> Option<Ipv4Addr> {
-        self.addresses.get(&link).copied()
+        self.addresses.get(&Mixed::of(link)).copied()
     }
 
     pub fn link(&self, address: Ipv4Addr) -> Option<u64> {

@@ -5,6 +5,7 @@ use std::mem;
 use rand::RngExt;
 
 use super::channel::Event;
+use super::receiver::Onset;
 use super::{AirFrame, BROADCAST, Channel, FrameKind, Notice};
 
 impl Channel {
@@ -54,24 +55,25 @@ impl Channel {
             let Some(frame) = self.stations[transmitter as usize].on_air else { continue };
             let hearers = mem::take(&mut self.stations[transmitter as usize].hearers);
             let mut is_header_doubted = false;
+            let onset = Onset::new(&frame, start, &mut self.phy);
             for &(hearer, watts) in &hearers {
-                let (hearer, phy) = (&mut self.stations[hearer as usize], &mut self.phy);
+                let (hearer, phy) = (&mut self.stations[hearer as usize], &self.phy);
                 let is_locked = watts >= phy.preamble_watts
                     && hearer.on_air.is_none()
                     && !hearer.is_off
-                    && hearer.receiver.detect(start, &frame, watts, phy);
+                    && hearer.receiver.detect(&onset, watts, phy);
                 if !hearer.is_busy && hearer.receiver.is_busy(phy) {
                     hearer.freeze(now, &phy.config);
                     hearer.is_busy = true;
                 }
                 if is_locked {
-                    hearer.confirm_nav(start + phy.mode(frame.mode).payload_start);
-                    is_header_doubted = is_header_doubted || hearer.receiver.doubts_header(phy);
+                    hearer.confirm_nav(onset.header_end);
+                    is_header_doubted |= hearer.receiver.doubts_header(&onset, watts, phy);
                 }
             }
             self.stations[transmitter as usize].hearers = hearers;
             if is_header_doubted {
-                self.schedule(start + self.phy.mode(frame.mode).payload_start, Event::HeaderEnd(transmitter));
+                self.schedule(onset.header_end, Event::HeaderEnd(transmitter));
             }
         }
         self.starting = starting;
@@ -100,12 +102,12 @@ impl Channel {
         sender.idle_since = now;
         let hearers = mem::take(&mut sender.hearers);
         for &(station, watts) in &hearers {
-            let reception = self.stations[station as usize].receiver.remove_signal(
-                now,
-                transmitter,
-                watts,
-                &mut self.phy,
-            );
+            let hearer = &mut self.stations[station as usize];
+            if !hearer.is_busy {
+                hearer.receiver.subtract(watts);
+                continue;
+            }
+            let reception = hearer.receiver.remove_signal(now, transmitter, watts, &mut self.phy);
             let has_fallen_idle = self.sense_again(station);
             if let Some(reception) = reception {
                 let is_whole = self.survives(reception.risk);

@@ -257,6 +257,7 @@ impl Channel {
     }
 
     /// Starts the station's backoff timer, if it has a packet and finds the medium idle.
+    #[inline]
     pub(super) fn contend(&mut self, station: u32) {
         if let Some(time) = self.stations[station as usize].access_time(&self.phy.config) {
             self.set_timer(station, time.max(self.now));

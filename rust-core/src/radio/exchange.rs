@@ -156,6 +156,7 @@ impl Channel {
         }
     }
 
+    #[inline]
     pub(super) fn fail_if_overdue(&mut self, station: u32) {
         let Some(Exchange::Overdue(answer)) = self.stations[station as usize].exchange else { return };
         let is_long = answer == FrameKind::Ack && self.needs_rts(station);

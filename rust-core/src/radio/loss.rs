@@ -78,16 +78,19 @@ impl Slope {
         Self { from_square: metres * metres, exponent, factor: gain_there * metres.powf(exponent) }
     }
 
-    #[inline]
     fn gain(&self, square: f64) -> f64 {
-        self.factor
-            / match self.exponent {
-                2.0 => square,
-                3.0 => square * square.sqrt(),
-                4.0 => square * square,
-                exponent => square.powf(exponent / 2.0),
-            }
+        self.factor / square.powf(self.exponent / 2.0)
     }
+}
+
+/// From a sender to one station.
+#[derive(Clone, Copy, Debug)]
+pub struct Path {
+    pub station: u32,
+    /// Of its length.
+    pub square: f64,
+    pub height: f64,
+    pub gain: f64,
 }
 
 /// A loss that is no matter of chance, and never falls with length.
@@ -146,20 +149,31 @@ impl PathLoss {
         })
     }
 
-    /// By the square of the length, and the two ends' z.
-    #[inline]
-    pub fn gain(&self, square: f64, heights: [f64; 2]) -> f64 {
+    /// To the paths from a sender at this z. Each case has its own loop, since this is a run's hottest.
+    pub fn apply(&self, height: f64, paths: &mut [Path]) {
+        fn scale(paths: &mut [Path], gain: impl Fn(&Path) -> f64) {
+            paths.iter_mut().for_each(|path| path.gain *= gain(path));
+        }
         match *self {
-            Self::Slopes { near, ref slopes } => slopes
-                .iter()
-                .find(|slope| square >= slope.from_square)
-                .map_or(near, |slope| slope.gain(square)),
-            Self::TwoRay { least_square, .. } if square <= least_square => 1.0,
-            Self::TwoRay { free_space, ground, antenna_metres, .. } => {
-                let (inverse, [one, other]) = (1.0 / square, heights.map(|z| z + antenna_metres));
+            Self::Slopes { near, ref slopes } => match slopes[..] {
+                [Slope { from_square, exponent: 2.0, factor }] => {
+                    scale(paths, |path| if path.square < from_square { near } else { factor / path.square });
+                }
+                [Slope { from_square, exponent: 3.0, factor }] => scale(paths, |path| {
+                    if path.square < from_square { near } else { factor / (path.square * path.square.sqrt()) }
+                }),
+                _ => scale(paths, |path| {
+                    let slope = slopes.iter().find(|slope| path.square >= slope.from_square);
+                    slope.map_or(near, |slope| slope.gain(path.square))
+                }),
+            },
+            Self::TwoRay { free_space, ground, least_square, antenna_metres } => scale(paths, |path| {
+                let inverse = 1.0 / path.square;
+                let reflected =
+                    ground * ((height + antenna_metres) * (path.height + antenna_metres) * inverse).powi(2);
                 // Free space is the smaller gain up to the crossover distance, and the ground reflection beyond.
-                (free_space * inverse).min(ground * (one * other * inverse).powi(2))
-            }
+                if path.square <= least_square { 1.0 } else { (free_space * inverse).min(reflected) }
+            }),
         }
     }
 }

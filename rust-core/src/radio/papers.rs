@@ -89,7 +89,7 @@ impl Settings {
         let two_ray = Loss::TwoRay {
             hertz: self.frequency_hz,
             system_loss: 1.0,
-            least_metres: 0.0,
+            least_metres: 0.5,
             antenna_metres: self.antenna_metres,
         };
         let fading = (self.fading > 0.0).then_some(Loss::Nakagami { m: [self.fading; 3], metres: [0.0; 2] });

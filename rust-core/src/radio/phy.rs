@@ -103,9 +103,11 @@ impl Phy {
 
     /// From this ratio of signal to noise and interference, no bit in this mode is wrong.
     pub fn flawless_ratio(&mut self, mode: u8) -> f64 {
-        if let Some(ratio) = self.answers[usize::from(mode)].flawless_ratio {
-            return ratio;
-        }
+        self.answers[usize::from(mode)].flawless_ratio.unwrap_or_else(|| self.find_flawless_ratio(mode))
+    }
+
+    #[cold]
+    fn find_flawless_ratio(&mut self, mode: u8) -> f64 {
         let has_long_chunks = self.config.long_chunk_bits != u32::MAX;
         let steps: Vec<usize> = (0..=step_of(f32::MAX)).collect();
         let first = steps.partition_point(|&step| {

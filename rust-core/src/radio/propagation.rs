@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::Gamma;
 
-use super::loss::PathLoss;
+use super::loss::{Path, PathLoss};
 use super::shadowing::ShadowedStations;
 use super::{Loss, Models, Nanos, Shadowing, Space, ratio, watts};
 
@@ -37,7 +37,7 @@ struct Antenna {
 pub struct Propagation {
     pub space: Space,
     is_asked: bool,
-    paths: Vec<PathLoss>,
+    losses: Vec<PathLoss>,
     shadowings: Vec<ShadowedStations>,
     fadings: Vec<Fading>,
     /// The most that shadowing and fading add.
@@ -46,13 +46,15 @@ pub struct Propagation {
     best_receive_gain: f64,
     /// The last few answers of `reach`, by least gain and height.
     reaches: Vec<([f64; 2], f64)>,
+    /// Kept for its memory alone.
+    nearby: Vec<Path>,
 }
 
 impl Propagation {
     pub fn new(losses: Option<&[Loss]>) -> Self {
         let mut all = Self { is_asked: losses.is_none(), best_luck: 1.0, ..Self::default() };
         for &loss in losses.unwrap_or_default() {
-            all.paths.extend(PathLoss::of(loss));
+            all.losses.extend(PathLoss::of(loss));
             match loss {
                 Loss::Nakagami { m, metres } => {
                     let [Ok(near), Ok(middle), Ok(far)] = m.map(|m| Gamma::new(m, 1.0 / m)) else { continue };
@@ -95,7 +97,9 @@ impl Propagation {
             return metres;
         }
         let gain = |metres: f64| {
-            self.paths.iter().map(|path| path.gain(metres * metres, [height; 2])).product::<f64>()
+            let mut path = [Path { station: 0, square: metres * metres, height, gain: 1.0 }];
+            self.losses.iter().for_each(|loss| loss.apply(height, &mut path));
+            path[0].gain
         };
         let (mut near, mut far) = (1.0, FARTHEST_METRES);
         while far > 1.001 * near {
@@ -117,36 +121,51 @@ impl Propagation {
         hearers: &mut Vec<(u32, f32)>,
     ) {
         let Antenna { transmit_dbm, transmit_watts, .. } = self.antennas[sender as usize];
+        let mut nearby = std::mem::take(&mut self.nearby);
+        nearby.clear();
         if self.is_asked {
-            let others = (0..).zip(&self.antennas).filter(|&(other, _)| other != sender);
-            let powers = others.map(|(other, antenna)| {
-                (other, watts(models.received_dbm(transmit_dbm, sender, other)) * antenna.receive_gain)
-            });
-            return hearers.extend(
-                powers.filter(|&(_, power)| power >= least_watts).map(|(other, power)| (other, power as f32)),
-            );
+            nearby.extend((0..self.antennas.len() as u32).filter(|&other| other != sender).map(|station| {
+                let gain = ratio(models.received_dbm(transmit_dbm, sender, station) - transmit_dbm);
+                Path { station, square: 0.0, height: 0.0, gain }
+            }));
+        } else {
+            let least_gain = least_watts / (transmit_watts * self.best_receive_gain * self.best_luck);
+            self.find_paths((now, sender), least_gain, &mut nearby);
+            self.add_luck((now, sender), random, &mut nearby);
         }
+        hearers.extend(nearby.iter().filter_map(|path| {
+            let power = transmit_watts * path.gain * self.antennas[path.station as usize].receive_gain;
+            (power >= least_watts).then_some((path.station, power as f32))
+        }));
+        self.nearby = nearby;
+    }
+
+    fn find_paths(&mut self, (now, sender): (Nanos, u32), least_gain: f64, nearby: &mut Vec<Path>) {
         self.space.epoch(now);
-        let least_gain = least_watts / (transmit_watts * self.best_receive_gain * self.best_luck);
-        let (here, reach) = (self.space.position(sender, now), self.reach(least_gain, self.space.tallest()));
-        let visit = |other: u32, there: [f64; 3]| {
-            let square = (0..3).map(|axis| (here[axis] - there[axis]).powi(2)).sum::<f64>();
-            let mut gain =
-                self.paths.iter().map(|path| path.gain(square, [here[2], there[2]])).product::<f64>();
-            if gain < least_gain || other == sender {
-                return;
-            }
-            for shadowing in &mut self.shadowings {
-                gain *= shadowing.gain((sender, here), (other, there), square);
-            }
-            for Fading { draws, squares } in &self.fadings {
-                gain *= random.sample(draws[squares.iter().take_while(|&&end| square >= end).count()]);
-            }
-            let power = transmit_watts * gain * self.antennas[other as usize].receive_gain;
-            if power >= least_watts {
-                hearers.push((other, power as f32));
+        let ([x, y, z], reach) =
+            (self.space.position(sender, now), self.reach(least_gain, self.space.tallest()));
+        let visit = |station, there: [f64; 3]| {
+            let square = (x - there[0]).powi(2) + (y - there[1]).powi(2) + (z - there[2]).powi(2);
+            if square <= reach * reach && station != sender {
+                nearby.push(Path { station, square, height: there[2], gain: 1.0 });
             }
         };
-        self.space.near(now, here, |_| reach, visit);
+        self.space.near(now, [x, y, z], |_| reach, visit);
+        self.losses.iter().for_each(|loss| loss.apply(z, nearby));
+    }
+
+    fn add_luck(&mut self, (now, sender): (Nanos, u32), random: &mut impl RngExt, nearby: &mut [Path]) {
+        let place = |station| (station, self.space.position(station, now));
+        for shadowing in &mut self.shadowings {
+            for path in nearby.iter_mut() {
+                path.gain *= shadowing.gain(place(sender), place(path.station), path.square);
+            }
+        }
+        for Fading { draws, squares } in &self.fadings {
+            for path in nearby.iter_mut() {
+                path.gain *=
+                    random.sample(draws[squares.iter().take_while(|&&end| path.square >= end).count()]);
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! One station's receiver: the signals that reach it, and the frame that it is locked on.
 
 use super::phy::Phy;
-use super::{AirFrame, Nanos};
+use super::{AirFrame, Mode, Nanos};
 
 #[derive(Clone, Copy, Debug)]
 struct Lock {
@@ -14,6 +14,33 @@ struct Lock {
     /// Minus the logarithm of the chance that no bit was wrong up to `counted_to`.
     risk: f32,
     counted_to: Nanos,
+}
+
+/// What all receivers need to know of a frame that has begun.
+pub struct Onset {
+    transmitter: u32,
+    mode: u8,
+    start: Nanos,
+    pub header_end: Nanos,
+    /// The inverse of the ratios from which its header, and all of it, is flawless.
+    header_tolerance: f64,
+    tolerance: f64,
+}
+
+impl Onset {
+    pub fn new(frame: &AirFrame, start: Nanos, phy: &mut Phy) -> Self {
+        let &Mode { header_mode, payload_start, .. } = phy.mode(frame.mode);
+        let header_tolerance = 1.0 / phy.flawless_ratio(header_mode);
+        let tolerance = header_tolerance.min(1.0 / phy.flawless_ratio(frame.mode));
+        Self {
+            transmitter: frame.from,
+            mode: frame.mode,
+            start,
+            header_end: start + payload_start,
+            header_tolerance,
+            tolerance,
+        }
+    }
 }
 
 /// The end of a frame that a receiver was locked on.
@@ -46,33 +73,22 @@ impl Receiver {
     }
 
     /// Tries to lock on a signal that has just been added. Only one that began as early takes a lock away.
-    pub fn detect(&mut self, start: Nanos, frame: &AirFrame, watts: f32, phy: &mut Phy) -> bool {
-        let watts = f64::from(watts);
+    #[inline]
+    pub fn detect(&mut self, onset: &Onset, watts: f32, phy: &Phy) -> bool {
+        let (&Onset { transmitter, mode, start, .. }, watts) = (onset, f64::from(watts));
         let is_free = self.lock.is_none_or(|lock| lock.start == start && lock.watts < watts);
         if !is_free || watts < phy.preamble_ratio * self.disturbance(watts, phy) {
             return false;
         }
-        let flawless =
-            phy.flawless_ratio(frame.mode).max(phy.flawless_ratio(phy.mode(frame.mode).header_mode));
-        self.lock = Some(Lock {
-            transmitter: frame.from,
-            mode: frame.mode,
-            watts,
-            harmless_watts: watts + watts / flawless - phy.noise_watts,
-            start,
-            risk: 0.0,
-            counted_to: start,
-        });
+        let harmless_watts = watts + watts * onset.tolerance - phy.noise_watts;
+        self.lock =
+            Some(Lock { transmitter, mode, watts, harmless_watts, start, risk: 0.0, counted_to: start });
         true
     }
 
     /// Whether the header of the frame that it has just locked on may be lost.
-    pub fn doubts_header(&self, phy: &mut Phy) -> bool {
-        self.lock.is_some_and(|lock| {
-            self.watts > lock.harmless_watts
-                && lock.watts
-                    < phy.flawless_ratio(phy.mode(lock.mode).header_mode) * self.disturbance(lock.watts, phy)
-        })
+    pub fn doubts_header(&self, onset: &Onset, watts: f32, phy: &Phy) -> bool {
+        f64::from(watts) * onset.header_tolerance < self.disturbance(watts.into(), phy)
     }
 
     /// If it is locked on this transmitter: the risk so far, which then starts anew.
@@ -82,6 +98,7 @@ impl Receiver {
         self.lock.as_mut().map(|lock| std::mem::take(&mut lock.risk))
     }
 
+    #[inline]
     pub fn remove_signal(
         &mut self,
         now: Nanos,
@@ -93,10 +110,15 @@ impl Receiver {
         let lock = self.lock.take_if(|lock| lock.transmitter == transmitter);
         let reception = lock
             .map(|lock| Reception { risk: lock.risk, ratio: lock.watts / self.disturbance(lock.watts, phy) });
+        self.subtract(watts);
+        reception
+    }
+
+    /// In place of `remove_signal`, while it has no lock.
+    pub fn subtract(&mut self, watts: f32) {
         self.signals -= 1;
         // Rounding errors must not pile up.
         self.watts = if self.signals == 0 { 0.0 } else { self.watts - f64::from(watts) };
-        reception
     }
 
     pub fn abandon(&mut self) {

@@ -32,6 +32,7 @@ fn strip(y: f64) -> i64 {
 
 #[derive(Default)]
 pub struct Space {
+    /// Each is taken back to time 0, which makes a position quick to find.
     courses: Vec<Course>,
     /// Each station's position when the index was built.
     anchors: Vec<[f64; 3]>,
@@ -63,7 +64,7 @@ impl Space {
     }
 
     pub fn set_course(&mut self, station: u32, course: Course) {
-        self.courses[station as usize] = course;
+        self.courses[station as usize] = Course { since: 0, position: course.at(0), ..course };
         self.allow_for(station as usize, course.since);
     }
 
@@ -91,8 +92,10 @@ impl Space {
         self.tallest
     }
 
+    #[inline]
     pub fn position(&self, station: u32, now: Nanos) -> [f64; 3] {
-        self.courses[station as usize].at(now)
+        let Course { position, velocity, .. } = &self.courses[station as usize];
+        Course { since: 0, position: *position, velocity: *velocity }.at(now)
     }
 
     /// Visits at least every station within `reach`, which is told the highest antenna.

@@ -64,9 +64,32 @@ impl Router {
         self.protocol.needs().backlog
     }
 
+    #[inline]
     pub fn handle(&mut self, now: Time, input: Input) {
         self.context.now = now;
-        self.dispatch(input);
+        // These two are most of a run's inputs.
+        match input {
+            Input::Signal(frame) => self.overhear(None, frame),
+            Input::Overheard(ref packet, frame) => self.overhear(Some(packet), frame),
+            input => self.dispatch(input),
+        }
+        if !self.context.outlet.is_empty() {
+            self.serve_queues(now);
+        }
+    }
+
+    fn overhear(&mut self, packet: Option<&Packet>, frame: Frame) {
+        // A radio goes on hearing while its interface is down.
+        if self.context.interface(frame.interface).is_some() {
+            self.context.hear(frame);
+            match packet {
+                Some(packet) => self.protocol.on_overheard(&mut self.context, packet, frame),
+                None => self.protocol.on_signal(&mut self.context, frame),
+            }
+        }
+    }
+
+    fn serve_queues(&mut self, now: Time) {
         let cx = &mut self.context;
         while !cx.outlet.is_empty() {
             if let Some(packet) = cx.outlet.pop_late(now) {
@@ -106,16 +129,8 @@ impl Router {
                 protocol.on_delivered(cx, &packet, frame);
             }
             Input::Control(message) => self.receive(&message),
-            // A radio goes on hearing while its interface is down.
-            Input::Overheard(_, frame) | Input::Signal(frame) if cx.interface(frame.interface).is_none() => {}
-            Input::Overheard(packet, frame) => {
-                cx.hear(frame);
-                protocol.on_overheard(cx, &packet, frame);
-            }
-            Input::Signal(frame) => {
-                cx.hear(frame);
-                protocol.on_signal(cx, frame);
-            }
+            Input::Overheard(packet, frame) => self.overhear(Some(&packet), frame),
+            Input::Signal(frame) => self.overhear(None, frame),
             Input::Backlog { interface, frames } => {
                 if cx.interface(interface).is_some() {
                     cx.outlet.report_backlog(cx.now, interface, frames);

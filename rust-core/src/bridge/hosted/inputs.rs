@@ -29,6 +29,7 @@ fn packet(info: &PacketInfo, header: &[u8]) -> Packet {
 }
 
 impl HostedRouter {
+    #[inline(always)]
     fn handle(&mut self, now: i64, input: Input) {
         match &mut self.tape {
             Some(tape) => tape.handle(&mut self.router, time(now), input),
@@ -37,9 +38,16 @@ impl HostedRouter {
     }
 
     /// For an input from which the router may learn who sent the frame.
+    #[inline(always)]
     fn handle_and_bind(&mut self, now: i64, frame: &FrameInfo, input: Input) {
         let earlier = self.router.outputs().len();
         self.handle(now, input);
+        if self.router.has_output() {
+            self.bind(earlier, frame);
+        }
+    }
+
+    fn bind(&mut self, earlier: usize, frame: &FrameInfo) {
         for output in self.router.outputs().skip(earlier).filter(|_| frame.link != 0) {
             if let Output::Identify(neighbour) = output
                 && let Some(attachment) = self.attachments.get_mut(neighbour.interface as usize)
@@ -49,19 +57,23 @@ impl HostedRouter {
         }
     }
 
-    fn attachment(&mut self, interface: u32) -> &mut Attachment {
-        if self.attachments.len() <= interface as usize {
-            self.attachments.resize_with(interface as usize + 1, Attachment::default);
-        }
-        &mut self.attachments[interface as usize]
+    fn attachment(&mut self, interface: u32) -> Option<&mut Attachment> {
+        self.attachments.get_mut(interface as usize)
     }
 
-    fn neighbour(&mut self, interface: u32, link: u64) -> Option<Neighbour> {
-        self.attachment(interface).directory.address(link).map(|address| Neighbour { address, interface })
+    fn everyone(&self, interface: u32) -> u32 {
+        self.attachments.get(interface as usize).map_or(0, |attachment| attachment.everyone)
     }
 
-    fn frame(&mut self, frame: &FrameInfo) -> Frame {
-        let sender = self.attachment(frame.interface).directory.address(frame.link);
+    #[inline]
+    fn neighbour(&self, interface: u32, link: u64) -> Option<Neighbour> {
+        let address = self.attachments.get(interface as usize)?.directory.address(link)?;
+        Some(Neighbour { address, interface })
+    }
+
+    #[inline]
+    fn frame(&self, frame: &FrameInfo) -> Frame {
+        let sender = self.neighbour(frame.interface, frame.link).map(|neighbour| neighbour.address);
         Frame { interface: frame.interface, sender, signal_dbm: known(frame.signal_dbm) }
     }
 
@@ -94,11 +106,9 @@ impl HostedRouter {
     pub fn set_interface(&mut self, now: i64, info: &ffi::InterfaceInfo) {
         let &ffi::InterfaceInfo { index, everyone, feedback, threshold_dbm, .. } = info;
         let mut addresses = info.addresses.iter().map(|&address| Ipv4Addr::from(address));
-        let Some(address) = addresses.next() else {
-            self.attachment(index).everyone = 0;
-            return self.handle(now, Input::InterfaceDown(index));
-        };
-        self.attachment(index).everyone = everyone;
+        self.attachments.resize_with(self.attachments.len().max(index as usize + 1), Attachment::default);
+        self.attachments[index as usize].everyone = everyone;
+        let Some(address) = addresses.next() else { return self.handle(now, Input::InterfaceDown(index)) };
         let (aliases, threshold_dbm) = (addresses.collect(), known(threshold_dbm));
         self.handle(now, Input::InterfaceUp(Interface { index, address, aliases, feedback, threshold_dbm }));
         let rates = info.rates.iter().map(|&ffi::Rate { bits_per_second, needed_dbm, overhead }| Rate {
@@ -134,7 +144,7 @@ impl HostedRouter {
     pub fn overheard(&mut self, now: i64, frame: &FrameInfo, start: &[u8]) {
         let mut info = Head(start).info();
         let has_header = self.has_routing_header(&info);
-        if self.attachment(frame.interface).everyone == 0 || !(has_header || self.is_data(&info)) {
+        if self.everyone(frame.interface) == 0 || !(has_header || self.is_data(&info)) {
             return;
         }
         let header = if has_header { Head(start).routing_header() } else { &[] };
@@ -147,7 +157,7 @@ impl HostedRouter {
 
     pub fn take_message(&mut self, now: i64, frame: &FrameInfo, start: &[u8]) -> bool {
         let (head, info) = (Head(start), Head(start).info());
-        let everyone = self.attachment(frame.interface).everyone;
+        let everyone = self.everyone(frame.interface);
         match self.message_port(&info).filter(|_| everyone != 0) {
             Some(BARE) => {
                 let source = self.frame(frame).sender.map_or(0, u32::from);
@@ -184,11 +194,16 @@ impl HostedRouter {
     }
 
     pub fn foreign_data(&mut self, now: i64, interface: u32, transmitter: u64, receiver: u64) {
-        self.attachment(interface).directory.hear_foreign_data(time(now), transmitter, receiver);
+        if let Some(attachment) = self.attachment(interface) {
+            attachment.directory.hear_foreign_data(time(now), transmitter, receiver);
+        }
     }
 
     pub fn foreign_ack(&mut self, now: i64, interface: u32, receiver: u64, signal_dbm: f32) {
-        if let Some(link) = self.attachment(interface).directory.sender_of_ack(time(now), receiver) {
+        if let Some(link) = self
+            .attachment(interface)
+            .and_then(|attachment| attachment.directory.sender_of_ack(time(now), receiver))
+        {
             self.signal(now, &FrameInfo { interface, link, signal_dbm });
         }
     }
@@ -206,7 +221,10 @@ impl HostedRouter {
     }
 
     pub fn unicast_failed(&mut self, now: i64, interface: u32, link: u64) -> bool {
-        let addresses = self.attachment(interface).directory.all_addresses(link);
+        let addresses = self
+            .attachment(interface)
+            .map(|attachment| attachment.directory.all_addresses(link))
+            .unwrap_or_default();
         for &address in &addresses {
             self.handle(now, Input::UnicastFailed(Neighbour { address, interface }, None));
         }

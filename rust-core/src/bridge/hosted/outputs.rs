@@ -58,6 +58,10 @@ impl HostedRouter {
         self.router.has_output()
     }
 
+    pub fn wants_action(&self, before: i64) -> bool {
+        self.has_output() || self.router.deadline().is_some_and(|deadline| nanoseconds(deadline) < before)
+    }
+
     pub fn poll(&mut self) -> ffi::Action {
         self.current = self.router.poll();
         let Some(output) = &self.current else { return ffi::Action::new(ActionKind::Idle) };
