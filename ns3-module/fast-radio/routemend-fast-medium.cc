@@ -170,17 +170,31 @@ FastMedium::Act()
     {
         return;
     }
-    for (auto report = m_medium->poll(); report.kind != Kind::Idle; report = m_medium->poll())
+    for (auto reports = m_medium->take_reports(); !reports.empty();
+         reports = m_medium->take_reports())
     {
-        const bool isFrame = report.kind == Kind::Received || report.kind == Kind::Heard ||
-                             report.kind == Kind::Transmitted;
-        isFrame ? OnFrame(report) : OnFate(report);
+        const core::RadioReport* end = reports.data() + reports.size();
+        // The hearers of a frame lie far apart in memory, and each would be waited for in turn.
+        for (const auto* report = reports.data(); report != end; ++report)
+        {
+            __builtin_prefetch(&m_devices[report->station]->m_tap);
+            __builtin_prefetch(&m_devices[report->station]->m_snifferTrace);
+        }
+        for (const auto* report = reports.data(); report != end; ++report)
+        {
+            __builtin_prefetch(m_devices[std::min(report + 1, end - 1)->station]->m_tap);
+            const bool isFrame = report->kind == Kind::Received || report->kind == Kind::Heard ||
+                                 report->kind == Kind::Transmitted;
+            isFrame ? OnFrame(*report) : OnFate(*report);
+        }
     }
     m_isActing = false;
     if (const int64_t deadline = m_medium->deadline(); deadline >= 0 && deadline < m_wakeAt)
     {
-        m_wake.Cancel();
-        m_wakeAt = deadline;
+        if (std::exchange(m_wakeAt, deadline) != INT64_MAX)
+        {
+            m_wake.Cancel();
+        }
         m_wake = Simulator::Schedule(UntilNanoseconds(deadline), &FastMedium::OnDeadline, this);
     }
 }

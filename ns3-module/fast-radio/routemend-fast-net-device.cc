@@ -34,6 +34,11 @@ FastNetDevice::GetTypeId()
                             "A frame sent or decoded, with its 802.11 header.",
                             MakeTraceSourceAccessor(&FastNetDevice::m_snifferTrace),
                             "ns3::Packet::TracedCallback")
+            .AddTraceSource(
+                "QueueFull",
+                "With flow control: whether packets are held back, after each change of the queue.",
+                MakeTraceSourceAccessor(&FastNetDevice::m_queueFullTrace),
+                "ns3::routemend::FastNetDevice::QueueFullCallback")
             .AddTraceSource("Acked",
                             "A unicast was acknowledged.",
                             MakeTraceSourceAccessor(&FastNetDevice::m_ackedTrace),
@@ -91,11 +96,17 @@ FastNetDevice::IsFull() const
 void
 FastNetDevice::ControlFlow()
 {
-    if (m_flow && IsFull())
+    if (!m_flow)
+    {
+        return;
+    }
+    const bool isFull = IsFull();
+    m_queueFullTrace(isFull || m_flow->IsStopped());
+    if (isFull)
     {
         m_flow->Stop();
     }
-    else if (m_flow && m_flow->IsStopped())
+    else if (m_flow->IsStopped())
     {
         Simulator::ScheduleWithContext(m_node->GetId(), Time(), [this] {
             if (!IsFull())

@@ -52,6 +52,7 @@ class FastNetDevice : public NetDevice
     };
 
     using SignalCallback = void (*)(Mac48Address transmitter, double dbm);
+    using QueueFullCallback = void (*)(bool isFull);
     using AckedCallback = void (*)(const Outgoing& outgoing);
     using DropCallback = void (*)(const Outgoing& outgoing, const std::string& reason);
 
@@ -139,6 +140,7 @@ class FastNetDevice : public NetDevice
     PromiscReceiveCallback m_promiscReceive;
     TracedCallback<Mac48Address, double> m_signalTrace;
     TracedCallback<Ptr<const Packet>> m_snifferTrace;
+    TracedCallback<bool> m_queueFullTrace;
     TracedCallback<const Outgoing&> m_ackedTrace;
     TracedCallback<const Outgoing&, const std::string&> m_dropTrace;
 };

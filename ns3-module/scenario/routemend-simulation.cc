@@ -1,6 +1,7 @@
 #include "routemend-simulation.h"
 
 #include "routemend-batteries.h"
+#include "routemend-bypass.h"
 #include "routemend-probes.h"
 #include "routemend-references.h"
 #include "routemend-selfish.h"
@@ -56,6 +57,7 @@ Simulate(const Plan& plan, Observer& observer)
         ledger.Selfish(node);
     }
     Probes probes(network, ledger, totals, tracer, isStock);
+    std::for_each(network.devices.Begin(), network.devices.End(), BypassIdleQueueDisc);
     // Before the traffic, so that a node that starts up can send in that instant.
     Power power(plan, network, ledger);
     const Traffic traffic(plan, network, power, ledger, totals);

@@ -39,7 +39,7 @@ pub fn new_papers_channel(given: &ffi::RadioSettings, seed: u64) -> Box<HostedCh
         queue_packets: given.queue_packets,
         queue_lifetime: given.queue_lifetime,
     };
-    Box::new(HostedChannel(settings.channel(seed)))
+    HostedChannel::new(settings.channel(seed))
 }
 
 impl Models for UniquePtr<ffi::RadioModels> {
@@ -116,7 +116,7 @@ pub fn new_channel(
         preamble_db: info.preamble_db,
         long_chunk_bits: info.long_chunk_bits,
     };
-    Box::new(HostedChannel(Channel::new(config, Box::new(models), seed)))
+    HostedChannel::new(Channel::new(config, Box::new(models), seed))
 }
 
 pub struct Shadowing(radio::Shadowing);

@@ -88,7 +88,6 @@ pub mod ffi {
     }
 
     enum ReportKind {
-        Idle,
         /// Data that is new to the station.
         Received,
         /// Any other frame that it decoded.
@@ -181,7 +180,8 @@ pub mod ffi {
         fn airtime(&mut self, now: u64, station: u32) -> [u64; 2];
         fn set_off(&mut self, station: u32, is_off: bool);
         fn advance(&mut self, now: u64);
-        fn poll(&mut self) -> RadioReport;
+        /// All that have come since the last call. They stay valid until the next.
+        fn take_reports(&mut self) -> &[RadioReport];
         /// Negative if there is none.
         fn deadline(&mut self) -> i64;
         fn frames(&self) -> u64;

@@ -17,12 +17,17 @@ const MEMORY: Duration = Duration::from_secs(600);
 pub struct Neighbours {
     links: Table<Neighbour, Link>,
     fading: Fading,
+    last_frame: Option<(Neighbour, Time)>,
     /// By interface, the most robust first.
     rates: BTreeMap<u32, Vec<Rate>>,
 }
 
 impl Neighbours {
     pub fn hear(&mut self, neighbour: Neighbour, now: Time, margin_db: Option<f32>) {
+        // It spares the table when one frame is reported twice.
+        if margin_db.is_some() && self.last_frame.replace((neighbour, now)) == Some((neighbour, now)) {
+            return;
+        }
         self.links.sweep(now, |_, link| now < link.last_heard + MEMORY);
         self.links.entry(neighbour).hear(now, margin_db, &mut self.fading);
     }
@@ -62,6 +67,7 @@ impl Neighbours {
 
     /// The device gave up on a unicast.
     pub fn fail(&mut self, neighbour: Neighbour, now: Time) {
+        self.last_frame = None;
         if let Some(link) = self.links.get_mut(&neighbour) {
             link.fail(now);
         }
@@ -70,6 +76,7 @@ impl Neighbours {
     pub fn forget_interface(&mut self, interface: u32) {
         self.links.retain(|neighbour, _| neighbour.interface != interface);
         self.rates.remove(&interface);
+        self.last_frame = None;
     }
 
     pub fn get(&self, neighbour: Neighbour) -> Option<&Link> {

@@ -242,6 +242,11 @@ impl Channel {
         self.notices.pop_front()
     }
 
+    /// All that [`Channel::poll`] would give.
+    pub fn drain(&mut self) -> impl Iterator<Item = Notice> {
+        self.notices.drain(..)
+    }
+
     /// All transmissions so far, control frames and retries included.
     pub fn frames(&self) -> u64 {
         self.frames

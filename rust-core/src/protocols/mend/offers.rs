@@ -92,9 +92,12 @@ impl Mend {
         // The asker's own queue is the same whichever way it sends.
         let ceiling = stamp.standing.cost.hops() - self.config.price_of_load(stamp.wait.seconds()) - gain;
         let need = Need { asker, bound: Some(stamp.standing.label), ceiling, search: None };
+        // Any other node's way is at least two hops.
+        let can_beat = ceiling > if cx.is_own(destination) { 1.0 } else { 2.0 };
         if self.config.offers
-            && let Some(bid) = self.bid(cx, destination, &need)
+            && can_beat
             && !self.offered.contains(destination, cx.now())
+            && let Some(bid) = self.bid(cx, destination, &need)
         {
             self.volunteer(cx, destination, need, bid);
         }
