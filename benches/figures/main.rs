@@ -17,6 +17,8 @@ use std::process::ExitCode;
 const SECTIONS: &[(&str, fn())] = &[
     ("aodv", aodv::print),
     ("radio-saturation", radio::print_saturation),
+    ("radio-standards", radio::print_standards),
+    ("radio-scripts", radio::print_scripts),
     ("radio-agreement", radio::print_agreement),
     ("radio-ns2", radio::print_ns2),
     ("radio-scale", radio::print_scale),

@@ -57,9 +57,12 @@ pub fn print_range() {
 }
 
 /// `NS3_EXAMPLE` is ns-3.37's manet-routing-compare, built with logging: it prints a line for each packet received.
+/// `NS3_FAST_EXAMPLE` is the same on the fast radio.
 pub fn print_example() {
-    print_heading("protocol | packets received in `compare` | in ns-3's example");
-    for (protocol, number) in [("ns3-aodv", 2), ("ns3-olsr", 1)] {
+    print_heading(
+        "protocol | packets received in `compare` | in ns-3's example | in that, on the fast radio",
+    );
+    for (protocol, number) in [("ns3-aodv", 2), ("ns3-olsr", 1), ("ns3-dsdv", 3)] {
         let count = |example: &std::ffi::OsStr, seed: &u32| {
             let folder = tempfile::tempdir().expect("there is a scratch folder");
             let options = [format!("--protocol={number}"), format!("--RngRun={seed}")];
@@ -67,10 +70,13 @@ pub fn print_example() {
                 Command::new(example).args(options).current_dir(&folder).output().expect("the example runs");
             json!({ "delivered": String::from_utf8_lossy(&output.stderr).matches("received").count() })
         };
-        let theirs = std::env::var_os("NS3_EXAMPLE")
-            .map(|example| on_all_cores(&[1, 2, 3, 4, 5], |seed| count(&example, seed)));
+        let [theirs, fast] = ["NS3_EXAMPLE", "NS3_FAST_EXAMPLE"].map(|variable| {
+            let runs =
+                |example: std::ffi::OsString| on_all_cores(&[1, 2, 3, 4, 5], |seed| count(&example, seed));
+            Runs(std::env::var_os(variable).map(runs).unwrap_or_default())
+        });
         let ours = Runs::of(&format!("compare -p {protocol}"), 1..=5);
-        let cells = [ours, Runs(theirs.unwrap_or_default())].map(|runs| runs.cell("delivered", 0));
+        let cells = [ours, theirs, fast].map(|runs| runs.cell("delivered", 0));
         print_row(&[&[format!("`{protocol}`")], &cells[..]].concat());
     }
 }

@@ -1,13 +1,65 @@
 //! The fast radio beside WifiPhy and ns-2.
 
+use std::ops::RangeInclusive;
 use std::process::Command;
 
+use routemend::parallel::on_all_cores;
+use serde_json::Value;
+
 use crate::measure::{Runs, execute, print_heading, print_row};
-use crate::ns2;
+use crate::{ns2, w};
+
+const TWINNED: [&str; 7] = ["b11", "a6", "g54", "g-ideal", "disc", "shadow", "p"];
 
 /// `scripts/bench` has built the program.
 pub fn print_saturation() {
     print!("{}", execute(&mut Command::new("build/routemend-saturation")).stdout);
+}
+
+/// `run` takes a protocol, whether the radio is the fast one, the seconds to run, and seeds.
+fn print_twins(title: &str, run: impl Fn(&str, bool, u32, RangeInclusive<u32>) -> Runs) {
+    for protocol in ["aodv", "mend"] {
+        let [wifi, fast] = [false, true].map(|is_fast| run(protocol, is_fast, 60, 1..=5));
+        let mut cells = vec![title.to_owned(), format!("`{protocol}`")];
+        cells.extend(
+            [wifi, fast]
+                .iter()
+                .flat_map(|runs| [runs.cell("delivery_percent", 1), runs.cell("delay_p50_ms", 2)]),
+        );
+        let [slow, quick] =
+            [false, true].map(|is_fast| run(protocol, is_fast, 200, 1..=2).mean("cpu_seconds"));
+        cells.extend([format!("{slow:.1}"), format!("{quick:.2}"), format!("{:.0}", slow / quick)]);
+        print_row(&cells);
+    }
+}
+
+const TWINS_HEADING: &str = "case | protocol | WifiPhy: delivery (%) | median delay (ms) | fast: delivery (%) | median delay (ms) | CPU (s), WifiPhy | fast | times faster";
+
+pub fn print_standards() {
+    print_heading(TWINS_HEADING);
+    for (name, case) in w::cases().filter(|(name, _)| TWINNED.contains(name)) {
+        print_twins(name, |protocol, is_fast, seconds, seeds| {
+            let radio = if is_fast { "fast" } else { "wifi" };
+            Runs::of(&format!("{case} -p {protocol} --radio {radio} --set duration={seconds}"), seeds)
+        });
+    }
+}
+
+pub fn print_scripts() {
+    print_heading(TWINS_HEADING);
+    for (title, has_own_loss) in [("no preamble model", false), ("a user's loss model", true)] {
+        print_twins(title, |protocol, is_fast, seconds, seeds| {
+            Runs(on_all_cores(&seeds.collect::<Vec<_>>(), |seed| {
+                let options = format!(
+                    "--protocol={protocol} --fast={is_fast} --ownLoss={has_own_loss} --duration={seconds} --RngRun={seed}"
+                );
+                let usage = execute(Command::new("build/routemend-script").args(options.split(' ')));
+                let mut result: Value = serde_json::from_str(&usage.stdout).expect("it prints its figures");
+                result["cpu_seconds"] = usage.cpu_seconds.into();
+                result
+            }))
+        });
+    }
 }
 
 pub fn print_agreement() {

@@ -44,6 +44,19 @@ ROUTEMEND_CASE(EveryMobilityModelIsFollowed, {"no routing"})
     const auto touring = CreateObject<WaypointMobilityModel>();
     touring->AddWaypoint({Seconds(0), {100, 0, 0}});
     touring->AddWaypoint({Seconds(50), {700, 0, 0}});
+    // A waypoint that is added after the last was reached.
+    const auto resuming = CreateObject<WaypointMobilityModel>();
+    resuming->AddWaypoint({Seconds(0), {100, 0, 0}});
+    At(20, [=] {
+        resuming->AddWaypoint({Seconds(25), {100, 0, 0}});
+        resuming->AddWaypoint({Seconds(60), {0, 700, 0}});
+    });
+    const auto wandering =
+        CreateObjectWithAttributes<GaussMarkovMobilityModel>("Bounds",
+                                                             BoxValue(Box(0, 600, 0, 600, -1, 1)),
+                                                             "MeanVelocity",
+                                                             speed);
+    wandering->SetPosition({100, 100, 0});
     const auto jumping = CreateObject<ConstantPositionMobilityModel>();
     At(30, [=] { jumping->SetPosition({5000, 0, 0}); });
     const std::vector<Ptr<MobilityModel>> models{
@@ -70,7 +83,9 @@ ROUTEMEND_CASE(EveryMobilityModelIsFollowed, {"no routing"})
                                                                            "MinSpeed",
                                                                            DoubleValue(40),
                                                                            "MaxSpeed",
-                                                                           DoubleValue(60))};
+                                                                           DoubleValue(60)),
+        resuming,
+        wandering};
     // A model with bounds that starts in a corner may never leave it.
     models[5]->SetPosition({100, 100, 0});
     models[6]->SetPosition({100, 100, 0});

@@ -1,5 +1,7 @@
 #include "routemend-saturation.h"
 
+#include "routemend-script-wifi.h"
+
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/routemend-module.h"
@@ -15,13 +17,11 @@ namespace
 {
 
 constexpr uint32_t PAYLOAD_BYTES = 540;
-/// Above what one station can send alone.
-constexpr double PACKETS_PER_SECOND = 400;
 constexpr uint16_t EXPERIMENTAL_TYPE = 0x88b5;
 constexpr double SHORT_SIGHTED_DBM = -64.9;
 
 Layout
-Star(uint32_t senders)
+Star(uint32_t senders, double radius = 100)
 {
     Layout layout{std::to_string(senders) + (senders == 1 ? " station" : " stations"),
                   {{0, 0, 0}},
@@ -31,7 +31,7 @@ Star(uint32_t senders)
     for (uint32_t sender = 1; sender <= senders; ++sender)
     {
         const double angle = 2 * M_PI * sender / senders;
-        layout.positions.emplace_back(100 * std::cos(angle), 100 * std::sin(angle), 0);
+        layout.positions.emplace_back(radius * std::cos(angle), radius * std::sin(angle), 0);
         layout.paths.push_back({sender, 0});
     }
     return layout;
@@ -79,11 +79,32 @@ InstallWifi(const NodeContainer& nodes, bool rts, bool isShortSighted)
     return devices;
 }
 
+NetDeviceContainer
+Install(const NodeContainer& nodes, const Layout& layout, bool isFast, bool rts)
+{
+    if (layout.mode.empty())
+    {
+        return (isFast ? InstallFast : InstallWifi)(nodes, rts, layout.isShortSighted);
+    }
+    ScriptWifi script(layout.standard, layout.mode);
+    if (rts)
+    {
+        script.wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
+                                            "DataMode",
+                                            StringValue(layout.mode),
+                                            "ControlMode",
+                                            StringValue(layout.mode),
+                                            "RtsCtsThreshold",
+                                            StringValue("0"));
+    }
+    return script.Install(nodes, isFast);
+}
+
 void
-Offer(Ptr<NetDevice> device, Address to)
+Offer(Ptr<NetDevice> device, Address to, Time interval)
 {
     device->Send(Create<Packet>(PAYLOAD_BYTES), to, EXPERIMENTAL_TYPE);
-    Simulator::Schedule(Seconds(1 / PACKETS_PER_SECOND), &Offer, device, to);
+    Simulator::Schedule(interval, &Offer, device, to, interval);
 }
 
 } // namespace
@@ -100,6 +121,29 @@ GetLayouts()
         {"5-hop chain", Line({0, 200, 400, 600, 800, 1000}), {{0, 1, 2, 3, 4, 5}}, false, 0.15}};
 }
 
+std::vector<Layout>
+GetStars(uint32_t senders)
+{
+    const std::vector<std::tuple<WifiStandard, std::string, double>> radios{
+        {WIFI_STANDARD_80211b, "DsssRate1Mbps", 250},
+        {WIFI_STANDARD_80211b, "DsssRate11Mbps", 1000},
+        {WIFI_STANDARD_80211a, "OfdmRate6Mbps", 1300},
+        {WIFI_STANDARD_80211a, "OfdmRate54Mbps", 5000},
+        {WIFI_STANDARD_80211g, "ErpOfdmRate6Mbps", 1300},
+        {WIFI_STANDARD_80211g, "ErpOfdmRate54Mbps", 5000},
+        {WIFI_STANDARD_80211p, "OfdmRate3MbpsBW10MHz", 700},
+        {WIFI_STANDARD_80211p, "OfdmRate27MbpsBW10MHz", 3000}};
+    std::vector<Layout> stars;
+    for (const auto& [standard, mode, packetsPerSecond] : radios)
+    {
+        Layout& star = stars.emplace_back(Star(senders, 5));
+        star.standard = standard;
+        star.mode = mode;
+        star.packetsPerSecond = packetsPerSecond;
+    }
+    return stars;
+}
+
 double
 MeasureThroughput(const Layout& layout, bool isFast, bool rts, double seconds)
 {
@@ -111,7 +155,7 @@ MeasureThroughput(const Layout& layout, bool isFast, bool rts, double seconds)
         mobility->SetPosition(layout.positions[node]);
         nodes.Get(node)->AggregateObject(mobility);
     }
-    const auto devices = (isFast ? InstallFast : InstallWifi)(nodes, rts, layout.isShortSighted);
+    const auto devices = Install(nodes, layout, isFast, rts);
     const Time warmUp = Seconds(1);
     uint64_t arrived = 0;
     for (const auto& path : layout.paths)
@@ -121,7 +165,8 @@ MeasureThroughput(const Layout& layout, bool isFast, bool rts, double seconds)
                                        MicroSeconds(137 * uint64_t{path[0]}),
                                        &Offer,
                                        devices.Get(path[0]),
-                                       address(1));
+                                       address(1),
+                                       Seconds(1 / layout.packetsPerSecond));
         for (size_t step = 1; step < path.size(); ++step)
         {
             const Address next = step + 1 < path.size() ? address(step + 1) : Address();

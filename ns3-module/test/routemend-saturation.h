@@ -4,6 +4,7 @@
 #define ROUTEMEND_SATURATION_H
 
 #include "ns3/vector.h"
+#include "ns3/wifi-standards.h"
 
 #include <string>
 #include <vector>
@@ -21,9 +22,17 @@ struct Layout
     bool isShortSighted;
     /// By how much the radios may differ, as a share.
     double tolerance;
+    /// A script's radio. With no mode it is the papers'.
+    WifiStandard standard{WIFI_STANDARD_UNSPECIFIED};
+    std::string mode{};
+    /// Of each flow: above what one station can send alone.
+    double packetsPerSecond{400};
 };
 
+/// On the papers' radio.
 std::vector<Layout> GetLayouts();
+/// Stations round a receiver, at the lowest and the highest rate of each standard.
+std::vector<Layout> GetStars(uint32_t senders);
 
 /// In kb/s of payload that reaches the end of its path. It runs a simulation of its own.
 double MeasureThroughput(const Layout& layout, bool isFast, bool rts, double seconds);

@@ -185,3 +185,20 @@ fn the_built_ins_and_a_full_aggregating_radio_account_for_every_packet() {
         );
     }
 }
+
+#[test]
+fn the_fast_radio_gives_wifis_answers_on_todays_built_ins() {
+    for built_in in ["compare", "highway", "mesh"] {
+        let traffic =
+            "--set traffic.start=1,2 --set duration=8 --set traffic.rate=4 --set traffic.tcp_flows=0";
+        let [wifi, fast] = ["wifi", "fast"].map(|radio| {
+            Folder::new().result(&format!("run {built_in} -p oracle {traffic} --radio {radio}"))
+        });
+        assert_accounted(&fast);
+        assert_eq!(real(&fast, "range_m"), real(&wifi, "range_m"));
+        for (key, tolerance) in [("delivery_ratio", 0.02), ("airtime_s", 0.1), ("delay_p50_ms", 0.2)] {
+            let ratio = real(&fast, key) / real(&wifi, key);
+            assert!((ratio - 1.0).abs() <= tolerance, "{built_in}: {key} differs by a factor of {ratio}");
+        }
+    }
+}
