@@ -61,7 +61,8 @@ enum Step {
     },
     Backlog(u8),
     Rates(Vec<(f32, f32, Duration)>),
-    Facts(u32, [u16; 2], Option<u8>),
+    Facts(u32, [u16; 2], Option<u8>, u8),
+    Power(f32),
     Sent(u8, f32, Duration),
     Acknowledged(u8, u32),
     Interface {
@@ -235,8 +236,9 @@ impl Network {
                     |(bits_per_second, needed_dbm, overhead)| Rate { bits_per_second, needed_dbm, overhead };
                 self.input(node, Input::Rates { interface: 1, rates: rates.into_iter().map(rate).collect() });
             }
-            Step::Facts(bytes, ports, interface) => {
-                self.input(node, Input::Facts(Facts { bytes, ports, interface: interface.map(u32::from) }));
+            Step::Power(dbm) => self.input(node, Input::Power { interface: 1, dbm }),
+            Step::Facts(bytes, ports, interface, ttl) => {
+                self.input(node, Input::Facts(Facts { bytes, ports, interface: interface.map(u32::from), ttl }));
             }
             Step::Sent(to, bits_per_second, airtime) => {
                 self.input(node, Input::Sent(Transmission { to: neighbour(to), bits_per_second, airtime }));

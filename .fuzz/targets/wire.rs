@@ -8,6 +8,8 @@ use routemend_core::maintenance::{lrcn, prm, repair, shortcut};
 use routemend_core::protocols::{aodv, dsr, ira, mend, ssa, zrp};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    _ = mend::wire::Complaint::parse(bytes);
+    _ = mend::wire::parse_with_power(bytes, mend::wire::MendMessage::parse);
     let (source, destination) = (Ipv4Addr::new(10, 0, 0, 1), Ipv4Addr::new(10, 0, 0, 2));
     macro_rules! decode {
         ($($type:ty),*) => { $(let _ = std::hint::black_box(<$type>::parse(bytes));)* };

@@ -63,16 +63,17 @@ impl Runs {
             let usage = routemend(&line);
             let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
             assert_eq!(result["sent"], fates(&result), "{line} loses count of its packets");
-            result["delivery_percent"] = result["delivery_ratio"].as_f64().map(|ratio| 100.0 * ratio).into();
+            for share in ["delivery", "on_time", "worst_flow"] {
+                result[format!("{share}_percent")] =
+                    result[format!("{share}_ratio")].as_f64().map(|ratio| 100.0 * ratio).into();
+            }
             result["hop_count"] = result["delivered"]
                 .as_f64()
                 .zip(result["hops_mean"].as_f64())
                 .map(|(packets, hops)| packets * hops)
                 .into();
             result["requests"] = result["control"]["rreq"].as_u64().unwrap_or(0).into();
-            let flows = result["flows"].as_array().into_iter().flatten();
-            result["goodput_kbps"] =
-                (flows.filter_map(|flow| flow["goodput"].as_f64()).sum::<f64>() / 1e3).into();
+            result["goodput_mbps"] = result["goodput_bps"].as_f64().map(|bits| bits / 1e6).into();
             result["cpu_seconds"] = usage.cpu_seconds.into();
             result["peak_megabytes"] = usage.peak_megabytes.into();
             result

@@ -1,182 +1,148 @@
 //! mend against the oracle and AODV, and without each of its mechanisms.
 
-use std::ops::RangeInclusive;
-
 use crate::measure::{Runs, print_heading, print_row};
+use crate::w;
 
-const FADING: &str = "--set radio.fading=1";
-const LOAD: &str = "--set traffic.rate=15";
-const SHORT_IRA: &str = "ira --set traffic.start=100,120 --set duration=160";
-
-fn control_per_packet(runs: &Runs) -> f64 {
-    runs.mean("control_packets") / runs.mean("delivered")
+fn run(case: &str, options: &str) -> Runs {
+    Runs::of(&format!("{} {options}", w::arguments(case)), 1..=5)
 }
 
-/// Each case is a title and its arguments.
-fn compare(peer: &str, radio: &str, seeds: RangeInclusive<u32>, cases: &[(&str, String)]) {
-    print_heading(&format!(
-        "case | `mend` delivers (%) | `{peer}` delivers (%) | mean delay, ratio | median delay, ratio | control packets for each delivered | CPU time, ratio"
-    ));
-    for (title, arguments) in cases {
-        let [mend, other] = ["mend", peer]
-            .map(|spec| Runs::of(&format!("{arguments} --radio {radio} -p {spec}"), seeds.clone()));
-        let ratio = |key| format!("{:.2}", mend.mean(key) / other.mean(key));
-        let [ours, theirs] = [&mend, &other].map(|runs| runs.cell("delivery_percent", 2));
-        let control = format!("{:.3}", control_per_packet(&mend));
-        print_row(&[
-            (*title).to_owned(),
-            ours,
-            theirs,
-            ratio("delay_mean_ms"),
-            ratio("delay_p50_ms"),
-            control,
-            ratio("cpu_seconds"),
-        ]);
-    }
-}
-
-fn papers_cases(lrcn: &str, hard_lrcn: &str, ira: &str) -> Vec<(&'static str, String)> {
-    vec![
-        ("`prm`", "prm".to_owned()),
-        ("`lrcn`", lrcn.to_owned()),
-        ("`ira`", ira.to_owned()),
-        ("`prm`, fading", format!("prm {FADING}")),
-        ("`ira`, fading", format!("{ira} {FADING}")),
-        ("`lrcn`, fading", format!("{hard_lrcn} {FADING}")),
-        ("`lrcn`, 15 packets/s", format!("{hard_lrcn} {LOAD}")),
-    ]
-}
-
-fn other_areas() -> [(&'static str, String); 3] {
-    [
-        ("50 nodes, 1500 x 300 m, 20 m/s", "prm --set area=1500,300 --set mobility.max_speed=20"),
-        (
-            "the same, fading m = 3",
-            "prm --set area=1500,300 --set mobility.max_speed=20 --set radio.fading=3",
-        ),
-        ("80 nodes, 1200 x 900 m, m = 5", "prm --set nodes=80 --set area=1200,900 --set radio.fading=5"),
-    ]
-    .map(|(title, arguments)| (title, arguments.to_owned()))
+fn control_per_packet(runs: &Runs) -> String {
+    format!("{:.2}", runs.mean("control_packets") / runs.mean("delivered"))
 }
 
 pub fn print_oracle() {
-    let mut cases = papers_cases("lrcn", "lrcn", "ira");
-    cases.extend(other_areas());
-    compare("oracle", "fast", 1..=10, &cases);
-}
-
-pub fn print_wifi() {
-    let mut cases = papers_cases("lrcn --set duration=60", "lrcn --set duration=40", SHORT_IRA);
-    cases.extend(other_areas());
-    compare("oracle", "wifi", 1..=3, &cases);
-    println!();
-    compare("aodv", "wifi", 1..=3, &cases[..1]);
-}
-
-pub fn print_still() {
-    let cases = [
-        ("`prm`", "prm"),
-        ("`lrcn`", "lrcn"),
-        ("`lrcn`, 13 packets/s, 60 s", "lrcn --set traffic.rate=13 --set duration=60"),
-    ];
-    compare(
-        "aodv",
-        "fast",
-        1..=10,
-        &cases.map(|(title, scenario)| (title, format!("{scenario} --set mobility.pause=1000"))),
+    print_heading(
+        "case | on time (%): `mend` | `oracle` | delivered (%): `mend` | `oracle` | airtime, ratio",
     );
+    for case in ["ax", "g54", "n7", "disc", "spread", "shadow", "drones", "p", "highway", "selfish"] {
+        let [mend, oracle] = ["-p mend", "-p oracle"].map(|protocol| run(case, protocol));
+        let mut cells = vec![case.to_owned()];
+        for key in ["on_time_percent", "delivery_percent"] {
+            cells.extend([mend.cell(key, 1), oracle.cell(key, 1)]);
+        }
+        cells.push(format!("{:.2}", mend.mean("airtime_s") / oracle.mean("airtime_s")));
+        print_row(&cells);
+    }
 }
 
-/// Writes a traffic file, and returns the option that reads it.
-fn traffic(folder: &tempfile::TempDir, name: &str, lines: impl Iterator<Item = String>) -> String {
-    let path = folder.path().join(name);
-    std::fs::write(&path, lines.collect::<String>()).expect("the scratch folder takes a file");
-    format!("--traffic {}", path.display())
+pub fn print_load() {
+    print_heading(
+        "case | protocol | on time (%) | delivered (%) | worst flow (%) | fairness | TCP goodput (Mb/s)",
+    );
+    let protocols = [
+        ("`aodv`", "-p aodv"),
+        ("with `link.queue`", "-p aodv --set link.queue=true"),
+        ("`mend`", "-p mend"),
+    ];
+    for case in ["overload", "overload-minstrel", "tcp", "mesh"] {
+        for (title, protocol) in protocols {
+            let runs = run(case, protocol);
+            let figures = [
+                ("on_time_percent", 1),
+                ("delivery_percent", 1),
+                ("worst_flow_percent", 0),
+                ("fairness", 2),
+                ("goodput_mbps", 2),
+            ];
+            let mut cells = vec![case.to_owned(), title.to_owned()];
+            cells.extend(figures.map(|(key, decimals)| runs.cell(key, decimals)));
+            print_row(&cells);
+        }
+    }
+}
+
+/// Each case is a title and its arguments.
+fn print_beside_aodv(cases: &[(&str, &str)]) {
+    print_heading(
+        "case | on time (%): `mend` | `aodv` | delivered (%): `mend` | `aodv` | control packets for each delivered: `mend` | `aodv`",
+    );
+    for &(title, case) in cases {
+        let both = ["mend", "aodv"].map(|spec| run(case, &format!("--radio fast -p {spec}")));
+        let mut cells = vec![title.to_owned()];
+        for (key, decimals) in [("on_time_percent", 1), ("delivery_percent", 2)] {
+            cells.extend(both.iter().map(|runs| runs.cell(key, decimals)));
+        }
+        cells.extend(both.iter().map(control_per_packet));
+        print_row(&cells);
+    }
+}
+
+pub fn print_papers() {
+    print_beside_aodv(&[
+        ("`prm`", "prm"),
+        ("`prm`, fading", "prm --set radio.fading=1"),
+        ("`ira`", "ira"),
+        ("`ira`, fading", "ira --set radio.fading=1"),
+        ("`lrcn`", "lrcn"),
+        ("`lrcn`, fading", "lrcn --set radio.fading=1"),
+        ("`lrcn`, 15 packets/s", "lrcn --set traffic.rate=15"),
+    ]);
 }
 
 pub fn print_aodv() {
     let folder = tempfile::tempdir().expect("there is a scratch folder");
-    let short = (0..100).map(|flow| {
+    let flows = (0..100).map(|flow| {
         format!("{},{},{},{},4,512\n", flow % 50, (flow + 1 + flow * 7 % 49) % 50, 10 + flow, 13 + flow)
     });
-    let short = traffic(
-        &folder,
-        "short",
-        ["source,destination,start,stop,rate,bytes\n".to_owned()].into_iter().chain(short),
-    );
-    let cases = [
-        ("50 m/s", "prm --set area=1000,1000 --set mobility.max_speed=50".to_owned()),
-        ("30 nodes on 1400 x 1400 m", "prm --set nodes=30 --set area=1400,1400".to_owned()),
-        ("100 flows of 3 s", format!("prm --set area=1000,1000 {short}")),
-        (
-            "1,000 nodes on 3000 x 3000 m, 40 s",
-            "prm --set nodes=1000 --set area=3000,3000 --set duration=40".to_owned(),
-        ),
-    ];
-    compare("aodv", "fast", 1..=10, &cases);
+    let path = folder.path().join("short");
+    std::fs::write(&path, format!("source,destination,start,stop,rate,bytes\n{}", flows.collect::<String>()))
+        .expect("the scratch folder takes a file");
+    print_beside_aodv(&[
+        ("no movement", "prm --set mobility.pause=1000"),
+        ("50 m/s on 1000 x 1000 m", "prm --set area=1000,1000 --set mobility.max_speed=50"),
+        ("30 nodes on 1400 x 1400 m", "prm --set nodes=30 --set area=1400,1400"),
+        ("100 flows of 3 s", &format!("prm --set area=1000,1000 --traffic {}", path.display())),
+    ]);
+}
 
-    println!();
-    print_heading("TCP flows | area (m) | `mend` (kb/s) | `aodv` (kb/s)");
-    for (flows, area) in [(1, "670,670"), (1, "1500,300"), (5, "670,670"), (5, "1500,300")] {
-        let lines = (0..flows).map(|flow| {
-            format!(
-                "set tcp_({flow}) [$ns_ create-connection TCP $node_({flow}) TCPSink $node_({}) 0]\n\
-                 set ftp_({flow}) [$tcp_({flow}) attach-source FTP]\n$ns_ at {} \"$ftp_({flow}) start\"\n",
-                flow + 10,
-                flow + 10
-            )
-        });
-        let arguments = format!(
-            "prm --radio fast --set area={area} --set duration=100 {}",
-            traffic(&folder, "tcp", lines)
+pub fn print_scale() {
+    print_heading(
+        "nodes | flows | delivered (%) | control packets for each node and flow | CPU (s) | peak memory (MB)",
+    );
+    for (nodes, area, flows) in [(2_000, "10733,3578", 50), (10_000, "24000,8000", 100)] {
+        let size = format!("--set nodes={nodes} --set area={area} --set traffic.flows={flows}");
+        let runs = Runs::of(
+            &format!("ira -p mend --radio fast {size} --set traffic.start=1,5 --set duration=20"),
+            1..=1,
         );
-        let goodput = |spec| Runs::of(&format!("{arguments} -p {spec}"), 1..=10).cell("goodput_kbps", 0);
-        print_row(&[flows.to_string(), area.replace(',', " x "), goodput("mend"), goodput("aodv")]);
+        print_row(&[
+            nodes.to_string(),
+            flows.to_string(),
+            format!("{:.1}", runs.mean("delivery_percent")),
+            format!("{:.2}", runs.mean("control_packets") / f64::from(nodes * flows)),
+            format!("{:.0}", runs.mean("cpu_seconds")),
+            format!("{:.0}", runs.mean("peak_megabytes")),
+        ]);
     }
 }
 
 pub fn print_ablation() {
-    let cases = [
-        "prm".to_owned(),
-        "lrcn --set duration=100".to_owned(),
-        format!("{SHORT_IRA} {FADING}"),
-        format!("lrcn --set duration=60 {FADING}"),
-        format!("lrcn --set duration=80 {LOAD}"),
-    ];
-    print_heading(
-        "setting | `prm` | `lrcn`, 100 s | `ira` cut, fading | `lrcn`, 60 s, fading | `lrcn`, 80 s, 15 packets/s | `prm`, control bytes for each delivered",
-    );
+    let cases = ["shadow", "highway", "overload", "lrcn --set duration=60 --set radio.fading=1"];
+    print_heading("setting | shadow | highway | overload | `lrcn`, 60 s, fading");
     let settings = [
         "",
-        "horizon=0",
         "fading=false",
-        "acknowledgements=false",
         "offers=false",
-        "enough_copies=0",
-        "stamp_interval=0",
-        "drop_copies=false",
         "own_queue=false",
         "pacing=0",
+        "horizon=0",
+        "acknowledgements=false",
+        "drop_copies=false",
         "load_price=0",
-        "number_interval=2",
-        "hello_interval=12",
+        "enough_copies=0",
+        "stamp_interval=0",
     ];
     for setting in settings {
         let (title, option) = match setting {
             "" => ("defaults".to_owned(), String::new()),
             _ => (format!("`{setting}`"), format!("--set mend.{setting}")),
         };
-        let runs =
-            cases.each_ref().map(|case| Runs::of(&format!("{case} --radio fast -p mend {option}"), 1..=10));
-        let cells = runs.iter().map(|runs| {
-            format!(
-                "{:.2} / {:.1} / {:.2}",
-                runs.mean("delivery_percent"),
-                runs.mean("delay_mean_ms"),
-                control_per_packet(runs)
-            )
-        });
-        let bytes = format!("{:.1}", runs[0].mean("control_bytes") / runs[0].mean("delivered"));
-        print_row(&[title].into_iter().chain(cells).chain([bytes]).collect::<Vec<_>>());
+        let cell = |case| {
+            let runs = run(case, &format!("--radio fast -p mend {option}"));
+            let bytes = runs.mean("control_bytes") / runs.mean("delivered");
+            format!("{:.1} / {:.1} / {bytes:.0}", runs.mean("on_time_percent"), runs.mean("airtime_s"))
+        };
+        print_row(&[&[title][..], &cases.map(cell)].concat());
     }
 }

@@ -5,6 +5,7 @@ use std::process::Command;
 
 use routemend::parallel::on_all_cores;
 use serde_json::Value;
+use statrs::statistics::Statistics;
 
 use crate::measure::{Runs, execute, print_heading, print_row};
 use crate::{ns2, w};
@@ -26,8 +27,9 @@ fn print_twins(title: &str, run: impl Fn(&str, bool, u32, RangeInclusive<u32>) -
                 .iter()
                 .flat_map(|runs| [runs.cell("delivery_percent", 1), runs.cell("delay_p50_ms", 2)]),
         );
-        let [slow, quick] =
-            [false, true].map(|is_fast| run(protocol, is_fast, 200, 1..=2).mean("cpu_seconds"));
+        let cpu_seconds = |is_fast| run(protocol, is_fast, 200, 1..=1).mean("cpu_seconds");
+        // A short run is more easily disturbed.
+        let [slow, quick] = [cpu_seconds(false), [true; 3].map(cpu_seconds).mean()];
         cells.extend([format!("{slow:.1}"), format!("{quick:.2}"), format!("{:.0}", slow / quick)]);
         print_row(&cells);
     }

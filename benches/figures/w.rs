@@ -29,3 +29,8 @@ pub fn cases() -> impl Iterator<Item = (&'static str, String)> {
         )
     })
 }
+
+/// The arguments for a case of W. Any other name is a built-in's.
+pub fn arguments(name: &str) -> String {
+    cases().find(|&(case, _)| case == name).map_or_else(|| name.to_owned(), |(_, arguments)| arguments)
+}

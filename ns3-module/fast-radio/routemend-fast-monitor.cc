@@ -87,6 +87,11 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
                                     : m_channel->m_rxThresholdDbm;
     }
 
+    double GetTxPowerDbm() const override
+    {
+        return m_device->GetTxPower();
+    }
+
     rust::Vec<core::Rate> ListRates() override
     {
         if (m_channel->m_pattern)

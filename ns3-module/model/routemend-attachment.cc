@@ -125,6 +125,16 @@ Attachment::TakeBack(uint64_t link)
 }
 
 void
+Attachment::ReportPower()
+{
+    if (const double dbm = m_monitor ? m_monitor->GetTxPowerDbm() : 0;
+        m_monitor && std::exchange(m_powerDbm, dbm) != dbm)
+    {
+        m_router.power(NowInNanoseconds(), m_frame.interface, static_cast<float>(dbm));
+    }
+}
+
+void
 Attachment::ReportBacklog()
 {
     if (m_monitor)

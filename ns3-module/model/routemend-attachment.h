@@ -33,6 +33,8 @@ class Attachment : public LinkMonitor::Listener
     void Resolve(const core::Action& action);
     LinkMonitor::Packets TakeBack(uint64_t link);
     void ReportBacklog();
+    /// If it has changed; ns-3 has no trace for that.
+    void ReportPower();
 
     void OnFrame(Mac48Address transmitter, double signalDbm) override;
     void OnOverheard(const Packet& packet) override;
@@ -58,6 +60,7 @@ class Attachment : public LinkMonitor::Listener
     Ptr<Ipv4Interface> m_interface;
     core::FrameInfo m_frame;
     int64_t m_frameAt{-1};
+    double m_powerDbm{NAN};
     std::vector<uint8_t> m_start;
     std::unique_ptr<LinkMonitor> m_monitor;
     std::vector<Ptr<QueueDisc>> m_queueDiscs;

@@ -21,6 +21,13 @@ Host::Act()
     {
         return;
     }
+    for (const auto& attachment : m_attachments)
+    {
+        if (attachment)
+        {
+            attachment->ReportPower();
+        }
+    }
     do
     {
         for (auto action = m_router->poll(); action.kind != Kind::Idle; action = m_router->poll())

@@ -20,6 +20,7 @@ Host::Describe(const Datagram& datagram) const
                           header.GetProtocol(),
                           header.GetFragmentOffset(),
                           header.GetTos(),
+                          header.GetTtl(),
                           header.GetSerializedSize() + payload->GetSize(),
                           {},
                           0};

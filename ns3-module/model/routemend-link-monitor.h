@@ -100,6 +100,7 @@ class LinkMonitor
 
     /// The least power that the device can receive.
     virtual double GetThresholdDbm() const = 0;
+    virtual double GetTxPowerDbm() const = 0;
     /// Those at which it may send data.
     virtual rust::Vec<core::Rate> ListRates() = 0;
     /// The frames in the device's queues.

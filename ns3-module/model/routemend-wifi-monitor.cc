@@ -152,6 +152,11 @@ class WifiMonitor : public LinkMonitor
         return m_rates.GetDetectionDbm();
     }
 
+    double GetTxPowerDbm() const override
+    {
+        return m_phy->GetTxPowerStart();
+    }
+
     rust::Vec<core::Rate> ListRates() override
     {
         return m_rates.List();

@@ -31,6 +31,7 @@ impl<'a> Head<'a> {
             protocol: self.field::<1>(9)[0],
             fragment_offset: self.short(6) << 3,
             tos: self.field::<1>(1)[0],
+            ttl: self.ttl(),
             bytes: self.short(2).into(),
             first_bytes: self.field(IP_HEADER_BYTES),
             bound_to: 0,

@@ -78,6 +78,7 @@ pub mod ffi {
         protocol: u8,
         fragment_offset: u16,
         tos: u8,
+        ttl: u8,
         bytes: u32,
         /// Those after the IP header.
         first_bytes: [u8; 4],
@@ -218,6 +219,7 @@ pub mod ffi {
         /// Returns whether it knows that neighbour. Its packets follow, as returned.
         fn unicast_failed(&mut self, now: i64, interface: u32, link: u64) -> bool;
         fn backlog(&mut self, now: i64, interface: u32, frames: u32);
+        fn power(&mut self, now: i64, interface: u32, dbm: f32);
         fn wake(&mut self, now: i64);
 
         fn has_output(&self) -> bool;

@@ -11,6 +11,10 @@ use crate::parts::Neighbour;
 
 /// 802.11 gives up after seven tries.
 const MAX_RETRIES: f32 = 6.0;
+/// Rate control takes a rate only with some power to spare.
+const RATE_CONTROL_MARGIN_DB: f32 = 1.0;
+/// The papers' 512 bytes, by UDP.
+pub(super) const TYPICAL_BYTES: u32 = 540;
 /// The prediction counts as much as this many packets that were really sent.
 const PREDICTION_PACKETS: f32 = 4.0;
 
@@ -65,6 +69,21 @@ pub(super) fn predict(rates: &[Rate], margins: Option<Margins>, bytes: u32) -> f
     };
     let faster = rates.iter().skip(1).map(|rate| rate.seconds(bytes) * (1.0 + retries_at(rate)));
     faster.fold(robust.seconds(bytes) * (1.0 + retries_at(robust).min(MAX_RETRIES)), f32::min)
+}
+
+/// A typical packet's airtime over a link with this margin, as a multiple of the least that any link can have.
+/// No rate has fewer retries than the most robust.
+pub(super) fn in_hops(rates: &[Rate], margin_db: f32, fading_db: f32, robust_retries: f32) -> f32 {
+    let Some((robust, faster)) = rates.split_first() else { return 1.0 + robust_retries };
+    let mut least = robust.seconds(TYPICAL_BYTES);
+    let mut best = least * (1.0 + robust_retries);
+    for rate in faster {
+        let seconds = rate.seconds(TYPICAL_BYTES);
+        least = least.min(seconds);
+        let margin_db = margin_db - (rate.needed_dbm - robust.needed_dbm) - RATE_CONTROL_MARGIN_DB;
+        best = best.min(seconds * (1.0 + retries(margin_db, fading_db).max(robust_retries)));
+    }
+    best / least
 }
 
 /// What a link's recent frames took, beside what was predicted for those that arrived. In seconds.

@@ -2,7 +2,7 @@
 
 use super::airtime::Effort;
 use super::decay::Decaying;
-use super::fading::Fading;
+use super::fading::{Fading, SLIGHT_FADING_DB};
 use super::{Report, Track};
 use crate::Time;
 
@@ -22,7 +22,11 @@ const ASYMMETRY_VARIANCE: f32 = 1.0;
 /// A smaller difference is taken for noise.
 const LEAST_ASYMMETRY_DB: f32 = 1.0;
 /// The failed unicasts that may be collisions, with no frame heard between them.
-const MAX_UNANSWERED: u8 = 2;
+const MAX_UNANSWERED: u8 = 1;
+/// Those that may be fades.
+const MAX_FADED: u8 = 3;
+/// A link should still reach if its margin is this many deviations above 0.
+const SURE_DEVIATIONS: f32 = 3.0;
 /// So many failures end a link that works one way only.
 const MAX_FAILURES: f32 = 10.0;
 
@@ -60,7 +64,9 @@ pub struct Link {
     /// Both end when the neighbour is heard again.
     unanswered: u8,
     is_broken: bool,
-    /// By how much the neighbour hears this node better than this node hears it, and how much that is worth.
+    /// By how much this node's power exceeds the neighbour's.
+    pub(super) power_gap_db: f32,
+    /// By how much, beyond that, the neighbour hears this node better than this node hears it, and what that is worth.
     asymmetry_db: f32,
     asymmetry_weight: f32,
     failures: Decaying,
@@ -88,38 +94,43 @@ impl Link {
         let last = self.signal.filter(|_| gap < TRACK_LIFETIME).map(|signal| signal.margin_db);
         let expected = if last.is_some() { self.track.after(gap) } else { Track::default() };
         self.track = expected.corrected(margin_db, fading.depth_db().powi(2));
+        self.track.wander = fading.wander();
+        last.into_iter().for_each(|last| fading.add_pair(margin_db - last, gap));
         self.span = if last.is_some() && gap < SAMPLE_LIFETIME { self.span + gap } else { 0.0 };
         self.signal =
             Some(Signal { margin_db, trend: (self.span >= TREND_SPAN).then_some(self.track.trend) });
         let before = std::mem::replace(&mut self.before, last.map(|last| (last, gap)));
         if let Some(((first, span), last)) = before.zip(last).filter(|((_, span), _)| span + gap < STRAIGHT) {
-            fading.add(last - (first + (margin_db - first) * span / (span + gap)));
+            fading.add(last - (first + (margin_db - first) * span / (span + gap)), span, gap);
         }
     }
 
-    /// Where this node has heard little, the neighbour's view fills in. Otherwise a difference is one of power.
+    /// Where this node has heard little, the neighbour's view fills in. Otherwise a difference is one of noise or antennas.
     pub(super) fn take_report(&mut self, report: Report, fading_db: f32) {
         let variance = Report::variance(fading_db.powi(2));
         if self.signal.is_some() && self.track.margin_variance <= variance && report.margin < i8::MAX {
             let weight = ASYMMETRY_VARIANCE / (variance + self.track.margin_variance);
             // Older reports count half, since a neighbour may change its power.
             self.asymmetry_weight = self.asymmetry_weight / 2.0 + weight;
-            let surprise = report.margin_db() - self.track.margin - self.asymmetry_db;
+            let surprise = report.margin_db() - self.track.margin - self.power_gap_db - self.asymmetry_db;
             self.asymmetry_db += surprise * weight / (1.0 + self.asymmetry_weight);
         }
-        self.track.adopt(report, fading_db.powi(2));
+        self.track.adopt(report, self.power_gap_db, fading_db.powi(2));
     }
 
     /// A link that should still reach has only met collisions or fades, unless it fails again and again.
-    pub(super) fn fail(&mut self, now: Time) {
+    pub(super) fn fail(&mut self, now: Time, fading_db: f32) {
         self.failures.add(now, 1.0);
         if self.failures(now) >= MAX_FAILURES {
             // A pause of one half-life lets a search find another way.
             self.failures = Decaying::new(now, 2.0 * MAX_FAILURES);
         }
         self.unanswered = self.unanswered.saturating_add(1);
-        self.is_broken =
-            self.unanswered > MAX_UNANSWERED || self.weaker(now).is_none_or(|track| track.margin <= 0.0);
+        self.is_broken = self.unanswered
+            > if fading_db > SLIGHT_FADING_DB { MAX_FADED } else { MAX_UNANSWERED }
+            || self.weaker(now).is_none_or(|track| {
+                track.margin <= SURE_DEVIATIONS * (track.deviation() - fading_db).max(0.0)
+            });
     }
 
     /// How this node hears the neighbour. None if the device reports no power.
@@ -127,7 +138,7 @@ impl Link {
         self.signal.map(|_| self.track.after(self.age(now)))
     }
 
-    /// How the neighbour hears this node: alike, unless its reports differ.
+    /// How the neighbour hears this node: alike, unless its power or its reports differ.
     pub fn outbound(&self, now: Time) -> Option<Track> {
         self.inbound(now).map(|track| track.shifted(self.asymmetry_db()))
     }
@@ -137,8 +148,12 @@ impl Link {
         self.inbound(now).map(|track| track.shifted(self.asymmetry_db().min(0.0)))
     }
 
+    pub fn is_heard_better_than_it_hears(&self) -> bool {
+        self.asymmetry_db() < 0.0
+    }
+
     fn asymmetry_db(&self) -> f32 {
-        if self.asymmetry_db.abs() < LEAST_ASYMMETRY_DB { 0.0 } else { self.asymmetry_db }
+        self.power_gap_db + if self.asymmetry_db.abs() < LEAST_ASYMMETRY_DB { 0.0 } else { self.asymmetry_db }
     }
 
     /// The unicasts that the device gave up on. Each counts half after 2 s.

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::airtime::{Margins, predict};
+use super::airtime::{Margins, TYPICAL_BYTES, in_hops, predict};
 use super::estimate::SAMPLE_LIFETIME;
 use super::fading::Fading;
-use super::{Link, Rate, Report, Signal, Transmission};
+use super::{Link, Power, Rate, Report, Signal, Transmission};
 use crate::Time;
 use crate::parts::{MAX_LISTED, Neighbour, Table};
 
@@ -20,6 +20,8 @@ pub struct Neighbours {
     last_frame: Option<(Neighbour, Time)>,
     /// By interface, the most robust first.
     rates: BTreeMap<u32, Vec<Rate>>,
+    /// By interface.
+    powers: BTreeMap<u32, Power>,
 }
 
 impl Neighbours {
@@ -36,6 +38,24 @@ impl Neighbours {
     pub fn take_report(&mut self, neighbour: Neighbour, report: Report) {
         if let Some(link) = self.links.get_mut(&neighbour) {
             link.take_report(report, self.fading.depth_db());
+        }
+    }
+
+    /// With which this interface sends, if the host tells.
+    pub fn power(&self, interface: u32) -> Option<Power> {
+        self.powers.get(&interface).copied()
+    }
+
+    pub fn set_power(&mut self, interface: u32, power: Power) {
+        let rise_db = self.powers.insert(interface, power).map_or(0.0, |old| power.db_above(old));
+        let links = self.links.iter_mut().filter(|(neighbour, _)| neighbour.interface == interface);
+        links.for_each(|(_, link)| link.power_gap_db += rise_db);
+    }
+
+    /// The neighbour has said with what power it sends.
+    pub fn take_power(&mut self, neighbour: Neighbour, power: Power) {
+        if let Some((own, link)) = self.power(neighbour.interface).zip(self.links.get_mut(&neighbour)) {
+            link.power_gap_db = own.db_above(power);
         }
     }
 
@@ -69,7 +89,7 @@ impl Neighbours {
     pub fn fail(&mut self, neighbour: Neighbour, now: Time) {
         self.last_frame = None;
         if let Some(link) = self.links.get_mut(&neighbour) {
-            link.fail(now);
+            link.fail(now, self.fading.depth_db());
         }
     }
 
@@ -98,6 +118,32 @@ impl Neighbours {
         let effort = self.get(neighbour).map(|link| link.effort).unwrap_or_default();
         Duration::try_from_secs_f32(effort.correct(now, self.predict(neighbour, now, bytes)))
             .unwrap_or_default()
+    }
+
+    fn rates(&self, interface: u32) -> &[Rate] {
+        self.rates.get(&interface).map_or(&[], Vec::as_slice)
+    }
+
+    /// A typical packet's airtime over a link with this margin, as a multiple of the least that the interface allows.
+    pub fn hops(&self, interface: u32, margin_db: f32, fading_db: f32, robust_retries: f32) -> f32 {
+        in_hops(self.rates(interface), margin_db, fading_db, robust_retries)
+    }
+
+    /// A packet's airtime over a typical packet's.
+    pub fn weight(&self, interface: u32, bytes: u32) -> f32 {
+        self.slowest_try(interface, bytes) / self.slowest_try(interface, TYPICAL_BYTES)
+    }
+
+    /// The seconds that a try takes at the interface's most robust rate.
+    pub fn slowest_try(&self, interface: u32, bytes: u32) -> f32 {
+        self.rates(interface).first().unwrap_or(&Rate::UNKNOWN).seconds(bytes)
+    }
+
+    /// Whether the neighbour's data can be overheard here, at whatever rate it goes.
+    pub fn bears_every_rate(&self, neighbour: Neighbour, now: Time) -> bool {
+        let [robust, .., fastest] = self.rates(neighbour.interface) else { return true };
+        let track = self.get(neighbour).and_then(|link| link.inbound(now));
+        track.is_some_and(|track| track.margin >= fastest.needed_dbm - robust.needed_dbm)
     }
 
     fn predict(&self, neighbour: Neighbour, now: Time, bytes: u32) -> f32 {
@@ -161,6 +207,27 @@ mod tests {
         let track = neighbours.get(PEER).unwrap().inbound(Time::from_secs(21)).unwrap();
         assert!((4.0..5.5).contains(&neighbours.fading_db()), "{}", neighbours.fading_db());
         assert!((track.margin - 10.0).abs() < 1.5 && track.trend.abs() < 0.5, "{track:?}");
+    }
+
+    #[test]
+    fn a_slow_wander_is_told_from_fading_and_makes_an_old_sample_doubtful() {
+        let (mut neighbours, mut random) = (Neighbours::default(), fastrand::Rng::with_seed(1));
+        let mut margin_db = 50.0;
+        for step in 0..200 {
+            // Steps of variance 3 each 125 ms, and two frames at each.
+            margin_db += 6.0 * random.f32() - 3.0;
+            for milliseconds in [125 * step, 125 * step + 1] {
+                neighbours.hear(PEER, START + Time::from_millis(milliseconds), Some(margin_db));
+            }
+            neighbours.hear(
+                Neighbour { interface: 2, ..PEER },
+                START + Time::from_millis(125 * step),
+                Some(margin_db),
+            );
+        }
+        let track = neighbours.get(PEER).unwrap().inbound(Time::from_millis(26_876)).unwrap();
+        assert!(neighbours.fading_db() < 0.1, "{}", neighbours.fading_db());
+        assert!((track.deviation().powi(2) / 24.0 - 1.0).abs() < 0.5, "{track:?}");
     }
 
     #[test]

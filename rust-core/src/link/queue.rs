@@ -7,21 +7,22 @@ use std::time::Duration;
 
 use crate::Time;
 
-/// A flow that has had packets waiting for this long is no burst.
-const BURST: Duration = Duration::from_millis(100);
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Limits {
     pub packets: usize,
     pub wait: Duration,
+    /// A flow that has had packets waiting for this long is no burst.
+    pub burst: Duration,
     /// In place of `wait` for a flow whose queue does not empty, since waiting then gains it nothing.
     pub standing_wait: Duration,
+    /// So many of a flow's packets are spared that shorter limit, or a slow link would carry nothing.
+    pub spared_packets: usize,
 }
 
 impl Limits {
     pub const fn new(packets: usize, wait: Duration) -> Self {
-        Self { packets, wait, standing_wait: wait }
+        Self { packets, wait, burst: Duration::from_millis(100), standing_wait: wait, spared_packets: 1 }
     }
 }
 
@@ -130,11 +131,14 @@ impl<F: PartialEq, T> Queue<F, T> {
         self.flows.iter_mut().flat_map(|flow| flow.entries.iter_mut().map(|entry| &mut entry.item))
     }
 
-    /// A flow's last packet is spared the shorter limit, or a slow link would carry nothing.
     fn expiry(&self, flow: &Flow<F, T>) -> Time {
         let since = flow.entries[0].since;
-        let standing = (since + self.limits.standing_wait).max(flow.since + BURST);
-        (since + self.limits.wait).min(if flow.entries.len() > 1 { standing } else { Time::MAX })
+        let standing = (since + self.limits.standing_wait).max(flow.since + self.limits.burst);
+        (since + self.limits.wait).min(if flow.entries.len() > self.limits.spared_packets {
+            standing
+        } else {
+            Time::MAX
+        })
     }
 
     fn remove_first(&mut self, position: usize) -> Option<T> {

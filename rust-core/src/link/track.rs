@@ -3,8 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 /// What is assumed of a link before its first frame: most neighbours are far.
-const UNHEARD: Track =
-    Track { margin: 3.0, trend: 0.0, margin_variance: 16.0, covariance: 0.0, trend_variance: 0.3 };
+const UNHEARD: Track = Track {
+    margin: 3.0,
+    trend: 0.0,
+    margin_variance: 16.0,
+    covariance: 0.0,
+    trend_variance: 0.3,
+    wander: 0.0,
+};
 /// The growth of the trend's variance in a second, as nodes turn.
 const DRIFT: f32 = 0.02;
 /// How far a neighbour's report is trusted: as a mean of this many samples, and with this variance of its trend.
@@ -37,6 +43,8 @@ pub struct Track {
     pub(super) margin_variance: f32,
     covariance: f32,
     trend_variance: f32,
+    /// The growth of the margin's variance in a second, under shadowing.
+    pub(super) wander: f32,
 }
 
 impl Default for Track {
@@ -52,9 +60,11 @@ impl Track {
             margin: self.margin + self.trend * seconds,
             trend: self.trend,
             margin_variance: self.margin_variance
-                + seconds * (2.0 * self.covariance + seconds * (self.trend_variance + drift / 3.0)),
+                + seconds
+                    * (self.wander + 2.0 * self.covariance + seconds * (self.trend_variance + drift / 3.0)),
             covariance: self.covariance + seconds * (self.trend_variance + drift / 2.0),
             trend_variance: self.trend_variance + drift,
+            wander: self.wander,
         }
     }
 
@@ -68,12 +78,12 @@ impl Track {
             margin_variance: (1.0 - margin_gain) * self.margin_variance,
             covariance: (1.0 - margin_gain) * self.covariance,
             trend_variance: (self.trend_variance - trend_gain * self.covariance).max(0.0),
+            wander: self.wander,
         }
     }
 
-    /// One standard deviation under the margin, and not below 0.
-    pub fn safe_margin(self) -> f32 {
-        (self.margin - self.margin_variance.sqrt()).max(0.0)
+    pub fn deviation(self) -> f32 {
+        self.margin_variance.sqrt()
     }
 
     pub fn shifted(self, db: f32) -> Self {
@@ -88,10 +98,11 @@ impl Track {
     }
 
     /// Takes over those parts of a neighbour's report that are surer than its own.
-    pub(super) fn adopt(&mut self, report: Report, sample_variance: f32) {
+    pub(super) fn adopt(&mut self, report: Report, power_gap_db: f32, sample_variance: f32) {
         let variance = Report::variance(sample_variance);
         if self.margin_variance > variance {
-            (self.margin, self.margin_variance, self.covariance) = (report.margin_db(), variance, 0.0);
+            (self.margin, self.margin_variance, self.covariance) =
+                (report.margin_db() - power_gap_db, variance, 0.0);
         }
         if self.trend_variance > REPORT_TREND_VARIANCE {
             (self.trend, self.trend_variance, self.covariance) =

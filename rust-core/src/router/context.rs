@@ -11,7 +11,7 @@ use super::{
     DropReason, Event, Facts, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
 };
 use crate::Time;
-use crate::link::{Neighbours, Rate, Report, Signal};
+use crate::link::{Neighbours, Power, Rate, Report, Signal};
 use crate::parts::MAX_ENTRIES;
 
 const IP_AND_UDP_HEADER_BYTES: u64 = 28;
@@ -129,6 +129,11 @@ impl Context {
     /// The neighbour has said how it hears this node.
     pub fn take_report(&mut self, neighbour: Neighbour, report: Report) {
         self.neighbours.take_report(neighbour, report);
+    }
+
+    /// The neighbour has said with what power it sends.
+    pub fn take_power(&mut self, neighbour: Neighbour, power: Power) {
+        self.neighbours.take_power(neighbour, power);
     }
 
     /// Its length and ports; the defaults if the host has not told them.

@@ -52,12 +52,14 @@ pub struct Facts {
     pub ports: [u16; 2],
     /// The only interface by which it may leave its source, if its socket is bound to a device.
     pub interface: Option<u32>,
+    /// Of its IP header, as it came to this node.
+    pub ttl: u8,
 }
 
 impl Default for Facts {
     /// What is assumed if the host says nothing: the papers' 512 bytes, by UDP.
     fn default() -> Self {
-        Self { bytes: 540, ports: [0; 2], interface: None }
+        Self { bytes: 540, ports: [0; 2], interface: None, ttl: 64 }
     }
 }
 
@@ -143,6 +145,11 @@ pub enum Input<'a> {
     Acknowledged {
         by: Neighbour,
         bytes: u32,
+    },
+    /// The power with which this interface sends from now on.
+    Power {
+        interface: u32,
+        dbm: f32,
     },
 }
 

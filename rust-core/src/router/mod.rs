@@ -22,7 +22,7 @@ pub mod spec {
 }
 
 use crate::Time;
-use crate::link::{Limits, Neighbours};
+use crate::link::{Limits, Neighbours, Power};
 use crate::parts::earliest;
 use outlet::Outlet;
 
@@ -143,6 +143,7 @@ impl Router {
                 packet.into_iter().for_each(|packet| self.route(packet, Arrival::Returned));
             }
             Input::Rates { interface, rates } => cx.set_rates(interface, rates),
+            Input::Power { interface, dbm } => cx.neighbours.set_power(interface, Power::new(dbm)),
             Input::Facts(facts) => self.facts = Some(facts),
             Input::Sent(transmission) => cx.neighbours.sent(cx.now, transmission),
             Input::Acknowledged { by, bytes } => cx.neighbours.acknowledged(by, cx.now, bytes),

@@ -35,6 +35,12 @@ impl Parameter {
         }
     }
 
+    /// For a value of a parameter whose mechanism is gone. It stays accepted.
+    pub fn warning(&self, value: f64) -> Option<String> {
+        let reason = self.help.strip_prefix("No longer has an effect: ").filter(|_| value != self.default)?;
+        Some(format!("{} no longer has an effect: {}", self.key, reason.trim_end_matches('.')))
+    }
+
     /// The values that it takes, in words.
     pub fn range(&self) -> String {
         match self.kind {

@@ -103,14 +103,6 @@ fn a_flow_over_sound_links_needs_no_message_and_no_new_number() {
 }
 
 #[test]
-fn new_numbers_travel_upstream_with_no_message() {
-    let mut network = flowing("sabd", &[("mend.number_interval", 2.0)]);
-    let before = network.label('s', 'd').unwrap().number.0;
-    network.stream('s', 'd', 10);
-    assert_eq!((network.label('s', 'd').unwrap().number.0 - before, network.count("control")), (5, 0));
-}
-
-#[test]
 fn a_link_that_fades_deeply_is_left_for_two_strong_ones() {
     for (heeds_fading, share) in [(true, 0.9..=1.0), (false, 0.0..=0.7)] {
         let mut network = flowing("sad x", &[("mend.fading", heeds_fading.into())]);
@@ -164,10 +156,10 @@ fn data_waits_in_the_router_for_a_busy_device() {
     let mut network = flowing("sad", &[]);
     network.report_backlog('a', 2);
     let packets = [(); 3].map(|()| network.send('s', 'd'));
-    network.run(1.0);
+    network.run(0.5);
     assert_eq!(network.count("a forward"), 0);
     network.report_backlog('a', 0);
-    network.run(11.0);
+    network.run(1.0);
     let fates = packets.map(|index| (network.journeys[index].delivered, network.journeys[index].dropped));
     assert_eq!(fates, [(true, None), (true, None), (false, Some(DropReason::Congestion))]);
 }
@@ -184,7 +176,7 @@ fn a_source_slows_down_while_its_neighbours_queues_are_long() {
         network.count("s forward")
     };
     assert_eq!(sent(0.0), 200);
-    assert!(sent(0.08) < 120, "{}", sent(0.08));
+    assert!(sent(0.9) < 120, "{}", sent(0.9));
 }
 
 #[test]
@@ -203,6 +195,21 @@ fn a_relay_that_acknowledges_but_does_not_forward_is_given_up() {
     network.set_up('a', false);
     let journeys = network.stream('s', 'd', 5);
     assert!(journeys[10..].iter().all(|journey| journey.path == "sxyd" && journey.delivered), "{journeys:?}");
+}
+
+#[test]
+fn an_unreachable_destination_costs_few_floods_however_many_there_are() {
+    let floods = |destinations: &str| {
+        let mut network = Network::new("mend", "sa t u v w x y", &[]);
+        for _ in 0..100 {
+            destinations.chars().for_each(|destination| _ = network.send('s', destination));
+            network.run(1.0);
+        }
+        network.count("a control")
+    };
+    // Each destination's first few floods come quickly.
+    let [one, six] = ["t", "tuvwxy"].map(floods);
+    assert!((20..=30).contains(&one) && six <= 2 * one + 6 * 5, "{one} and {six}");
 }
 
 #[test]

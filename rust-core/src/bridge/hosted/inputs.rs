@@ -136,7 +136,10 @@ impl HostedRouter {
         };
         if event != PacketEvent::Delivered {
             let interface = (info.bound_to != 0).then_some(info.bound_to);
-            self.handle(now, Input::Facts(Facts { bytes: info.bytes, ports: info.ports(), interface }));
+            self.handle(
+                now,
+                Input::Facts(Facts { bytes: info.bytes, ports: info.ports(), interface, ttl: info.ttl }),
+            );
         }
         self.handle_and_bind(now, frame, input);
     }
@@ -212,6 +215,10 @@ impl HostedRouter {
         if let Some(to) = self.neighbour(interface, link) {
             self.handle(now, Input::Sent(Transmission { to, bits_per_second, airtime: time(airtime) }));
         }
+    }
+
+    pub fn power(&mut self, now: i64, interface: u32, dbm: f32) {
+        self.handle(now, Input::Power { interface, dbm });
     }
 
     pub fn acknowledged(&mut self, now: i64, interface: u32, link: u64, bytes: u32) {

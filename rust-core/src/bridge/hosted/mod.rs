@@ -3,13 +3,15 @@
 mod inputs;
 mod outputs;
 
+use std::collections::BTreeSet;
 use std::error::Error;
+use std::sync::Mutex;
 
 use super::router::ffi;
 use super::tape::Tape;
 use crate::link::Directory;
 use crate::recording::Recorder;
-use crate::router::{Needs, Output, Parameters, Router};
+use crate::router::{Needs, Output, Parameters, Router, parameters};
 
 #[derive(Default)]
 struct Attachment {
@@ -28,6 +30,14 @@ pub struct HostedRouter {
     tape: Option<Tape>,
 }
 
+/// Once for a simulation, not for each of its nodes.
+fn warn_once(warning: String) {
+    static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if GIVEN.lock().is_ok_and(|mut given| given.insert(warning.clone())) {
+        eprintln!("routemend: {warning}");
+    }
+}
+
 pub fn new_router(
     spec: &str,
     settings: &[ffi::Setting],
@@ -38,6 +48,7 @@ pub fn new_router(
     let mut parameters = Parameters::default();
     for setting in settings {
         parameters.set(&setting.key, setting.value)?;
+        parameters::find(&setting.key)?.warning(setting.value).into_iter().for_each(warn_once);
     }
     let spec = spec.parse()?;
     let record = || Tape::new(Recorder::new(node, &spec, &parameters, seed), record_file);

@@ -18,9 +18,9 @@ crate::parameters! {
     enough_copies: u8 = 3.0, 0.0..=100.0;
     /// The most time between two stamps on the data for one destination.
     stamp_interval: Duration = 0.45, 0.0..=60.0;
-    /// The time between new numbers for a destination; 0 leaves them to searches.
+    /// No longer has an effect: searches fetch new numbers.
     number_interval: Duration = 0.0, 0.0..=3600.0;
-    /// The time between a destination's hellos while it receives data over a sound link.
+    /// No longer has an effect: a destination says hello once, and again when its link is about to break.
     hello_interval: Duration = 3600.0, 0.1..=3600.0;
     /// How long a next hop lasts unused.
     route_timeout: Duration = 10.0, 0.1..=3600.0;
@@ -28,16 +28,16 @@ crate::parameters! {
     drop_copies: bool = 1.0, 0.0..=1.0;
     /// Keeps data in the router while the device is busy. Pacing and the price of load need it.
     own_queue: bool = 1.0, 0.0..=1.0;
-    /// A source spaces its packets by this, times the queueing delays along the route, times cost × (cost − 1) / 2.
-    pacing: f32 = 0.08, 0.0..=10.0;
+    /// A source spaces its packets by this, times the queueing delays along the route, times (cost − 1)^1.5.
+    pacing: f32 = 0.9, 0.0..=10.0;
     /// The most that a node's queueing delay adds to its cost, in hops.
     load_price: f32 = 0.8, 0.0..=10.0;
     /// The most packets in each of a node's queues: for routes, for each device, and for each paced destination.
     max_queue_len: usize = 512.0, 1.0..=100000.0;
     /// The longest wait for a route.
     max_queue_time: Duration = 30.0, 0.001..=3600.0;
-    /// The longest wait of a paced packet at its source. A packet waits twice as long for a busy device.
-    max_pacing_time: Duration = 5.0, 0.001..=3600.0;
+    /// The longest wait of a paced packet at its source.
+    max_pacing_time: Duration = 0.04, 0.001..=3600.0;
 }
 
 /// Hops of cost for each second of queueing delay.

@@ -5,12 +5,15 @@
 mod config;
 mod copies;
 mod forwarding;
+mod held;
+mod messages;
 mod offers;
 mod pacing;
 mod passing;
 mod prices;
 mod route;
 mod search;
+mod watch;
 pub mod wire;
 
 use std::net::Ipv4Addr;
@@ -19,13 +22,12 @@ pub use config::Config;
 use pacing::{Delay, Pacer};
 use prices::Prices;
 use route::{Choice, Route};
-use wire::{MendMessage, Offer, SearchId};
+use wire::SearchId;
 
 use crate::Time;
 use crate::link::Limits;
 use crate::parts::{Recent, SeqNo, Table, Timers, earliest};
 use crate::protocols::BaseEntry;
-use crate::protocols::shared::SendBuffer;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, HeaderFormat, Malformed, Message, Needs, Neighbour,
     NextHopInfo, Packet, Protocol, Received, RouteInfo,
@@ -44,6 +46,7 @@ enum Timer {
     Search(Ipv4Addr),
     Offer(Ipv4Addr),
     Pace(Ipv4Addr),
+    Release(Ipv4Addr),
     Pass(SearchId),
     Forget(SearchId),
 }
@@ -58,7 +61,7 @@ struct Mend {
     timers: Timers<Timer>,
 
     /// Packets with no next hop.
-    held: SendBuffer,
+    held: held::Held,
     pacers: Table<Ipv4Addr, Pacer>,
     /// The queueing delay of this node, and that of its neighbours.
     own_wait: Delay,
@@ -71,8 +74,11 @@ struct Mend {
     hellos: Recent<(Ipv4Addr, u32, bool)>,
 
     /// How far each of this node's searches has got.
-    attempts: Table<Ipv4Addr, u32>,
+    attempts: Table<Ipv4Addr, search::Attempt>,
     last_serial: u16,
+    /// The most hops that any flood has come, and when this node may next repeat one.
+    reach: u8,
+    next_flood: Time,
     passing: Table<SearchId, passing::Passing>,
     last_answers: Table<Neighbour, SearchId>,
 }
@@ -84,7 +90,7 @@ impl Mend {
             routes: Table::default(),
             number: SeqNo::default(),
             timers: Timers::default(),
-            held: SendBuffer::new(config.max_queue_len, config.max_queue_time),
+            held: held::Held::default(),
             pacers: Table::default(),
             own_wait: Delay::new(0.6),
             crowding: Delay::new(0.3),
@@ -93,6 +99,8 @@ impl Mend {
             hellos: Recent::default(),
             attempts: Table::default(),
             last_serial: 0,
+            reach: 0,
+            next_flood: Time::ZERO,
             passing: Table::default(),
             last_answers: Table::default(),
             config,
@@ -100,7 +108,7 @@ impl Mend {
     }
 
     fn route_to(&mut self, destination: Ipv4Addr, now: Time) -> &mut Route {
-        let packet_lifetime = self.config.max_queue_time + 3 * self.config.max_pacing_time;
+        let packet_lifetime = 2 * self.config.max_queue_time;
         self.routes.sweep(now, |_, route| route.shed(now, packet_lifetime));
         self.routes.entry(destination)
     }
@@ -117,19 +125,6 @@ impl Mend {
             .collect();
         routes.sort_by_key(|route| route.destination);
         routes
-    }
-
-    fn on_offer(&mut self, cx: &mut Context, offer: &Offer, from: Neighbour) {
-        let is_for_us = offer.to.is_some_and(|(to, _)| cx.is_own(to));
-        match offer.to {
-            Some((_, estimate)) if is_for_us => cx.take_report(from, estimate),
-            Some(_) => self.on_rival_offer(offer),
-            None => {}
-        }
-        self.learn(cx, offer.destination, from, offer.standing);
-        if let Some(id) = offer.search {
-            self.on_answer(cx, id, is_for_us);
-        }
     }
 }
 
@@ -170,7 +165,7 @@ impl Protocol for Mend {
     }
 
     fn queue_limits(&self) -> Option<Limits> {
-        self.config.own_queue.then(|| Limits::new(self.config.max_queue_len, 2 * self.config.max_pacing_time))
+        self.config.own_queue.then(|| pacing::queue_limits(&self.config))
     }
 
     /// The best next hop may have changed while it waited.
@@ -184,19 +179,12 @@ impl Protocol for Mend {
             visits.begin(packet, cx.now(), false);
         }
         visits.leave(packet, None);
-        self.prices.hear_router(frame.neighbour());
+        self.hear_data(cx, packet, frame);
         self.say_hello_if_due(cx, packet.destination, frame);
     }
 
     fn on_control(&mut self, cx: &mut Context, received: &Received) -> Result<(), Malformed> {
-        let (message, from) = (MendMessage::parse(received.bytes)?, received.from);
-        let margin = cx.margin(received.frame());
-        self.prices.hear_router(Some(from));
-        match message {
-            MendMessage::Search(search) => self.on_search(cx, search, from, margin),
-            MendMessage::Offer(offer) => self.on_offer(cx, &offer, from),
-        }
-        Ok(())
+        self.on_message(cx, received)
     }
 
     fn on_overheard(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
@@ -217,6 +205,7 @@ impl Protocol for Mend {
             cx.report(Event::LinkBreak(neighbour));
             cx.take_back(neighbour);
         }
+        self.prices.watch.acquit(neighbour);
         self.answer_again(cx, neighbour);
     }
 
@@ -230,6 +219,7 @@ impl Protocol for Mend {
                 Timer::Search(destination) => self.continue_search(cx, destination),
                 Timer::Offer(destination) => self.make_waiting_offer(cx, destination),
                 Timer::Pace(destination) => self.send_paced(cx, destination),
+                Timer::Release(destination) => self.release_next(cx, destination),
                 Timer::Pass(id) => self.pass_on(cx, id),
                 Timer::Forget(id) => _ = self.passing.remove(&id),
             }
@@ -263,6 +253,6 @@ impl Protocol for Mend {
     }
 
     fn describe(&self, message: &Message) -> Option<String> {
-        MendMessage::parse(&message.bytes).ok().map(|message| message.to_string())
+        messages::describe(&message.bytes).ok()
     }
 }

@@ -3,6 +3,8 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+use super::messages::say;
+use super::prices::Grade;
 use super::route::Route;
 use super::wire::{Cost, MendMessage, Offer, SearchId, Stamp, Standing};
 use super::{Mend, Timer};
@@ -10,8 +12,9 @@ use crate::link::Track;
 use crate::parts::Label;
 use crate::router::{Context, Frame, Neighbour, Recipient};
 
-/// The further saving that an offer needs for each dB of fading, which blurs all prices.
+/// The further saving that an offer needs for each dB of fading, which blurs all prices, and again for each hop.
 const GAIN_PER_DB: f32 = 0.05;
+const GAIN_PER_DB_AND_HOP: f32 = 0.015;
 /// By how much a waiting offer must beat one that it has heard.
 const RIVAL_GAIN: f32 = 0.3;
 /// In seconds: both the wait of the least eager node, and the jitter.
@@ -22,8 +25,8 @@ const MAX_LEISURE: f32 = 0.5;
 const OFFER_INTERVAL: Duration = Duration::from_secs(1);
 /// Under `route::FRESH` by enough for one hello to be lost.
 const URGENT_HELLO_INTERVAL: Duration = Duration::from_millis(700);
-/// A last hop that costs this much is about to need volunteers.
-const URGENT_PRICE: f32 = 3.0;
+/// One hello lets neighbours tell a destination's ACKs.
+const HELLO_INTERVAL: Duration = Duration::from_secs(3600);
 const HELLO_JITTER: Duration = Duration::from_millis(10);
 
 /// A neighbour that needs a way to a destination.
@@ -61,7 +64,14 @@ impl Mend {
             let cost = Cost::new(choice.cost + self.config.price_of_load(self.own_wait.get(cx.now())));
             Standing { label: route.label_between(&choice, need.bound)?, cost }
         };
-        let total = standing.cost.hops() + 1.0 + self.prices.of(cx.neighbours(), need.asker, cx.now())?;
+        let is_last_resort =
+            self.routes.get(&destination).is_some_and(|route| cx.now() < route.lenient_until)
+                || (need.search.is_some() && cx.is_own(destination));
+        let price = self
+            .prices
+            .of(cx.neighbours(), need.asker, cx.now())
+            .filter(|price| is_last_resort || price.grade < Grade::Poor)?;
+        let total = standing.cost.hops() + price.hops;
         (total < need.ceiling).then_some(Bid { standing, total })
     }
 
@@ -88,7 +98,8 @@ impl Mend {
         asker: Neighbour,
         stamp: &Stamp,
     ) {
-        let gain = self.config.least_gain + GAIN_PER_DB * self.prices.fading_db(cx.neighbours());
+        let gain_per_db = GAIN_PER_DB + GAIN_PER_DB_AND_HOP * stamp.standing.cost.hops();
+        let gain = self.config.least_gain + gain_per_db * self.prices.fading_db(cx.neighbours());
         // The asker's own queue is the same whichever way it sends.
         let ceiling = stamp.standing.cost.hops() - self.config.price_of_load(stamp.wait.seconds()) - gain;
         let need = Need { asker, bound: Some(stamp.standing.label), ceiling, search: None };
@@ -103,8 +114,9 @@ impl Mend {
         }
     }
 
-    pub(super) fn on_rival_offer(&mut self, offer: &Offer) {
-        if let Some(need) = self.needs.get_mut(&offer.destination) {
+    pub(super) fn on_rival_offer(&mut self, offer: &Offer, asker: Ipv4Addr) {
+        if let Some(need) = self.needs.get_mut(&offer.destination).filter(|need| need.asker.address == asker)
+        {
             need.ceiling = need.ceiling.min(offer.standing.cost.hops() + 1.0 - RIVAL_GAIN);
         }
     }
@@ -129,13 +141,13 @@ impl Mend {
         if cx.is_own(destination) {
             self.number = standing.label.number;
         } else {
-            self.routes.entry(destination).take_label(standing.label, cx.now());
+            self.routes.entry(destination).take_label(standing.label);
         }
         let track = cx.neighbours().get(need.asker).and_then(|link| link.inbound(cx.now()));
         let estimate = track.map(Track::report).unwrap_or_default();
         let offer =
             Offer { destination, standing, to: Some((need.asker.address, estimate)), search: need.search };
-        cx.send(MendMessage::Offer(offer).message(), recipient, Duration::ZERO);
+        say(cx, MendMessage::Offer(offer), recipient, Duration::ZERO);
     }
 
     /// For a packet from a neighbour. Some nodes cannot be overheard: a destination, any behind a plain device,
@@ -150,8 +162,8 @@ impl Mend {
             return;
         }
         let price = frame.neighbour().and_then(|from| self.prices.of(cx.neighbours(), from, now));
-        let is_urgent = is_hidden || price.is_some_and(|price| price > URGENT_PRICE);
-        let interval = if is_urgent { URGENT_HELLO_INTERVAL } else { self.config.hello_interval };
+        let is_urgent = is_hidden || price.is_some_and(|price| price.grade > Grade::Sound);
+        let interval = if is_urgent { URGENT_HELLO_INTERVAL } else { HELLO_INTERVAL };
         let standing = if is_own {
             Some(Standing { label: Label::new(self.number, 0), cost: Cost(0) })
         } else {
@@ -162,7 +174,7 @@ impl Mend {
         {
             let hello = MendMessage::Offer(Offer { destination, standing, to: None, search: None });
             let wait = cx.jitter(HELLO_JITTER);
-            cx.send(hello.message(), Recipient::All(frame.interface), wait);
+            say(cx, hello, Recipient::All(frame.interface), wait);
         }
     }
 }

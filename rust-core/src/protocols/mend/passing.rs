@@ -4,8 +4,10 @@ use std::time::Duration;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::messages::say_everywhere;
 use super::offers::Need;
-use super::prices::DOOMED;
+use super::prices::{DOOMED, Grade};
+use super::search::slot;
 use super::wire::{Cost, Manner, MendMessage, Search, SearchId};
 use super::{Mend, Timer};
 use crate::Time;
@@ -14,8 +16,6 @@ use crate::protocols::shared::Trail;
 use crate::router::{Context, Neighbour, Recipient};
 
 const MAX_WAYS_BACK: usize = 3;
-/// In seconds: the jitter of a relay, its wait for each hop of price, and a destination's wait for cheaper copies.
-const SLOT: f32 = 0.01;
 /// A relay with this margin waits two slots more than one at the edge, which reaches more new nodes.
 const NEAR_DB: f32 = 12.0;
 /// A unicast fails within this time.
@@ -76,12 +76,19 @@ impl Mend {
         let Some(price) = self.prices.of(cx.neighbours(), from, now).filter(|_| !cx.is_own(id.origin)) else {
             return;
         };
-        if let Some(route) = self.routes.get_mut(&destination).filter(|_| search.cost == Cost(0)) {
+        let is_first_hop = search.cost == Cost(0);
+        if let Some(route) = self.routes.get_mut(&destination).filter(|_| is_first_hop) {
             route.doubt(from, now, DOOMED);
+            self.prices.watch.hear_searcher(from, now);
+        }
+        let is_suspect =
+            !is_first_hop && search.manner == Manner::Quick && self.prices.watch.shuns(from, now);
+        if is_suspect || price.grade == Grade::OneWay {
+            return;
         }
         let (is_for_us, cost) = (cx.is_own(destination), search.cost.hops());
-        let way = WayBack { neighbour: from, bound, cost, total: cost + 1.0 + price };
-        let is_usable = price < DOOMED || search.manner == Manner::Thorough || is_for_us;
+        let way = WayBack { neighbour: from, bound, cost, total: cost + price.hops };
+        let is_usable = price.grade == Grade::Sound || search.manner != Manner::Quick || is_for_us;
         if let Some(passing) = self.passing.get_mut(&id) {
             passing.copies = passing.copies.saturating_add(1);
             if is_usable && passing.add(search, way) && is_for_us && passing.answered.is_some() {
@@ -93,6 +100,7 @@ impl Mend {
         if !is_usable || !self.passing.insert(id, passing) {
             return;
         }
+        self.note_search(&search, now);
         self.timers.set(Timer::Forget(id), now + Trail::LIFETIME);
         let need = Need { asker: from, bound, ceiling: f32::INFINITY, search: Some(id) };
         let slots = if is_for_us {
@@ -105,9 +113,10 @@ impl Mend {
             // Under fading, one frame says little about distance.
             let nearness = margin.map_or(0.0, |margin| (margin / NEAR_DB).clamp(0.0, 1.0))
                 / (1.0 + self.prices.fading_db(cx.neighbours()));
-            2.0 * nearness + price + cx.random().f32()
+            2.0 * nearness + (price.hops - 1.0).min(DOOMED) + cx.random().f32()
         };
-        self.timers.set(Timer::Pass(id), now + Duration::try_from_secs_f32(SLOT * slots).unwrap_or_default());
+        self.timers
+            .set(Timer::Pass(id), now + Duration::try_from_secs_f32(slot(cx) * slots).unwrap_or_default());
     }
 
     pub(super) fn pass_on(&mut self, cx: &mut Context, id: SearchId) {
@@ -127,7 +136,7 @@ impl Mend {
         let bound = own.filter(|own| own.is_better_than(way.bound)).or(way.bound);
         let search = Search { bound, cost: Cost::new(way.total), hops_left: search.hops_left - 1, ..search };
         passing.passed = Some(search.cost.hops());
-        cx.broadcast(&MendMessage::Search(search).message(), Duration::ZERO);
+        say_everywhere(cx, MendMessage::Search(search), Duration::ZERO);
     }
 
     /// Sends an answer one hop back, unless it is no better than the last.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use smallvec::SmallVec;
 
 use super::copies::Visits;
-use super::prices::Prices;
+use super::prices::{DOOMED, Grade, Prices};
 use super::wire::{Cost, Standing};
 use crate::Time;
 use crate::parts::{Label, SeqNo};
@@ -22,6 +22,8 @@ const STALENESS: f32 = 0.2;
 const LOYALTY: f32 = 0.2;
 /// The ranks left free between a node and its next hop, for detours.
 const RANK_STEP: u16 = 256;
+/// Two stamps may be lost.
+const TOLL_LIFETIME: Duration = Duration::from_millis(1500);
 const MAX_CANDIDATES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -51,16 +53,17 @@ impl Choice {
 pub struct Route {
     /// It never gets worse. A node has none until it first speaks of the destination.
     label: Option<Label>,
-    /// When the label took its number.
-    numbered: Time,
     candidates: SmallVec<[Candidate; 4]>,
     pub next_hop: Option<Neighbour>,
     /// Of the last packet's way, in hops.
     pub cost: f32,
-    /// What the next hop last stamped, in seconds.
-    pub toll: f32,
-    pub stamped: Option<(Time, Standing)>,
+    /// What the next hop last stamped, in seconds, and when.
+    toll: (f32, Time),
+    /// The last stamp's time, standing, and toll plus delay.
+    pub stamped: Option<(Time, Standing, f32)>,
     pub visits: Visits,
+    /// Poor links and suspect relays serve until then, since a search found no others.
+    pub lenient_until: Time,
 }
 
 /// The destination forwards nothing, so it may count as holding a newer number than any other node.
@@ -77,12 +80,21 @@ impl Route {
         self.label
     }
 
+    pub fn toll(&self, now: Time) -> f32 {
+        let (seconds, heard) = self.toll;
+        if now < heard + TOLL_LIFETIME { seconds } else { 0.0 }
+    }
+
+    pub fn set_toll(&mut self, seconds: f32, now: Time) {
+        self.toll = (seconds, now);
+    }
+
     /// Frees what is stale. Returns whether anything is left; a label always is.
     pub fn shed(&mut self, now: Time, packet_lifetime: Duration) -> bool {
         self.candidates.retain(|known| now < known.expires);
         self.candidates.shrink_to_fit();
         let has_visits = self.visits.keep_since(now.saturating_sub(packet_lifetime));
-        self.label.is_some() || !self.candidates.is_empty() || has_visits
+        self.label.is_some() || !self.candidates.is_empty() || has_visits || now < self.lenient_until
     }
 
     fn candidate(&mut self, neighbour: Neighbour, now: Time) -> Option<&mut Candidate> {
@@ -156,10 +168,22 @@ impl Route {
                 standing.label
             };
             let price = label.is_feasible_for(self.label).then(|| prices.of(links, neighbour, now))??;
+            let is_suspect = !is_destination && prices.watch.shuns(neighbour, now);
+            let is_poor =
+                price.grade >= Grade::Poor && (price.has_failed || self.next_hop != Some(neighbour));
+            if (is_suspect || is_poor) && now >= self.lenient_until {
+                return None;
+            }
             let is_current = is_destination || self.next_hop == Some(neighbour);
             let staleness =
                 if is_current { 0.0 } else { STALENESS * now.saturating_sub(heard).as_secs_f32() };
-            Some(Choice { neighbour, label, cost: standing.cost.hops() + 1.0 + price + staleness, expires })
+            let suspicion = if is_suspect { DOOMED } else { 0.0 };
+            Some(Choice {
+                neighbour,
+                label,
+                cost: standing.cost.hops() + price.hops + staleness + suspicion,
+                expires,
+            })
         })
     }
 
@@ -193,28 +217,21 @@ impl Route {
         (fits && label.plus(1).is_finite()).then_some(label)
     }
 
-    pub fn take_label(&mut self, label: Label, now: Time) {
-        if self.label.is_none_or(|own| own.number != label.number) {
-            self.numbered = now;
-        }
+    pub fn take_label(&mut self, label: Label) {
         self.label = Some(label);
     }
 
     /// Takes the choice's number if that is newer. A rank stays as high as it is, since that allows most neighbours.
-    pub fn follow(&mut self, choice: &Choice, now: Time, number_interval: Duration) {
-        let is_due = !number_interval.is_zero() && now >= self.numbered + number_interval;
+    pub fn follow(&mut self, choice: &Choice) {
         let is_renewed = match self.label {
-            Some(own) if choice.is_destination() => is_due || choice.label.number != own.number.next(),
+            Some(own) if choice.is_destination() => choice.label.number != own.number.next(),
             Some(own) => own.number != choice.label.number,
             None => true,
         };
         if is_renewed {
-            self.take_label(choice.label.plus(RANK_STEP), now);
+            self.take_label(choice.label.plus(RANK_STEP));
         }
         self.cost = choice.cost;
-        if choice.is_destination() {
-            self.toll = 0.0;
-        }
     }
 
     /// Over a link that reports failures, a next hop in use needs no other sign of life.

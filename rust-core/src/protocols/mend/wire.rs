@@ -5,8 +5,10 @@ use std::net::Ipv4Addr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::link::Power;
 pub use crate::link::Report as Estimate;
-use crate::parts::{Label, codec};
+use crate::parts::Label;
+use crate::parts::codec::{self, Bytes};
 use crate::router::{Malformed, Message, MessageKind};
 
 pub const PORT: u16 = 6548;
@@ -15,6 +17,21 @@ pub const IP_PROTOCOL: u8 = 253;
 /// In seconds.
 const WAIT_UNIT: f32 = 0.005;
 const TOLL_UNIT: f32 = 0.02;
+
+/// A stamp, a search or an offer ends in its sender's power, if the sender knows it.
+pub fn with_power(mut bytes: Bytes, power: Option<Power>) -> Bytes {
+    bytes.extend(power.map(|power| power.0));
+    bytes
+}
+
+/// No encoding is the start of another, so the last byte cannot be mistaken.
+pub fn parse_with_power<T>(
+    bytes: &[u8],
+    parse: impl Fn(&[u8]) -> Result<T, Malformed>,
+) -> Result<(T, Option<Power>), Malformed> {
+    let with = bytes.split_last().and_then(|(&power, rest)| Some((parse(rest).ok()?, Some(Power(power)))));
+    with.map_or_else(|| Ok((parse(bytes)?, None)), Ok)
+}
 
 /// In sixteenths of a hop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -66,7 +83,7 @@ impl Mark {
         self.0 & 1 == 1
     }
 
-    /// The sum of the crowding at each node from the sender to the last relay, in seconds.
+    /// It grows with the sum of the crowding at each node from the sender to the last relay.
     pub fn toll(self) -> f32 {
         f32::from(self.0 >> 1) * TOLL_UNIT
     }
@@ -98,9 +115,9 @@ pub struct SearchId {
 pub enum Manner {
     /// Any node with a route may answer.
     Quick,
-    /// Only the destination answers.
+    /// Only the destination answers, and any link will do.
     ToTheEnd,
-    /// Likewise, and every node passes it on, over any link.
+    /// Likewise, and every node passes it on.
     Thorough,
 }
 
@@ -150,6 +167,28 @@ impl MendMessage {
             Self::Offer(_) => MessageKind::maintenance("mend_hello"),
         };
         Message { kind, port: PORT, ttl: 1, bytes: codec::encode(self) }
+    }
+}
+
+/// A relay has swallowed packets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Complaint {
+    pub relay: Ipv4Addr,
+}
+
+impl Complaint {
+    /// Its first byte, after those of a [`MendMessage`].
+    const TYPE: u8 = 2;
+
+    /// None for a message of another type.
+    pub fn parse(bytes: &[u8]) -> Result<Option<Self>, Malformed> {
+        let Some(body) = bytes.strip_prefix(&[Self::TYPE]) else { return Ok(None) };
+        Ok(Some(Self { relay: codec::host_address(codec::decode(body)?)? }))
+    }
+
+    pub fn message(&self) -> Message {
+        let bytes = codec::encode(&(Self::TYPE, self.relay));
+        Message { kind: MessageKind::maintenance("mend_complaint"), port: PORT, ttl: 1, bytes }
     }
 }
 
