@@ -11,8 +11,9 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/spectrum-wifi-helper.h"
 
-// ns-3 has WAVE up to 3.38.
-#if __has_include("ns3/wave-helper.h")
+// ns-3 has WAVE up to 3.38. A later one, which has Ping, may still find the system's header.
+#if __has_include("ns3/wave-helper.h") && !__has_include("ns3/ping-helper.h")
+#define ROUTEMEND_HAS_WAVE
 #include "ns3/wave-helper.h"
 #include "ns3/wave-mac-helper.h"
 #endif
@@ -291,7 +292,7 @@ ROUTEMEND_CASE(AQueueDiscsDropsAreReported, {"aodv"})
     EXPECT_EQ(flood.received + drops, 200U);
 }
 
-#if __has_include("ns3/wave-helper.h")
+#ifdef ROUTEMEND_HAS_WAVE
 ROUTEMEND_CASE(AWaveDeviceIsOneWithoutFeedback, {"aodv"})
 {
     PlaceInLine(2);
