@@ -238,7 +238,10 @@ impl Network {
             }
             Step::Power(dbm) => self.input(node, Input::Power { interface: 1, dbm }),
             Step::Facts(bytes, ports, interface, ttl) => {
-                self.input(node, Input::Facts(Facts { bytes, ports, interface: interface.map(u32::from), ttl }));
+                self.input(
+                    node,
+                    Input::Facts(Facts { bytes, ports, interface: interface.map(u32::from), ttl }),
+                );
             }
             Step::Sent(to, bits_per_second, airtime) => {
                 self.input(node, Input::Sent(Transmission { to: neighbour(to), bits_per_second, airtime }));

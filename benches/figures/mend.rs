@@ -36,7 +36,9 @@ pub fn print_load() {
         ("`mend`", "-p mend"),
     ];
     for case in ["overload", "overload-minstrel", "tcp", "mesh"] {
-        for (title, protocol) in protocols {
+        let is_compared =
+            |&(_, protocol): &(&str, &str)| case.starts_with("overload") || !protocol.contains("link.queue");
+        for (title, protocol) in protocols.into_iter().filter(is_compared) {
             let runs = run(case, protocol);
             let figures = [
                 ("on_time_percent", 1),
