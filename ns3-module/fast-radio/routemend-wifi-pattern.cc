@@ -222,7 +222,8 @@ WifiPattern::ReadModes()
         {
             // The ideal manager takes all OFDM for 20 MHz wide.
             WifiTxVector assumed = vector;
-            assumed.SetChannelWidth(megahertz == DSSS_MHZ ? DSSS_MHZ : BASIC_MHZ);
+            assumed.SetChannelWidth(
+                static_cast<uint16_t>(megahertz == DSSS_MHZ ? DSSS_MHZ : BASIC_MHZ));
             idealRatio =
                 assumed.GetChannelWidth() *
                 phy->CalculateSnr(assumed, Read<DoubleValue>(*manager, "BerThreshold").Get());

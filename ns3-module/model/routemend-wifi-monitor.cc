@@ -475,7 +475,8 @@ ListQueues(const WifiMac& mac)
 std::unique_ptr<LinkMonitor>
 LinkMonitor::AttachToWifi(const Ptr<NetDevice>& device, Listener& listener)
 {
-    // A WaveNetDevice is one too, but has a MAC and a manager for each channel, and none of its own.
+    // A WaveNetDevice is one too, but has a MAC and a manager for each channel, and none of its
+    // own.
     if (const auto wifi = DynamicCast<WifiNetDevice>(device);
         wifi && wifi->GetNRemoteStationManagers() > 0)
     {
