@@ -51,7 +51,7 @@ pub fn print_lrcn() {
             &(1..=5),
         );
     }
-    let paper = "--set lrcn.repair_horizon=0 --set lrcn.repair_wait=0 --set lrcn.extra_hops=2 --set lrcn.source_extra_hops=2 --set lrcn.avoid_margin=7";
+    let paper = "--set lrcn.repair_horizon=0 --set lrcn.repair_wait=0 --set lrcn.extra_hops=2 --set lrcn.source_extra_hops=2 --set lrcn.avoid_margin=0";
     print_case(
         "20 m/s, `aodv+lrcn` with the paper's fallback",
         &format!("lrcn -p aodv+lrcn --radio fast {paper}"),

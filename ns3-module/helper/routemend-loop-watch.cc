@@ -28,6 +28,10 @@ class LoopWatch
     /// A new cycle must pass through the node that has just changed.
     void Check(uint32_t node, Ipv4Address destination)
     {
+        if (GetRouter(node)->MayLoop())
+        {
+            return;
+        }
         for (const auto& [table, nextHops] : GetRouter(node)->GetNextHopsByTable(destination))
         {
             // The first hops of source routes may well form a cycle, which no packet follows.

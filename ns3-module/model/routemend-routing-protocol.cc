@@ -350,6 +350,12 @@ RoutingProtocol::GetNextHopsByTable(Ipv4Address destination) const
     return tables;
 }
 
+bool
+RoutingProtocol::MayLoop() const
+{
+    return m_host && m_host->GetRouter().needs().may_loop;
+}
+
 void
 RoutingProtocol::FinishRecording()
 {

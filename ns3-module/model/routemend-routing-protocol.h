@@ -75,6 +75,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     /// The same by table, for a protocol that has several. A packet never changes tables.
     std::map<std::string, std::vector<Ipv4Address>> GetNextHopsByTable(
         Ipv4Address destination) const;
+    /// Whether the protocol declares that its next hops can form a loop for a moment.
+    bool MayLoop() const;
     /// Completes the file of the attribute RecordFile. Simulator::Destroy does so too.
     void FinishRecording();
 

@@ -50,6 +50,7 @@ pub mod ffi {
         backlog: bool,
         /// Data that expires in a device's queue comes back.
         expired: bool,
+        may_loop: bool,
     }
 
     struct Rate {

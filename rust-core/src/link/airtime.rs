@@ -10,7 +10,7 @@ use crate::Time;
 use crate::parts::Neighbour;
 
 /// 802.11 gives up after seven tries.
-const MAX_RETRIES: f32 = 6.0;
+pub(super) const MAX_RETRIES: f32 = 6.0;
 /// Rate control takes a rate only with some power to spare.
 const RATE_CONTROL_MARGIN_DB: f32 = 1.0;
 /// The papers' 512 bytes, by UDP.

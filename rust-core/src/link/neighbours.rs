@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::airtime::{Margins, TYPICAL_BYTES, in_hops, predict};
+use super::airtime::{MAX_RETRIES, Margins, TYPICAL_BYTES, in_hops, predict};
 use super::estimate::SAMPLE_LIFETIME;
 use super::fading::Fading;
+use super::retries;
 use super::{Link, Power, Rate, Report, Signal, Transmission};
 use crate::Time;
 use crate::parts::{MAX_LISTED, Neighbour, Table};
@@ -127,6 +128,19 @@ impl Neighbours {
     /// A typical packet's airtime over a link with this margin, as a multiple of the least that the interface allows.
     pub fn hops(&self, interface: u32, margin_db: f32, fading_db: f32, robust_retries: f32) -> f32 {
         in_hops(self.rates(interface), margin_db, fading_db, robust_retries)
+    }
+
+    /// [`Neighbours::hops`] for the way from this neighbour, by its signal. Without one it is 1.
+    pub fn inbound_hops(&self, neighbour: Neighbour, now: Time) -> f32 {
+        let Some(margin) = self.get(neighbour).and_then(|link| Some(link.inbound(now)?.margin)) else {
+            return 1.0;
+        };
+        self.hops(
+            neighbour.interface,
+            margin,
+            self.fading_db(),
+            retries(margin, self.fading_db()).min(MAX_RETRIES),
+        )
     }
 
     /// A packet's airtime over a typical packet's.

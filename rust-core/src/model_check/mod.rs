@@ -13,6 +13,7 @@ use world::{Action, World};
 use crate::Time;
 use crate::parts::IS_RULE_OFF;
 use crate::protocols::Spec;
+use crate::router::Parameters;
 
 const LINE: &[(usize, usize)] = &[(0, 1), (1, 2)];
 /// PRM's Figure 3: two relays that hear each other, one of which is the source's only neighbour.
@@ -71,7 +72,8 @@ impl Model for Network {
 
 fn next_hop_specs() -> impl Iterator<Item = Spec> {
     let has_mesh = |spec: &Spec| spec.schemes.iter().any(|scheme| scheme.name == "prm");
-    Spec::all().into_iter().filter(move |spec| !["dsr", "zrp"].contains(&spec.base.name) || has_mesh(spec))
+    let specs = Spec::all().into_iter().filter(|spec| !spec.build(&Parameters::default()).may_loop());
+    specs.filter(move |spec| !["dsr", "zrp"].contains(&spec.base.name) || has_mesh(spec))
 }
 
 /// The faults are for three nodes and for four.

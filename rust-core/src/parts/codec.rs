@@ -46,6 +46,37 @@ pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, Malformed> {
     }
 }
 
+/// Reads the fields of a format that an RFC defines, in network order.
+pub(crate) struct Reader<'a>(pub &'a [u8]);
+
+impl<'a> Reader<'a> {
+    pub fn take(&mut self, length: usize) -> Result<&'a [u8], Malformed> {
+        self.0.split_off(..length).ok_or(Malformed("truncated"))
+    }
+
+    pub fn bytes<const N: usize>(&mut self) -> Result<[u8; N], Malformed> {
+        let (bytes, rest) = self.0.split_first_chunk().ok_or(Malformed("truncated"))?;
+        self.0 = rest;
+        Ok(*bytes)
+    }
+
+    pub fn byte(&mut self) -> Result<u8, Malformed> {
+        self.bytes().map(u8::from_be_bytes)
+    }
+
+    pub fn half_word(&mut self) -> Result<u16, Malformed> {
+        self.bytes().map(u16::from_be_bytes)
+    }
+
+    pub fn word(&mut self) -> Result<u32, Malformed> {
+        self.bytes().map(u32::from_be_bytes)
+    }
+
+    pub fn host(&mut self) -> Result<Ipv4Addr, Malformed> {
+        host_address(self.word()?.into())
+    }
+}
+
 /// Refuses an address that no single node can have.
 pub fn host_address(address: Ipv4Addr) -> Result<Ipv4Addr, Malformed> {
     let special =

@@ -4,6 +4,7 @@ pub mod codec;
 mod label;
 mod neighbour;
 mod rate_limit;
+pub mod rfc5444;
 mod sequence;
 mod table;
 mod timers;

@@ -3,13 +3,23 @@
 pub(crate) mod installed;
 
 use crate::maintenance::{lrcn, prm, repair, shortcut};
-use crate::protocols::{BaseEntry, SchemeEntry, Spec, aodv, dsr, ira, mend, ssa, zrp};
+use crate::protocols::{BaseEntry, SchemeEntry, Spec, aodv, aomdv, dsr, dymo, ira, mend, olsrv2, ssa, zrp};
 use crate::router::LinkConfig;
 use crate::router::parameters::{Parameter, ParameterError};
 use crate::suggest::nearest;
 
 /// A base listed here is known to the command, the helper, the manual's tables and the tests.
-pub const BASES: &[BaseEntry] = &[aodv::ENTRY, dsr::ENTRY, ssa::ENTRY, zrp::ENTRY, ira::ENTRY, mend::ENTRY];
+pub const BASES: &[BaseEntry] = &[
+    aodv::ENTRY,
+    dsr::ENTRY,
+    ssa::ENTRY,
+    zrp::ENTRY,
+    ira::ENTRY,
+    mend::ENTRY,
+    aomdv::ENTRY,
+    dymo::ENTRY,
+    olsrv2::ENTRY,
+];
 pub const SCHEMES: &[SchemeEntry] = &[prm::ENTRY, lrcn::ENTRY, shortcut::ENTRY, repair::ENTRY];
 
 /// The command's references, the link layer, and the sections of a scenario, which a group of parameters would hide.

@@ -64,6 +64,11 @@ impl Router {
         self.protocol.needs().backlog
     }
 
+    /// See [`Protocol::may_loop`].
+    pub fn may_loop(&self) -> bool {
+        self.protocol.may_loop()
+    }
+
     #[inline]
     pub fn handle(&mut self, now: Time, input: Input) {
         self.context.now = now;

@@ -53,6 +53,11 @@ pub struct NextHopInfo {
 pub trait Protocol {
     fn needs(&self) -> Needs;
 
+    /// Whether its next hops may form a loop for a moment, as those of link state do. The loop checks then pass it over.
+    fn may_loop(&self) -> bool {
+        false
+    }
+
     /// Must lead, now or later, to one forward, deliver or drop of the packet.
     fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival);
 

@@ -1,4 +1,4 @@
-//! Random histories: links come and go, and nodes restart, while packets flow.
+//! Random histories: links come and go, and interfaces go down and up, while packets flow.
 
 use super::Network;
 
@@ -13,7 +13,7 @@ pub enum Step {
     Send(char, char, u8),
     /// Long enough for signals to have trends, and for schemes to act on them.
     Stream(char, char, f32),
-    Restart(char),
+    Flap(char),
     Wait(f64),
 }
 
@@ -28,7 +28,7 @@ impl Step {
             4..10 => Self::Cut(node, other),
             10..22 => Self::Send(node, destination, if random.bool() { REACTIVE } else { 0 }),
             22..24 => Self::Stream(node, destination, 0.8 * random.f32() - 0.6),
-            24 => Self::Restart(node),
+            24 => Self::Flap(node),
             25..33 => Self::Wait(0.6 * random.f64()),
             _ => Self::Wait(2.0 + 5.0 * random.f64()),
         }
@@ -60,7 +60,7 @@ impl Network {
                 self.drift(a, drift);
                 self.probe(a, b, 0.25);
             }),
-            Step::Restart(node) => [false, true].into_iter().for_each(|up| self.set_up(node, up)),
+            Step::Flap(node) => [false, true].into_iter().for_each(|up| self.set_up(node, up)),
             Step::Wait(seconds) => self.run(seconds),
         }
     }

@@ -15,6 +15,7 @@ use crate::router::{
 const HOP_TIME: Duration = Duration::from_millis(1);
 const THRESHOLD_DBM: f32 = -64.0;
 const DEFAULT_MARGIN_DB: f32 = 20.0;
+const TTL: usize = 64;
 const MAX_EVENTS: usize = 500_000;
 
 /// Nodes are letters.
@@ -55,6 +56,8 @@ pub struct Journey {
     pub path: String,
     pub delivered: bool,
     pub dropped: Option<DropReason>,
+    /// IP's TTL ended it.
+    pub expired: bool,
 }
 
 pub struct Network {
@@ -142,6 +145,13 @@ impl Network {
 
     pub fn nodes(&self) -> Vec<char> {
         self.routers.keys().copied().collect()
+    }
+
+    /// Puts another router in a node's place, as a reboot does. It knows nothing, not even its labels.
+    pub fn replace(&mut self, node: char, router: Router) {
+        self.routers.insert(node, router);
+        self.labels.retain(|&(holder, ..), _| holder != node);
+        self.set_up(node, true);
     }
 
     pub fn set_up(&mut self, node: char, up: bool) {
@@ -311,10 +321,11 @@ impl Network {
                     );
                     bytes[position] = choices[self.random.usize(..choices.len())];
                 }
-                // In place of IP's TTL.
-                if matches!(&payload, Payload::Data(packet) if self.damage > 0.0 && self.journeys[packet.handle as usize].path.len() > 64)
+                if let Payload::Data(packet) = &payload
+                    && let journey = &mut self.journeys[packet.handle as usize]
+                    && journey.path.len() > TTL
                 {
-                    return;
+                    return journey.expired = true;
                 }
                 let frame = self.frame(from, node);
                 let needs = self.routers[&node].needs();
@@ -356,7 +367,7 @@ impl Network {
             let fields = with_node_names(&line.fields);
             self.trace.push(format!("{:.3} {node} {} {fields}", self.now.as_secs_f64(), line.event));
         }
-        if may_change_routes && self.damage == 0.0 {
+        if may_change_routes && self.damage == 0.0 && !self.routers[&node].may_loop() {
             self.check_routes(node);
         }
         for output in outputs {

@@ -30,11 +30,15 @@ proptest! {
         seed in any::<u64>(),
     ) {
         let first_number = if near_wrap { f64::from(u32::MAX - 3) } else { 0.0 };
-        let settings = [("aodv.local_repair", f64::from(local_repair)), ("aodv.first_sequence_number", first_number)];
+        let settings = [("aodv.local_repair", f64::from(local_repair)), ("aodv.first_sequence_number", first_number),
+            ("dymo.first_sequence_number", first_number.min(65_532.0)),
+            // What these remember must end before the last packet.
+            ("dymo.max_idle_time", 20.0), ("dymo.max_blacklist_time", 20.0), ("aomdv.path_lifetime", 20.0)];
         let mut network = Network::build(&spec, NODES, &settings, feedback, seed);
         network.endure(steps, loss);
+        let may_loop = network.router('a').may_loop();
         // Without feedback a packet can vanish on a dead link.
-        prop_assert!(!feedback || network.journeys.iter().all(|journey| journey.delivered || journey.dropped.is_some()));
+        prop_assert!(!feedback || network.journeys.iter().all(|journey| journey.delivered || journey.dropped.is_some() || (may_loop && journey.expired)));
         prop_assert!(network.probe('f', 'a', 10.0).delivered, "{}", network.text());
     }
 

@@ -72,6 +72,7 @@ impl HostedRouter {
             overhearing,
             backlog,
             expired: self.router.wants_expired(),
+            may_loop: self.router.may_loop(),
         }
     }
 }

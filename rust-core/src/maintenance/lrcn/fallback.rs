@@ -48,10 +48,6 @@ impl Fallback {
         self.awaiting_volunteer.set((help.destination, caller), now + patience.max(config.wait));
     }
 
-    pub fn is_waiting(&self, call: Call) -> bool {
-        self.awaiting_volunteer.get(call).is_some()
-    }
-
     pub fn cancel(&mut self, call: Call) {
         self.awaiting_volunteer.cancel(call);
     }
@@ -88,8 +84,7 @@ impl Fallback {
     pub fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable, config: &Config) {
         let now = cx.now();
         while let Some(call @ (destination, caller)) = self.awaiting_volunteer.pop_due(now) {
-            let is_fading = cx.signal(caller).is_some_and(|signal| signal.is_falling());
-            if !is_fading || in_use(routes, now, config, call).is_none() {
+            if in_use(routes, now, config, call).is_none() {
                 continue;
             }
             if self.own.contains(destination, now) {

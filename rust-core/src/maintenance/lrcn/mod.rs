@@ -159,8 +159,9 @@ impl Lrcn {
         lrcn: Notification,
         volunteer: Neighbour,
     ) {
-        let key = cx.neighbour_at(lrcn.replaces).map(|caller| (lrcn.destination, caller));
-        let Some(key) = key.filter(|&key| self.fallback.is_waiting(key)) else { return };
+        let Some(key) = cx.neighbour_at(lrcn.replaces).map(|caller| (lrcn.destination, caller)) else {
+            return;
+        };
         if routes.replace(
             cx,
             lrcn.destination,

@@ -105,7 +105,7 @@ impl Aodv {
         let message = AodvMessage::Error(error);
         match only {
             Some(neighbour) => cx.unicast(message.with_ttl(1), neighbour),
-            None => self.broadcast(cx, &message, 1),
+            None => self.broadcast(cx, &message.with_ttl(1)),
         }
     }
 }

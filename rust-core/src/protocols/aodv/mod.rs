@@ -1,6 +1,5 @@
 //! AODV (RFC 3561), in a reading that cannot loop.
 
-mod blacklist;
 mod config;
 mod errors;
 mod hello;
@@ -12,7 +11,6 @@ pub mod wire;
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
-use blacklist::Blacklist;
 pub use config::Config;
 use hello::Hellos;
 use search::Search;
@@ -22,7 +20,7 @@ use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
 use crate::parts::{RateLimit, Recent, SeqNo, Timers, earliest};
 use crate::protocols::BaseEntry;
-use crate::protocols::shared::{Renewal, RouteTable, SendBuffer};
+use crate::protocols::shared::{Blacklist, Renewal, RouteTable, SendBuffer};
 use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
 
 pub const ENTRY: BaseEntry = BaseEntry {
@@ -38,8 +36,8 @@ pub const ENTRY: BaseEntry = BaseEntry {
     },
 };
 
-struct Aodv {
-    config: Config,
+pub(super) struct Aodv {
+    pub config: Config,
     searches: BTreeMap<Ipv4Addr, Search>,
     search_timers: Timers<Ipv4Addr>,
     last_request_id: u32,
@@ -51,12 +49,12 @@ struct Aodv {
     doubted: Recent<(Ipv4Addr, Neighbour)>,
     /// Errors sent in answer to data, by destination and recipient.
     warned: Recent<(Ipv4Addr, Option<Neighbour>)>,
-    blacklist: Blacklist,
+    pub blacklist: Blacklist,
     hellos: Hellos,
 }
 
 impl Aodv {
-    fn new(config: Config) -> Self {
+    pub fn new(config: Config) -> Self {
         Self {
             searches: BTreeMap::new(),
             search_timers: Timers::default(),
@@ -66,15 +64,15 @@ impl Aodv {
             error_limit: RateLimit::per_second(config.rerr_rate_limit),
             doubted: Recent::default(),
             warned: Recent::default(),
-            blacklist: Blacklist::default(),
+            blacklist: Blacklist::new(config.next_hop_wait(), config.blacklist_timeout()),
             hellos: Hellos::default(),
             config,
         }
     }
 
-    fn broadcast(&mut self, cx: &mut Context, message: &AodvMessage, ttl: u8) {
+    pub fn broadcast(&mut self, cx: &mut Context, message: &Message) {
         self.hellos.note_broadcast(cx.now());
-        cx.broadcast(&message.with_ttl(ttl), self.config.broadcast_jitter);
+        cx.broadcast(message, self.config.broadcast_jitter);
     }
 
     /// The sender of a request or reply is one hop away, though its number is unknown (6.5, 6.7).
@@ -122,7 +120,7 @@ impl Agent for Aodv {
         while let Some(destination) = self.search_timers.pop_due(cx.now()) {
             self.continue_search(cx, routes, destination);
         }
-        self.blacklist.on_wake(cx.now(), &self.config);
+        self.blacklist.on_wake(cx.now());
         self.hellos.on_wake(cx, routes, &self.config);
     }
 
@@ -171,6 +169,6 @@ impl Base for Aodv {
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
-        self.blacklist.on_unicast_failed(cx.now(), &self.config, neighbour);
+        self.blacklist.on_unicast_failed(cx.now(), neighbour);
     }
 }

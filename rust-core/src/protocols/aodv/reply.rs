@@ -49,14 +49,20 @@ impl Aodv {
         self.send_reply(cx, routes, reply);
     }
 
-    pub(super) fn send_reply(&mut self, cx: &mut Context, routes: &mut RouteTable, mut reply: Reply) {
+    pub(super) fn send_reply(&mut self, cx: &mut Context, routes: &mut RouteTable, reply: Reply) {
         let now = cx.now();
         let route = routes.entry(reply.originator, now);
         route.keep_alive(now + self.config.active_route_timeout);
         let Some(back) = route.shortest() else { return };
-        reply.ack_required = self.config.reply_ack || !cx.has_feedback(back.neighbour);
-        self.blacklist.on_reply_sent(now, &self.config, back.neighbour, reply.ack_required);
+        let reply = self.await_ack(cx, reply, back.neighbour);
         // ns-3's AODV relays a reply only while its IP TTL lasts.
-        cx.unicast(AodvMessage::Reply(reply).with_ttl(self.config.net_diameter), back.neighbour);
+        cx.unicast(reply.with_ttl(self.config.net_diameter), back.neighbour);
+    }
+
+    /// The reply as it must go to this neighbour, which is blacklisted if it does not arrive.
+    pub fn await_ack(&mut self, cx: &Context, reply: Reply, to: Neighbour) -> AodvMessage {
+        let ack_required = self.config.reply_ack || !cx.has_feedback(to);
+        self.blacklist.on_reply_sent(cx.now(), to, ack_required);
+        AodvMessage::Reply(Reply { ack_required, ..reply })
     }
 }

@@ -28,18 +28,18 @@ enum Attempt {
 
 impl Attempt {
     fn ring(ttl: u16, config: &Config) -> Self {
-        match u8::try_from(ttl) {
-            Ok(ttl) if ttl <= config.ttl_threshold && ttl < config.net_diameter => Self::Ring { ttl },
-            _ => Self::Flood { retry: 0 },
-        }
+        let ttl = u8::try_from(ttl).ok().filter(|&ttl| ttl < config.net_diameter);
+        ttl.map_or(Self::Flood { retry: 0 }, |ttl| Self::Ring { ttl })
     }
 
     /// Its TTL, the wait for a reply, and the attempt after it.
     fn plan(self, config: &Config) -> (u8, Duration, Option<Self>) {
         match self {
             Self::Ring { ttl } => {
-                let wider = Self::ring(u16::from(ttl) + u16::from(config.ttl_increment), config);
-                (ttl, config.ring_traversal_time(ttl), Some(wider))
+                // 6.4: the threshold ends the widening. The first ring may lie beyond it.
+                let wider = u16::from(ttl) + u16::from(config.ttl_increment);
+                let wider = if wider <= u16::from(config.ttl_threshold) { wider } else { u16::MAX };
+                (ttl, config.ring_traversal_time(ttl), Some(Self::ring(wider, config)))
             }
             Self::Flood { retry } => {
                 let again = (retry < config.rreq_retries).then_some(Self::Flood { retry: retry + 1 });
@@ -91,7 +91,8 @@ impl Aodv {
     /// A search before the break. It asks for the next number, and its failure changes nothing.
     pub(super) fn search_ahead(&mut self, cx: &mut Context, routes: &mut RouteTable, renewal: Renewal) {
         let (now, destination) = (cx.now(), renewal.destination);
-        let label = routes.entry(destination, now).label().filter(|label| label.is_finite());
+        let label =
+            routes.valid(destination, now).and_then(|route| route.label()).filter(|label| label.is_finite());
         let (Some(label), Some(originator), None) =
             (label, cx.own_address(), self.request_limit.reached_until(now))
         else {
@@ -110,7 +111,7 @@ impl Aodv {
         } else {
             Event::Repair(destination)
         });
-        self.broadcast(cx, &AodvMessage::Request(request), u8::try_from(ttl).unwrap_or(u8::MAX));
+        self.broadcast(cx, &AodvMessage::Request(request).with_ttl(u8::try_from(ttl).unwrap_or(u8::MAX)));
     }
 
     /// Sends the next request, or ends the search if there is none.
@@ -135,7 +136,7 @@ impl Aodv {
         if let Some(originator) = search.originator.filter(|&address| cx.is_own(address)).or(cx.own_address())
         {
             let request = self.new_request(now, routes, originator, destination);
-            self.broadcast(cx, &AodvMessage::Request(request), ttl);
+            self.broadcast(cx, &AodvMessage::Request(request).with_ttl(ttl));
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use crate::parts::codec::host_address;
+use crate::parts::codec::Reader;
 use crate::parts::{Label, SeqNo};
 use crate::router::{Bytes, Malformed, Message, MessageKind};
 
@@ -79,30 +79,13 @@ struct Extensions {
     avoid_below_db: Option<u8>,
 }
 
-struct Reader<'a>(&'a [u8]);
-
 impl Reader<'_> {
-    fn bytes<const N: usize>(&mut self) -> Result<[u8; N], Malformed> {
-        let (bytes, rest) = self.0.split_first_chunk().ok_or(Malformed("truncated"))?;
-        self.0 = rest;
-        Ok(*bytes)
-    }
-
-    fn word(&mut self) -> Result<u32, Malformed> {
-        self.bytes().map(u32::from_be_bytes)
-    }
-
-    fn host(&mut self) -> Result<Ipv4Addr, Malformed> {
-        host_address(self.word()?.into())
-    }
-
     /// Section 9.
     fn extensions(&mut self) -> Result<Extensions, Malformed> {
         let mut found = Extensions::default();
         while !self.0.is_empty() {
             let [kind, length] = self.bytes()?;
-            let (value, rest) = self.0.split_at_checked(length.into()).ok_or(Malformed("truncated"))?;
-            self.0 = rest;
+            let value = self.take(length.into())?;
             match kind {
                 HELLO_INTERVAL_EXTENSION => {
                     found.hello_interval = Some(Duration::from_millis(Reader(value).word()?.into()))

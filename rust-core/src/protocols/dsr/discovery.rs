@@ -33,7 +33,7 @@ impl Dsr {
         self.last_id = self.last_id.wrapping_add(1);
         let request = Request { id: self.last_id, targets: targets.to_vec(), passed: vec![origin] };
         // 3.4.4: so that nobody answers with the link that has just broken.
-        let error = if scope == Scope::Network(0) { self.last_error } else { self.last_error.take() };
+        let error = self.last_error.take();
         let options = Options { request: Some(request), error, ..Options::new(origin, Ipv4Addr::BROADCAST) };
         cx.broadcast(&options.with_ttl(ttl), self.config.broadcast_jitter);
         wait

@@ -1,22 +1,21 @@
 //! DSR (RFC 4728), without its optional flow state.
 
-mod acks;
 mod discovery;
 pub mod wire;
 
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use acks::Acks;
 use wire::{Options, RouteError};
 
 use super::source_routed::{Base, Header, LinkCache, MAX_NODES, Scope, SourceRoute, SourceRoutedProtocol};
 use crate::Time;
 use crate::parts::Recent;
 use crate::protocols::BaseEntry;
-use crate::protocols::shared::SendBuffer;
+use crate::protocols::shared::{Probes, SendBuffer, Verdict};
 use crate::router::{
-    BARE, Bytes, Context, HeaderFormat, Malformed, Message, Needs, Neighbour, Packet, Received, Recipient,
+    BARE, Bytes, Context, Event, HeaderFormat, Malformed, Message, Needs, Neighbour, Packet, Received,
+    Recipient,
 };
 
 pub const ENTRY: BaseEntry = BaseEntry {
@@ -29,13 +28,14 @@ pub const ENTRY: BaseEntry = BaseEntry {
         let (timeout, buffer) =
             (config.route_cache_timeout, SendBuffer::new(config.max_queue_len, config.send_buffer_timeout));
         let dsr = Dsr {
+            acks: Probes::new(config.ack_timeout, config.max_maint_rexmt, config.maint_holdoff_time),
             config,
             last_id: 0,
             seen: Recent::default(),
             replied: Recent::default(),
             shortened: Recent::default(),
             last_error: None,
-            acks: Acks::default(),
+            last_ack_id: 0,
         };
         Box::new(SourceRoutedProtocol::new(Box::new(dsr), timeout, buffer, spec, parameters))
     },
@@ -83,10 +83,20 @@ struct Dsr {
     shortened: Recent<(Ipv4Addr, Ipv4Addr)>,
     /// It rides on the next request.
     last_error: Option<RouteError>,
-    acks: Acks,
+    acks: Probes,
+    last_ack_id: u16,
 }
 
 impl Dsr {
+    /// 8.3.3.
+    fn ask_for_ack(&mut self, cx: &mut Context, neighbour: Neighbour) {
+        let Some(here) = cx.own_address() else { return };
+        self.last_ack_id = self.last_ack_id.wrapping_add(1);
+        let options =
+            Options { ack_request: Some(self.last_ack_id), ..Options::new(here, neighbour.address) };
+        cx.unicast(options.with_ttl(1), neighbour);
+    }
+
     fn send_along(&self, cx: &mut Context, cache: &LinkCache, options: &Options, ttl: u8, delay: Duration) {
         if let Some(to) = options.route.as_ref().and_then(|route| self.reach(cx, cache, route.target(), 1)) {
             cx.send(options.with_ttl(ttl), Recipient::One(to), delay);
@@ -148,7 +158,9 @@ impl Base for Dsr {
     }
 
     fn on_forward(&mut self, cx: &mut Context, to: Neighbour) {
-        self.acks.on_forward(cx, &self.config, to);
+        if self.acks.on_forward(cx, to) {
+            self.ask_for_ack(cx, to);
+        }
     }
 
     fn search(&mut self, cx: &mut Context, origin: Ipv4Addr, targets: &[Ipv4Addr], scope: Scope) -> Duration {
@@ -212,7 +224,13 @@ impl Base for Dsr {
         let mut options = Options::from_message(message.bytes)?;
         cx.own_address().into_iter().for_each(|here| cache.confirm(cx, &[here, message.from.address]));
         options.route.iter().for_each(|route| cache.confirm(cx, route.passed()));
-        learn_from(cx, cache, &options);
+        // 8.2.2: a later copy's error may name a link that a reply has proved since.
+        let is_copy = |request: &wire::Request| {
+            cx.is_own(options.source) || self.seen.contains((options.source, request.id), cx.now())
+        };
+        if !options.request.as_ref().is_some_and(is_copy) {
+            learn_from(cx, cache, &options);
+        }
         if options.request.is_some() {
             self.on_request(cx, cache, options, message.ttl);
         } else if cx.is_own(options.destination) {
@@ -224,7 +242,7 @@ impl Base for Dsr {
                     message.from,
                 );
             }
-            options.ack.into_iter().for_each(|_| self.acks.on_ack(cx.now(), &self.config, message.from));
+            options.ack.into_iter().for_each(|_| self.acks.on_ack(cx.now(), message.from));
         } else if message.ttl > 1
             && options.route.as_mut().is_some_and(|route| cx.is_own(route.target()) && route.advance())
         {
@@ -263,7 +281,14 @@ impl Base for Dsr {
     }
 
     fn on_wake(&mut self, cx: &mut Context, cache: &mut LinkCache) {
-        self.acks.on_wake(cx, &self.config, cache);
+        while let Some((neighbour, verdict)) = self.acks.pop_due(cx.now()) {
+            if verdict == Verdict::AskAgain {
+                self.ask_for_ack(cx, neighbour);
+            } else {
+                cache.remove_own(cx, neighbour.address);
+                cx.report(Event::LinkBreak(neighbour));
+            }
+        }
     }
 
     fn deadline(&self) -> Option<Time> {

@@ -95,7 +95,7 @@ impl NextHopProtocol {
             if let Some(from) = from {
                 route.add_precursor(from);
             }
-            if let Some(to) = route.choose(cx.random()) {
+            if let Some(to) = self.agents.base.choose(route, cx.random()) {
                 packet.header = self
                     .agents
                     .schemes
@@ -126,8 +126,8 @@ impl NextHopProtocol {
             // The break itself has been reported.
             cx.drop_packet(packet, DropReason::LinkBreak);
         } else {
-            cx.drop_packet(packet, DropReason::NoRoute);
-            self.agents.base.report_no_route(cx, &mut self.routes, destination, from);
+            cx.drop_packet(packet.clone(), DropReason::NoRoute);
+            self.agents.base.report_undeliverable(cx, &mut self.routes, &packet, from);
         }
     }
 

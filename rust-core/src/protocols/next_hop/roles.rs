@@ -73,6 +73,22 @@ pub trait Base: Agent {
         from: Option<Neighbour>,
     );
 
+    /// [`Base::report_no_route`], for a base that needs more of the packet.
+    fn report_undeliverable(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        packet: &Packet,
+        from: Option<Neighbour>,
+    ) {
+        self.report_no_route(cx, routes, packet.destination, from);
+    }
+
+    /// The next hop for a packet.
+    fn choose(&self, route: &Route, random: &mut fastrand::Rng) -> Option<Neighbour> {
+        route.choose(random)
+    }
+
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);
 
     /// The routing header of a packet on which no scheme puts one.

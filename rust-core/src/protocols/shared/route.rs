@@ -88,7 +88,6 @@ impl Route {
         let was_valid = self.is_valid();
         self.prune();
         if was_valid && !self.is_valid() && !self.held {
-            self.give_up();
             self.precursors.clear();
         }
         self
@@ -118,8 +117,18 @@ impl Route {
         self.label
     }
 
+    /// For requests and errors. A route that has expired counts as given up here (RFC 3561, 6.1), but keeps its label,
+    /// so that the node can take a place on that route again.
     pub fn number(&self) -> Option<SeqNo> {
-        self.label.map(|label| label.number)
+        let has_expired = !self.is_valid() && !self.held;
+        self.label
+            .map(|label| if has_expired && label.is_finite() { label.number.next() } else { label.number })
+    }
+
+    /// Takes a label if it is better, whatever the next hops give. Those with an older number go.
+    pub fn take_label(&mut self, label: Label) {
+        self.next_hops.retain(|hop| hop.label.is_some_and(|held| !label.number.is_newer_than(held.number)));
+        self.improve(label);
     }
 
     /// The distance of the route, or of the last one that there was.
@@ -238,6 +247,13 @@ impl Route {
 
     pub fn keep_alive(&mut self, until: Time) {
         if let Some(hop) = self.next_hops.iter_mut().find(|hop| hop.primary) {
+            hop.expires = hop.expires.max(until);
+        }
+    }
+
+    /// [`Route::keep_alive`], for any next hop.
+    pub fn prolong(&mut self, neighbour: Neighbour, until: Time) {
+        for hop in self.next_hops.iter_mut().filter(|hop| hop.neighbour == neighbour) {
             hop.expires = hop.expires.max(until);
         }
     }

@@ -26,6 +26,9 @@ pub struct LinkCache {
     /// Both ways, with when each was last seen.
     links: Table<Ipv4Addr, Vec<(Ipv4Addr, Time)>>,
     broken: Recent<(Ipv4Addr, Ipv4Addr)>,
+    /// Neighbours that this node has itself failed to reach.
+    unreached: Recent<Ipv4Addr>,
+    has_grown: bool,
 }
 
 /// The cheapest ways from this node.
@@ -59,7 +62,14 @@ fn key(cx: &Context, node: Ipv4Addr) -> Ipv4Addr {
 
 impl LinkCache {
     pub fn new(lifetime: Duration, span: u8) -> Self {
-        Self { lifetime, span, links: Table::default(), broken: Recent::default() }
+        Self {
+            lifetime,
+            span,
+            links: Table::default(),
+            broken: Recent::default(),
+            unreached: Recent::default(),
+            has_grown: false,
+        }
     }
 
     /// From a route that may be out of date.
@@ -77,8 +87,13 @@ impl LinkCache {
                 let links = self.links.entry(from);
                 let has_room = links.len() < MAX_LISTED;
                 match links.iter_mut().find(|link| link.0 == to) {
-                    Some(link) => link.1 = now,
-                    None if has_room => links.push((to, now)),
+                    Some(link) => {
+                        self.has_grown |= std::mem::replace(&mut link.1, now) + self.lifetime <= now
+                    }
+                    None if has_room => {
+                        links.push((to, now));
+                        self.has_grown = true;
+                    }
                     None => {}
                 }
             }
@@ -88,8 +103,12 @@ impl LinkCache {
     /// From a route that has just been seen to work.
     pub fn confirm(&mut self, cx: &Context, nodes: &[Ipv4Addr]) {
         for (from, to) in nodes.windows(2).map(|pair| (key(cx, pair[0]), key(cx, pair[1]))) {
-            self.broken.remove((from, to));
-            self.broken.remove((to, from));
+            for (from, to) in [(from, to), (to, from)] {
+                self.broken.remove((from, to));
+                if from == HERE {
+                    self.unreached.remove(to);
+                }
+            }
         }
         self.learn(cx, nodes);
     }
@@ -103,11 +122,18 @@ impl LinkCache {
     }
 
     pub fn remove_own(&mut self, cx: &Context, neighbour: Ipv4Addr) {
+        self.unreached.insert(neighbour, cx.now(), BROKEN_MEMORY);
         self.remove(cx, HERE, neighbour);
     }
 
+    /// Whether it has gained a link since the last call.
+    pub fn take_growth(&mut self) -> bool {
+        std::mem::take(&mut self.has_grown)
+    }
+
+    /// Another node's error does not count: a relay tries the link that a route names (RFC 4728, 8.1.5).
     pub fn is_own_broken(&self, now: Time, neighbour: Ipv4Addr) -> bool {
-        self.broken.contains((HERE, neighbour), now)
+        self.unreached.contains(neighbour, now)
     }
 
     /// `zone` gives the first nodes and their distances, in place of this node's own links.

@@ -73,6 +73,7 @@ impl SourceRoutedProtocol {
 
     /// Sends what has waited, if the cache has a route for it now.
     fn settle(&mut self, cx: &mut Context) {
+        self.cache.take_growth();
         let found: Vec<_> = self
             .searches
             .keys()
@@ -90,6 +91,13 @@ impl SourceRoutedProtocol {
                 Some(repair) => repair.put_back(repair::Held { packet, ..held }),
                 None => self.give_up(cx, packet, &held.route),
             }
+        }
+    }
+
+    /// RFC 4728, 4.1: a route counts however it was learned.
+    fn settle_if_grown(&mut self, cx: &mut Context) {
+        if self.cache.take_growth() {
+            self.settle(cx);
         }
     }
 
@@ -144,7 +152,10 @@ impl Protocol for SourceRoutedProtocol {
             };
         }
         match (self.decode(cx, &packet, arrival), arrival, &mut self.mesh) {
-            (Ok(Some(header)), Arrival::Received(frame), _) => self.receive(cx, packet, header, frame),
+            (Ok(Some(header)), Arrival::Received(frame), _) => {
+                self.receive(cx, packet, header, frame);
+                self.settle_if_grown(cx);
+            }
             (Ok(Some(mut header)), ..) => {
                 header.route.gap -= 1;
                 self.send(cx, packet, header);
@@ -187,6 +198,7 @@ impl Protocol for SourceRoutedProtocol {
         if let Some((shortcut, sender)) = self.shortcut.as_mut().zip(sender) {
             shortcut.on_overheard(cx, self.base.as_mut(), &self.cache, sender, &route);
         }
+        self.settle_if_grown(cx);
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {

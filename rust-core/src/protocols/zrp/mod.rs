@@ -174,7 +174,16 @@ impl Base for Zrp {
             ZrpMessage::Query(query) => self.on_query(cx, cache, query),
             ZrpMessage::Routed(mut route, news) => {
                 match news {
-                    News::Route(ref nodes) => cache.learn(cx, nodes),
+                    News::Route(ref nodes) => {
+                        // The reply has just crossed these links, and its sender has the node after itself in its zone.
+                        cache
+                            .confirm(cx, &route.nodes[..route.next + usize::from(cx.is_own(route.target()))]);
+                        nodes
+                            .windows(2)
+                            .filter(|link| link[0] == route.nodes[0])
+                            .for_each(|link| cache.confirm(cx, link));
+                        cache.learn(cx, nodes);
+                    }
                     News::Failure(from, to) => cache.remove(cx, from, to),
                 }
                 if !cx.is_own(route.target()) || route.advance() {

@@ -1,0 +1,153 @@
+//! Every copy of a request may add a way back, and each reply takes one that no other has taken.
+
+use std::net::Ipv4Addr;
+
+use super::paths::{Path, advertise};
+use super::wire::PathTag;
+use super::{Aomdv, RequestId};
+use crate::protocols::aodv::wire::{AodvMessage, Reply, Request};
+use crate::protocols::shared::{NextHop, Route, RouteTable, Trail};
+use crate::router::{Context, Neighbour, Received};
+
+impl Aomdv {
+    pub(super) fn on_request(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        request: Request,
+        tag: PathTag,
+        received: &Received,
+    ) {
+        let (now, from, id) = (cx.now(), received.from, (request.originator, request.id));
+        if cx.is_own(request.originator) || self.aodv.blacklist.contains(from, now) {
+            return;
+        }
+        let is_new = self.aodv.is_new_request(cx, &request);
+        let expires = now + self.aodv.config.path_discovery_time();
+        let way_back = Path {
+            end: request.originator,
+            next_hop: from,
+            label: request.originator_label,
+            last_hop: tag.last_hop,
+            expires,
+        };
+        let is_added = self.paths.add(cx, routes, way_back);
+        if cx.is_own(request.destination) {
+            return self.reply_as_destination(cx, routes, &request, from);
+        }
+        if routes.valid(request.destination, now).is_some_and(|route| request.may_be_answered_by(route, from))
+        {
+            if is_added || is_new {
+                self.offer_path(cx, routes, request.destination, id, None);
+            }
+        } else if is_new && received.ttl > 1 {
+            self.rebroadcast(cx, routes, request, received.ttl - 1);
+        }
+    }
+
+    fn rebroadcast(&mut self, cx: &mut Context, routes: &mut RouteTable, mut request: Request, ttl: u8) {
+        request.raise_wanted(routes, cx.now());
+        let route = routes.entry(request.originator, cx.now());
+        let Some((label, back)) = advertise(route).zip(route.shortest()) else { return };
+        request.originator_label = label;
+        let tag = self.tag(request.originator, back.neighbour, request.id);
+        self.aodv.broadcast(cx, &tag.on(&AodvMessage::Request(request), ttl));
+    }
+
+    /// It answers each neighbour, disjoint or not: the ways back part again further on.
+    fn reply_as_destination(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        request: &Request,
+        from: Neighbour,
+    ) {
+        let (now, id) = (cx.now(), (request.originator, request.id));
+        let is_answered = !self.spent.insert_new((id, request.originator, from), now, Trail::LIFETIME);
+        if is_answered
+            || !(0..self.config.max_paths)
+                .any(|count| self.replies.insert_new((id, count), now, Trail::LIFETIME))
+        {
+            return;
+        }
+        request.destination_number.into_iter().for_each(|wanted| routes.catch_up(wanted));
+        let reply = Reply {
+            ack_required: false,
+            destination: request.destination,
+            label: routes.own_label(),
+            originator: request.originator,
+            lifetime: self.config.path_lifetime,
+        };
+        self.send_reply(cx, reply, PathTag { last_hop: request.destination, request_id: request.id }, from);
+    }
+
+    pub(super) fn on_reply(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        reply: Reply,
+        tag: PathTag,
+        from: Neighbour,
+    ) {
+        if reply.ack_required {
+            cx.unicast(AodvMessage::ReplyAck.with_ttl(1), from);
+        }
+        if cx.is_own(reply.destination) {
+            return;
+        }
+        let expires = cx.now() + reply.lifetime;
+        self.paths.add(
+            cx,
+            routes,
+            Path {
+                end: reply.destination,
+                next_hop: from,
+                label: reply.label,
+                last_hop: tag.last_hop,
+                expires,
+            },
+        );
+        if !cx.is_own(reply.originator) {
+            self.offer_path(cx, routes, reply.destination, (reply.originator, tag.request_id), Some(from));
+        }
+    }
+
+    /// Pairs a path to the destination with a way back, if this request has spent neither.
+    fn offer_path(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+        id: RequestId,
+        preferred: Option<Neighbour>,
+    ) -> Option<()> {
+        let (now, (originator, request_id)) = (cx.now(), id);
+        let unspent = |route: &Route, end, preferred| {
+            let hops =
+                route.next_hops().iter().filter(|hop| !self.spent.contains((id, end, hop.neighbour), now));
+            hops.min_by_key(|hop| (Some(hop.neighbour) != preferred, hop.distance())).copied()
+        };
+        let back: NextHop = unspent(routes.get(originator, now)?, originator, None)?;
+        let route = routes.get(destination, now)?;
+        let onward = unspent(route, destination, preferred)?;
+        let label = advertise(route)?;
+        route.add_precursor(back.neighbour);
+        routes.entry(originator, now).add_precursor(onward.neighbour);
+        for spent in [(id, originator, back.neighbour), (id, destination, onward.neighbour)] {
+            self.spent.insert(spent, now, Trail::LIFETIME);
+        }
+        let reply =
+            Reply { ack_required: false, destination, label, originator, lifetime: onward.expires - now };
+        self.send_reply(cx, reply, self.tag(destination, onward.neighbour, request_id), back.neighbour);
+        Some(())
+    }
+
+    fn tag(&self, end: Ipv4Addr, next_hop: Neighbour, request_id: u32) -> PathTag {
+        PathTag { last_hop: self.paths.last_hop(end, next_hop).unwrap_or(next_hop.address), request_id }
+    }
+
+    fn send_reply(&mut self, cx: &mut Context, reply: Reply, tag: PathTag, to: Neighbour) {
+        let reply = self.aodv.await_ack(cx, reply, to);
+        cx.unicast(tag.on(&reply, self.aodv.config.net_diameter), to);
+    }
+}

@@ -1,0 +1,191 @@
+//! Neighbour discovery (NHDP, RFC 6130, with RFC 7181, 15): links, and what lies one hop behind each.
+//!
+//! Nothing has a timer. Each fact carries the time at which it ends.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use super::wire::{Hello, Metric, Roles, Status};
+use crate::Time;
+use crate::parts::MAX_LISTED;
+use crate::router::{Context, Neighbour};
+
+#[derive(Clone, Copy, Debug)]
+pub struct TwoHop {
+    pub address: Ipv4Addr,
+    /// From the neighbour's side.
+    pub metric_in: Option<Metric>,
+    pub metric_out: Option<Metric>,
+    pub until: Time,
+}
+
+/// A link, with what its last HELLO said of the router at its end.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub originator: Ipv4Addr,
+    /// Those of the interface come first.
+    pub addresses: Vec<Ipv4Addr>,
+    pub interface_addresses: usize,
+    pub willingness: Roles<u8>,
+    /// Whether it has chosen this node as a relay.
+    pub is_selector: Roles<bool>,
+    pub metric_in: Metric,
+    pub metric_out: Option<Metric>,
+    pub heard_until: Time,
+    pub symmetric_until: Time,
+    /// By address.
+    pub two_hops: Vec<TwoHop>,
+}
+
+impl Link {
+    /// The metric towards the neighbour, while the link works both ways.
+    pub fn symmetric(&self, now: Time) -> Option<Metric> {
+        self.metric_out.filter(|_| now < self.symmetric_until)
+    }
+
+    pub fn status(&self, now: Time) -> Status {
+        match self.symmetric(now) {
+            Some(_) => Status::Symmetric,
+            None if now < self.heard_until => Status::Heard,
+            None => Status::Lost,
+        }
+    }
+
+    pub fn two_hops(&self, now: Time) -> impl Iterator<Item = &TwoHop> {
+        self.two_hops.iter().filter(move |hop| now < hop.until)
+    }
+
+    /// RFC 6130, 12.6. A HELLO need not list every neighbour. Returns whether a route may have changed.
+    fn learn_two_hops(&mut self, cx: &Context, hello: &Hello) -> bool {
+        let (now, mut has_changed) = (cx.now(), false);
+        self.two_hops.retain(|hop| now < hop.until);
+        for listing in &hello.listings {
+            let (address, metrics) = (listing.address, listing.metrics);
+            if cx.is_own(address) || self.addresses.contains(&address) {
+                continue;
+            }
+            let until = now + hello.validity;
+            let hop =
+                TwoHop { address, metric_in: metrics.neighbour_in, metric_out: metrics.neighbour_out, until };
+            match (self.two_hops.binary_search_by_key(&address, |hop| hop.address), listing.is_symmetric()) {
+                (Ok(at), true) => {
+                    let old = std::mem::replace(&mut self.two_hops[at], hop);
+                    has_changed |= old.metric_out != hop.metric_out || until < old.until;
+                    continue;
+                }
+                (Ok(at), false) => _ = self.two_hops.remove(at),
+                (Err(at), true) if self.two_hops.len() < MAX_LISTED => self.two_hops.insert(at, hop),
+                _ => continue,
+            }
+            has_changed = true;
+        }
+        has_changed
+    }
+}
+
+pub struct Neighbourhood {
+    /// How long a lost link is still reported.
+    hold_time: Duration,
+    links: BTreeMap<Neighbour, Link>,
+}
+
+impl Neighbourhood {
+    pub fn new(hold_time: Duration) -> Self {
+        Self { hold_time, links: BTreeMap::new() }
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = (Neighbour, &Link)> {
+        self.links.iter().map(|(&neighbour, link)| (neighbour, link))
+    }
+
+    /// Each with its metric towards the neighbour.
+    pub fn symmetric(&self, now: Time) -> impl Iterator<Item = (Neighbour, &Link, Metric)> {
+        self.links().filter_map(move |(neighbour, link)| Some((neighbour, link, link.symmetric(now)?)))
+    }
+
+    pub fn link(&self, neighbour: Neighbour) -> Option<&Link> {
+        self.links.get(&neighbour)
+    }
+
+    /// RFC 6130, 12.5. Returns whether a route may have changed.
+    pub fn on_hello(&mut self, cx: &Context, from: Neighbour, hello: &Hello, metric_in: Metric) -> bool {
+        let (now, until) = (cx.now(), cx.now() + hello.validity);
+        let Some(interface) = cx.interface(from.interface) else { return false };
+        if self.links.len() >= MAX_LISTED && !self.links.contains_key(&from) {
+            return false;
+        }
+        let link = self.links.entry(from).or_insert_with(|| Link {
+            originator: hello.originator,
+            addresses: Vec::new(),
+            interface_addresses: 0,
+            willingness: hello.willingness,
+            is_selector: Roles::default(),
+            metric_in,
+            metric_out: None,
+            heard_until: until,
+            symmetric_until: Time::ZERO,
+            two_hops: Vec::new(),
+        });
+        let before = (link.symmetric(now), link.originator, link.willingness);
+        if before.0.is_none() {
+            (link.two_hops, link.is_selector) = Default::default();
+        }
+        let addresses = hello.this_interface.iter().chain(&hello.other_interfaces).take(MAX_ADDRESSES);
+        let has_new_addresses = !link.addresses.iter().eq(addresses.clone());
+        if has_new_addresses {
+            link.addresses = addresses.copied().collect();
+        }
+        (link.originator, link.interface_addresses) = (hello.originator, hello.this_interface.len());
+        (link.willingness, link.metric_in) = (hello.willingness, metric_in);
+        let is_here = |address| interface.address == address || interface.aliases.contains(&address);
+        let on_this_link =
+            hello.listings.iter().find(|listing| listing.link.is_some() && is_here(listing.address));
+        match on_this_link {
+            Some(listing) if listing.link == Some(Status::Lost) => {
+                link.symmetric_until = link.symmetric_until.min(now)
+            }
+            Some(listing) => {
+                (link.symmetric_until, link.is_selector) = (until, listing.is_relay);
+                link.metric_out = listing.metrics.link_in.or(link.metric_out);
+            }
+            None => {}
+        }
+        link.heard_until = until.max(link.symmetric_until);
+        let has_new_two_hops = link.symmetric(now).is_some() && link.learn_two_hops(cx, hello);
+        has_new_two_hops
+            || has_new_addresses
+            || before != (link.symmetric(now), link.originator, link.willingness)
+    }
+
+    /// The device could not reach the neighbour. Returns whether the link was in use.
+    pub fn lose(&mut self, neighbour: Neighbour, now: Time) -> bool {
+        let Some(link) = self.links.get_mut(&neighbour).filter(|link| link.symmetric(now).is_some()) else {
+            return false;
+        };
+        (link.heard_until, link.symmetric_until) = (now, now);
+        true
+    }
+
+    /// Links of an interface that is down stay as lost, so that other interfaces report the loss.
+    pub fn lose_interface(&mut self, interface: u32, now: Time) {
+        for (_, link) in self.links.iter_mut().filter(|(neighbour, _)| neighbour.interface == interface) {
+            (link.heard_until, link.symmetric_until) =
+                (link.heard_until.min(now), link.symmetric_until.min(now));
+        }
+    }
+
+    pub fn forget_old(&mut self, now: Time) {
+        self.links.retain(|_, link| now < link.heard_until + self.hold_time);
+    }
+
+    /// Whether the link is no longer symmetric, and that is still news (the Lost Neighbor Set).
+    pub fn was_lost(&self, link: &Link, now: Time) -> bool {
+        link.symmetric(now).is_none()
+            && link.metric_out.is_some()
+            && now < link.symmetric_until + self.hold_time
+    }
+}
+
+/// Of one neighbour.
+const MAX_ADDRESSES: usize = 8;
