@@ -5,7 +5,8 @@
 use std::net::Ipv4Addr;
 
 use routemend_core::maintenance::{lrcn, prm, repair, shortcut};
-use routemend_core::protocols::{aodv, dsr, ira, mend, ssa, zrp};
+use routemend_core::parts::rfc5444;
+use routemend_core::protocols::{aodv, aomdv, dsr, dymo, ira, mend, olsrv2, ssa, zrp};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     _ = mend::wire::Complaint::parse(bytes);
@@ -21,6 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         shortcut::wire::Stamp,
         shortcut::wire::Offer,
         aodv::wire::AodvMessage,
+        dymo::wire::DymoMessage,
         ira::wire::IraMessage,
         mend::wire::Stamp,
         mend::wire::MendMessage,
@@ -28,4 +30,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         zrp::wire::ZrpMessage
     );
     let _ = std::hint::black_box(dsr::wire::Options::parse(source, destination, bytes));
+    _ = aodv::wire::AodvMessage::parse(bytes).map(|(message, _)| aomdv::wire::PathTag::parse(&message, bytes));
+    for sealed in rfc5444::Packet::parse(bytes).into_iter().flat_map(|packet| packet.messages) {
+        _ = sealed.relayed();
+        _ = sealed.open().map(|message| (olsrv2::wire::Hello::read(message.clone(), source), olsrv2::wire::Tc::read(message)));
+    }
 });

@@ -19,6 +19,8 @@ const STUDIES: [(&str, &str); 4] = [
     ("ira", include_str!("ira.toml")),
     ("optimization", include_str!("optimization.toml")),
 ];
+/// The IRA study had these in earlier releases, so scripts name them.
+const STAND_INS: [&str; 2] = ["aodv", "ns3-olsr"];
 const SPEED_KEY: &str = "mobility.max_speed";
 const FULL_SEEDS: u64 = 10;
 
@@ -41,6 +43,9 @@ pub struct Arguments {
     /// Gives this protocol alone the duration of --quick, since it is slow to simulate
     #[arg(long, value_name = "SPEC", value_delimiter = ',')]
     shorten: Vec<Protocol>,
+    /// Changes a key of every run, such as radio.standard=g
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
     #[command(flatten)]
     placement: Placement,
 }
@@ -82,8 +87,13 @@ pub fn reproduce(arguments: &Arguments) -> Result<(), Error> {
     }
     let is_run =
         |protocol| plans.iter().flat_map(|(plan, _)| &plan.series).any(|series| series.protocol == protocol);
-    if let Some(absent) = arguments.shorten.iter().find(|&protocol| !is_run(protocol.clone())) {
-        return Err(Error::BadInput(format!("--shorten: the study does not run {absent}")));
+    let has_ira = plans.iter().any(|(plan, _)| plan.series.iter().any(|series| series.name() == "olsrv2"));
+    for absent in arguments.shorten.iter().filter(|&protocol| !is_run(protocol.clone())) {
+        let problem = format!("--shorten: the study does not run {absent}");
+        if !has_ira || !STAND_INS.contains(&absent.to_string().as_str()) {
+            return Err(Error::BadInput(problem));
+        }
+        eprintln!("routemend: {problem}");
     }
     // One study's failed run does not keep the others from being done.
     let outcomes: Vec<_> =
@@ -135,6 +145,13 @@ impl Arguments {
         }
         let mut base = Draft::open(Path::new(&scenario))?;
         settings.iter().try_for_each(|setting| base.apply(setting)).map_err(Error::BadInput)?;
+        for setting in &self.settings {
+            base.apply(setting).map_err(|problem| Error::BadInput(format!("--set: {problem}")))?;
+            study.variant += &format!(" --set {setting}");
+        }
+        if !self.settings.is_empty() {
+            study.notes.insert(0, format!("This is not the paper's set-up: {}.", self.settings.join(", ")));
+        }
         let axis = Axis { key: SPEED_KEY.to_owned(), values: speeds.iter().map(f64::to_string).collect() };
         let axes = (!speeds.is_empty()).then_some(axis).into_iter().collect();
         Ok(Plan { format: FORMAT, base, series, axes, seeds, study: Some(study) })

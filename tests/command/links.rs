@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, ONE_FLOW, assert_accounted, count, events, real};
 
-const BASES: [&str; 6] = ["aodv", "dsr", "ssa", "zrp", "ira", "mend"];
+const BASES: [&str; 9] = ["aodv", "dsr", "ssa", "zrp", "ira", "mend", "aomdv", "dymo", "olsrv2"];
 
 /// Six nodes within 10 m. From 8 s each sends the next a burst of 20 packets every 20 ms, far more than the air takes.
 fn crowd() -> Folder {

@@ -42,6 +42,24 @@ fn tshark_reads_dsr_and_its_source_routes() {
 }
 
 #[test]
+fn tshark_reads_every_packet_of_dymo_olsrv2_and_aomdv() {
+    let cases = [
+        ("dymo --set dymo.reply_ack=true", "packetbb.msg.type", &["224", "225", "226", "227"][..]),
+        ("olsrv2", "packetbb.msg.type", &["0", "1"]),
+        ("olsrv2 --set olsrv2.airtime=true --set radio.fading=2", "packetbb.msg.type", &["0", "1"]),
+        ("aomdv", "aodv.type", &["1", "2", "3"]),
+    ];
+    for (protocol, field, types) in cases {
+        let folder = Folder::new();
+        folder.result(&format!("{SMALL} --radio fast --pcap captures -p {protocol}"));
+        let read = merge_captures(&folder);
+        let found = read(&format!("-Y {field} -T fields -e {field}"));
+        assert_eq!(found.trim().split([',', '\n']).collect::<BTreeSet<_>>(), types.iter().copied().collect());
+        assert_eq!(read("-Y _ws.malformed||packetbb.error||(udp.port==269&&!packetbb)"), "", "{protocol}");
+    }
+}
+
+#[test]
 fn the_trace_agrees_with_the_result() {
     let folder = Folder::new();
     let result = folder.result(&format!("{SMALL} -p aodv --trace run.tr"));

@@ -81,7 +81,7 @@ fn every_study_ends_in_a_verdict_for_each_claim() {
         assert!(page.contains("Cut down") && page.rsplit("<h2>").next().unwrap().starts_with("Verdicts"));
         assert!(folder.list(&format!("o/{study}/figures")).contains(&format!("{figure}.svg")));
     }
-    assert!(browse(&folder, "o/ira/report.html").contains("aodv (for DYMO)"));
+    assert!(browse(&folder, "o/ira/report.html").contains("olsrv2"));
     assert!(browse(&folder, "o/report.html").contains("href=\"lrcn/report.html\""));
 
     let more = folder.succeed("reproduce prm --quick --out o/prm").stdout;

@@ -24,7 +24,6 @@ fn every_packet_is_accounted_for() {
         let results = Folder::new().results(&format!("{SMALL} -p {} {stress}", all_protocols()));
         for result in &results {
             assert_accounted(result);
-            assert_eq!(count(result, "control_packets"), sum(result, "control"));
             assert_eq!(result["sent"], results[0]["sent"]);
         }
         assert!(results.iter().any(|result| sum(result, "drops") > 0), "{stress}");

@@ -179,6 +179,10 @@ impl Network {
         self.links.extend(Self::pairs(paths).into_iter().map(|pair| (pair, margin_db)));
     }
 
+    pub fn set_margin_one_way(&mut self, from: char, to: char, margin_db: f32) {
+        self.links.insert((from, to), margin_db);
+    }
+
     /// Changes the margin of all of a node's links.
     pub fn drift(&mut self, node: char, change_db: f32) {
         for (_, margin) in self.links.iter_mut().filter(|((from, to), _)| [*from, *to].contains(&node)) {

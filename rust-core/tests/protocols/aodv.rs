@@ -82,8 +82,9 @@ fn use_keeps_a_route_alive_and_rest_ends_it() {
     assert!(network.stream('a', 'c', 20).iter().all(|journey| journey.delivered));
     assert_eq!(network.count("discovery"), 1);
     network.run(3.0);
-    assert_eq!(network.label('a', 'c'), Some(unreachable(1)));
+    assert_eq!(network.next_hops('a', 'c'), "");
     assert_eq!(network.count("rerr") + network.count("hello"), 0);
+    assert!(network.probe('a', 'c', 1.0).delivered && network.count("dst=c wants=1") == 2);
 }
 
 #[test]
@@ -206,4 +207,17 @@ fn a_relay_that_searches_for_itself_still_warns_its_senders() {
     network.send('b', 'd');
     network.probe('a', 'd', 0.05);
     assert_eq!((network.count("b control type=rerr to=a"), network.next_hops('a', 'd')), (1, String::new()));
+}
+
+#[test]
+fn the_search_after_a_loss_begins_two_hops_beyond_the_old_route() {
+    let mut network = Network::new("aodv", "abcdefg", &[]);
+    network.probe('a', 'g', 2.0);
+    network.cut("ab");
+    network.trace.clear();
+    network.probe('a', 'g', 1.0);
+    assert_eq!(
+        ["ttl=8", "ttl=35"].map(|ttl| network.count(&format!("a control type=rreq to=all {ttl}"))),
+        [1, 1]
+    );
 }

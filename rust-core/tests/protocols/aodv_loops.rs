@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use routemend_core::parts::SeqNo;
 use routemend_core::protocols::aodv::wire::{AodvMessage, Reply, Request, RouteError};
-use routemend_core::router::Message;
+use routemend_core::router::{Message, Parameters, Router};
 use routemend_core::testing::{Network, address, label, unreachable};
 
 /// Gives the test a network with a route from a to d, and d's number.
@@ -170,4 +170,16 @@ fn a_reply_that_improves_nothing_goes_on_even_to_the_next_hop() {
         "{}",
         network.text()
     );
+}
+
+/// The rule needs labels never to be forgotten. b asks with none, and s answers with its route through b.
+#[test]
+#[should_panic(expected = "a loop through b towards d")]
+fn a_node_that_loses_its_state_can_close_a_loop() {
+    let mut network = Network::new("aodv", "sabd", &[]);
+    network.probe('s', 'd', 1.0);
+    network.cut("bd");
+    network.join("sb");
+    network.replace('b', Router::new(&"aodv".parse().unwrap(), &Parameters::default(), 1));
+    network.probe('b', 'd', 1.0);
 }

@@ -1,9 +1,10 @@
 //! DSR against RFC 4728, and the schemes on it.
 
+use routemend_core::maintenance::prm::wire::{Purpose, Watermark};
 use routemend_core::protocols::dsr::wire::{Options, Request, RouteError};
 use routemend_core::protocols::source_routed::SourceRoute;
 use routemend_core::router::DropReason;
-use routemend_core::testing::{Network, address};
+use routemend_core::testing::{Network, address, label};
 
 fn nodes(names: &str) -> Vec<std::net::Ipv4Addr> {
     names.chars().map(address).collect()
@@ -163,4 +164,74 @@ fn prm_moves_packets_to_its_mesh_and_back_to_the_base() {
     network.join("sxyd");
     assert_eq!(network.stream('s', 'd', 3)[11].path, "sxyd");
     assert!(network.count("u control type=prm_error") > 0);
+}
+
+#[test]
+fn a_route_learned_from_data_releases_what_waits() {
+    // a relays the data in the first case, and overhears it in the second.
+    for (links, route) in [("xad", "xad"), ("xyd ay", "xyd")] {
+        let mut network = Network::new("dsr", links, &[]);
+        network.muted.insert(('a', "rreq"));
+        let waiting = network.send('a', 'd');
+        network.run(5.0);
+        teach(&mut network, route);
+        network.probe('x', 'd', 0.1);
+        assert!(network.journeys[waiting].delivered, "{links}");
+    }
+}
+
+fn request_with_error(passed: &str, link: [char; 2]) -> Options {
+    let error =
+        RouteError { from: address(link[0]), to: address('s'), unreachable: address(link[1]), salvaged: 0 };
+    let request = Request { id: 1, targets: nodes("z"), passed: nodes(passed) };
+    Options {
+        request: Some(request),
+        error: Some(error),
+        ..Options::new(address('s'), std::net::Ipv4Addr::BROADCAST)
+    }
+}
+
+#[test]
+fn a_later_copy_of_a_request_does_not_apply_its_error_again() {
+    let mut network = Network::new("dsr", "sabd xa", &[]);
+    network.inject('s', 'a', &request_with_error("s", ['b', 'd']).with_ttl(1));
+    network.run(1.1);
+    teach(&mut network, "abd");
+    network.inject('x', 'a', &request_with_error("sx", ['b', 'd']).with_ttl(1));
+    assert!(network.probe('a', 'd', 0.1).delivered && network.count("discovery") == 0);
+}
+
+#[test]
+fn a_relay_tries_a_link_that_another_nodes_error_has_named() {
+    let mut network = Network::new("dsr", "xad sa", &[]);
+    teach(&mut network, "xad");
+    network.inject('s', 'a', &request_with_error("s", ['d', 'a']).with_ttl(1));
+    assert!(network.probe('x', 'd', 0.1).delivered);
+}
+
+#[test]
+fn an_error_rides_on_the_next_request_only() {
+    let mut network = Network::new("dsr", "sabd", &[]);
+    network.probe('s', 'd', 1.0);
+    network.cut("bd");
+    network.probe('s', 'd', 0.1);
+    network.trace.clear();
+    network.probe('s', 'd', 1.0);
+    // An error takes 16 bytes.
+    let sizes = ["ttl=1 bytes=32", "ttl=61 bytes=16"]
+        .map(|size| network.count(&format!("s control type=rreq to=all {size}")));
+    assert_eq!(sizes, [1, 2]);
+}
+
+#[test]
+fn a_packet_that_comes_back_to_its_source_over_the_mesh_is_not_sent_round_again() {
+    let mut network = Network::new("dsr+prm", "sad", &[]);
+    teach(&mut network, "sad");
+    let mark = Watermark { purpose: Purpose::Offer, destination: address('d'), label: label(9, 1) };
+    network.inject('s', 'a', &mark.message());
+    let journey = network.probe('s', 'd', 1.0);
+    assert_eq!(
+        (journey.path.as_str(), journey.dropped.is_some(), network.next_hops('a', 'd').as_str()),
+        ("sas", true, "")
+    );
 }

@@ -1,6 +1,7 @@
 //! HELP/LRCN against the paper's figures and procedures.
 
-use routemend_core::testing::{Journey, Network};
+use routemend_core::maintenance::lrcn::wire::{Help, LrcnMessage, Notification};
+use routemend_core::testing::{Journey, Network, address};
 
 /// Streams from the first node to d, while `mover`'s links lose 1 dB a second.
 fn drift_away(network: &mut Network, source: char, mover: char, seconds: u32) -> Vec<Journey> {
@@ -109,4 +110,36 @@ fn without_signal_power_it_says_so_once_and_aodv_routes() {
     [false, true].into_iter().for_each(|up| network.set_up('a', up));
     assert!(network.stream('a', 'd', 3).iter().skip(1).all(|journey| journey.delivered));
     assert_eq!((network.count("a no_signal"), network.count("lrcn")), (1, 0));
+}
+
+#[test]
+fn a_volunteer_that_lost_to_another_can_take_over_later() {
+    let mut network = route("acbd", "aeb ec afb fc ef", &[]);
+    let first = drift_away(&mut network, 'a', 'c', 4).pop().unwrap().path;
+    let winner = first.chars().nth(1).unwrap();
+    assert_eq!(network.count("type=lrcn "), 2);
+    network.cut("acb ecf");
+    network.stream('a', 'd', 4);
+    let second = drift_away(&mut network, 'a', winner, 16).pop().unwrap().path;
+    assert_eq!([first.min(second.clone()), second.max(format!("a{winner}bd"))], ["aebd", "afbd"]);
+    assert_eq!(network.count("rreq"), 0);
+}
+
+#[test]
+fn an_lrcn_counts_although_its_help_was_not_heard() {
+    let mut network = route("acbd", "aeb", &[]);
+    let label = network.label('c', 'd').unwrap();
+    let lrcn = Notification { destination: address('d'), replaces: address('c'), label };
+    network.inject('e', 'a', &LrcnMessage::Lrcn(lrcn).message());
+    assert_eq!(network.next_hops('a', 'd'), "e");
+}
+
+#[test]
+fn the_fallback_starts_whatever_the_signal_in_the_other_direction() {
+    let mut network = route("sacbd", "", &[]);
+    let help =
+        Help { destination: address('d'), previous: address('a'), next: None, margin_db: 1.0, trend: -2.0 };
+    network.inject('c', 'a', &LrcnMessage::Help(help).message());
+    network.run(0.15);
+    assert_eq!(network.count("a repair"), 1);
 }

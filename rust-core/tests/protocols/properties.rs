@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use routemend_core::router::{Message, MessageKind, Spec};
-use routemend_core::testing::{Network, Step};
+use routemend_core::testing::{Journey, Network, Step};
 
 const REACTIVE: u8 = 0x20;
 const NODES: &str = "a b c d e f";
@@ -13,7 +13,7 @@ fn spec() -> impl Strategy<Value = String> {
 }
 
 /// `scripts/test --all` raises the number of cases through `PROPTEST_CASES`.
-fn config() -> Config {
+pub fn config() -> Config {
     Config { rng_seed: RngSeed::Fixed(3561), failure_persistence: None, ..Config::default() }
 }
 
@@ -33,12 +33,13 @@ proptest! {
         let settings = [("aodv.local_repair", f64::from(local_repair)), ("aodv.first_sequence_number", first_number),
             ("dymo.first_sequence_number", first_number.min(65_532.0)),
             // What these remember must end before the last packet.
-            ("dymo.max_idle_time", 20.0), ("dymo.max_blacklist_time", 20.0), ("aomdv.path_lifetime", 20.0)];
+            ("dymo.max_idle_time", 20.0), ("aomdv.path_lifetime", 20.0)];
         let mut network = Network::build(&spec, NODES, &settings, feedback, seed);
         network.endure(steps, loss);
         let may_loop = network.router('a').may_loop();
         // Without feedback a packet can vanish on a dead link.
-        prop_assert!(!feedback || network.journeys.iter().all(|journey| journey.delivered || journey.dropped.is_some() || (may_loop && journey.expired)));
+        let has_fate = |journey: &Journey| journey.delivered || journey.dropped.is_some() || (may_loop && journey.expired);
+        prop_assert!(!feedback || network.journeys.iter().all(has_fate));
         prop_assert!(network.probe('f', 'a', 10.0).delivered, "{}", network.text());
     }
 

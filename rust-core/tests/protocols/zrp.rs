@@ -92,3 +92,13 @@ fn a_packet_for_a_one_way_link_is_given_up() {
     network.cut_one_way('a', 'b');
     assert!(network.probe('a', 'b', 20.0).dropped.is_some());
 }
+
+#[test]
+fn a_fresh_reply_counts_at_once_although_a_failure_named_its_nodes() {
+    let mut network = settled("zrp", "abcdefg", 2);
+    network.probe('a', 'g', 0.3);
+    let failure = News::Failure(address('c'), address('e'));
+    let route = SourceRoute { gap: 2, ..SourceRoute::new(vec![address('c'), address('a')]) };
+    network.inject('b', 'a', &ZrpMessage::Routed(route, failure).message());
+    assert!(network.probe('a', 'g', 0.3).delivered && network.count("discovery") == 2);
+}

@@ -100,8 +100,10 @@ impl Base for ErrorMarks {
         self.header.clone()
     }
 
-    // A source with no next hop uses the source-routed base, and never gets here.
-    fn discover(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _packet: &Packet) {}
+    /// A source with no next hop uses the source-routed base, so this packet has come back to it over the mesh.
+    fn discover(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet) {
+        self.broadcast(cx, routes, packet.destination);
+    }
 
     fn report_lost(&mut self, cx: &mut Context, routes: &mut RouteTable, destinations: &[Ipv4Addr]) {
         for &destination in destinations {

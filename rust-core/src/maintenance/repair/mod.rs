@@ -68,7 +68,7 @@ impl Repair {
             return;
         }
         let route = routes.get(destination, now);
-        let own = route.as_ref().and_then(|route| route.label());
+        let own = route.as_ref().and_then(|route| route.standing());
         let onward = route.and_then(|route| route.shortest());
         let later = own.filter(|own| own.is_feasible_for(Some(query.label))).zip(onward);
         // A longer route under the old number would make the asker's label worse.

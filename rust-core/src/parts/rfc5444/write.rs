@@ -115,10 +115,11 @@ fn put_address_tlvs(out: &mut Vec<u8>, block: &[Entry]) {
         // Long stretches of one value are cheaper as TLVs of their own.
         let stretches = || run.chunk_by(|one, next| one.2.value == next.2.value);
         let (count, size) = (stretches().count(), run[0].2.value.len());
-        let is_split = count * (5 + size) <= 5 + run.len() * size;
+        let is_split = count == 1 || count * (5 + size) <= 5 + run.len() * size;
         for part in if is_split { stretches().collect() } else { vec![run] } {
             let indexes = [part[0].1 as u8, part[part.len() - 1].1 as u8];
-            let indexes = if part.len() == block.len() { &[] } else { &indexes[..part.len().min(2)] };
+            let indexes =
+                if part.len() == block.len() && is_split { &[] } else { &indexes[..part.len().min(2)] };
             let values: Vec<&[u8]> = part.iter().map(|(.., tlv)| &*tlv.value).collect();
             put_tlv(out, part[0].2, indexes, if is_split { &values[..1] } else { &values });
         }

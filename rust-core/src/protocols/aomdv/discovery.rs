@@ -33,7 +33,7 @@ impl Aomdv {
         };
         let is_added = self.paths.add(cx, routes, way_back);
         if cx.is_own(request.destination) {
-            return self.reply_as_destination(cx, routes, &request, from);
+            return self.reply_as_destination(cx, routes, &request, from, is_added);
         }
         if routes.valid(request.destination, now).is_some_and(|route| request.may_be_answered_by(route, from))
         {
@@ -54,20 +54,14 @@ impl Aomdv {
         self.aodv.broadcast(cx, &tag.on(&AodvMessage::Request(request), ttl));
     }
 
-    /// It answers each neighbour, disjoint or not: the ways back part again further on.
-    fn reply_as_destination(
-        &mut self,
-        cx: &mut Context,
-        routes: &mut RouteTable,
-        request: &Request,
-        from: Neighbour,
-    ) {
+    /// It answers each disjoint copy, and the first few of any kind, whose ways back may part further on.
+    fn reply_as_destination(&mut self, cx: &mut Context, routes: &mut RouteTable, request: &Request, from: Neighbour, is_disjoint: bool) {
         let (now, id) = (cx.now(), (request.originator, request.id));
-        let is_answered = !self.spent.insert_new((id, request.originator, from), now, Trail::LIFETIME);
-        if is_answered
-            || !(0..self.config.max_paths)
-                .any(|count| self.replies.insert_new((id, count), now, Trail::LIFETIME))
-        {
+        if !self.spent.insert_new((id, request.originator, from), now, Trail::LIFETIME) {
+            return;
+        }
+        let is_early = (0..self.config.max_paths).any(|count| self.replies.insert_new((id, count), now, Trail::LIFETIME));
+        if !is_early && !is_disjoint {
             return;
         }
         request.destination_number.into_iter().for_each(|wanted| routes.catch_up(wanted));
@@ -124,8 +118,9 @@ impl Aomdv {
         let (now, (originator, request_id)) = (cx.now(), id);
         let unspent = |route: &Route, end, preferred| {
             let hops =
-                route.next_hops().iter().filter(|hop| !self.spent.contains((id, end, hop.neighbour), now));
-            hops.min_by_key(|hop| (Some(hop.neighbour) != preferred, hop.distance())).copied()
+                || route.next_hops().iter().filter(|hop| !self.spent.contains((id, end, hop.neighbour), now));
+            // The oldest way back is that of the copy that was passed on, and so the surest to take the reply.
+            hops().find(|hop| Some(hop.neighbour) == preferred).or(hops().next()).copied()
         };
         let back: NextHop = unspent(routes.get(originator, now)?, originator, None)?;
         let route = routes.get(destination, now)?;

@@ -41,7 +41,7 @@ pub const ENTRY: BaseEntry = BaseEntry {
 
 crate::parameters! {
     "aomdv"
-    /// The most paths to one destination, and so the most replies to one request.
+    /// The most paths to one destination.
     max_paths: usize = 3.0, 1.0..=16.0;
     /// The hops by which a path may be longer than the first that was found.
     extra_hops: u8 = 1.0, 0.0..=254.0;

@@ -49,11 +49,12 @@ impl Paths {
         // Until it advertises, a node's label is the bound on what it accepts.
         route.take_label(label.plus(1).plus(self.extra_hops));
         let known = self.last_hops.entry(end);
-        known.retain(|known| known.0 != next_hop && route.next_hop(known.0).is_some());
-        let is_added = known.len() < self.max_paths
-            && known.iter().all(|known| known.1 != last_hop)
+        known.retain(|known| route.next_hop(known.0).is_some());
+        let is_known = known.contains(&(next_hop, last_hop));
+        let is_disjoint = known.iter().all(|known| known.0 != next_hop && known.1 != last_hop);
+        let is_added = (is_known || (is_disjoint && known.len() < self.max_paths))
             && route.learn(next_hop, Some(label), expires);
-        if route.next_hop(next_hop).is_some() {
+        if is_added && !is_known {
             known.push((next_hop, last_hop));
         }
         if let Some(best) = route.shortest().filter(|best| Some(best.neighbour) != before) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::wire::{Advert, DymoMessage};
 use super::{Dymo, numbers};
 use crate::Time;
-use crate::parts::Label;
+use crate::parts::{Label, SeqNo};
 use crate::protocols::shared::RouteTable;
 use crate::router::{Context, Event, Neighbour, Packet};
 
@@ -118,6 +118,10 @@ impl Dymo {
             self.send_reply(cx, routes, reply, from);
         } else if request.hop_limit > 1 {
             let request = Advert { hops: request.hops + 1, hop_limit: request.hop_limit - 1, ..request };
+            // So that the target answers with a number that this node can use too.
+            let held = routes.get(request.target, now).and_then(|route| route.number());
+            let wanted = known.map(|known| numbers::widen(known, held).next());
+            let known = wanted.into_iter().chain(held).reduce(SeqNo::newest).and_then(numbers::before);
             self.send_limited(cx, &DymoMessage::Request(request, known), None);
         }
     }

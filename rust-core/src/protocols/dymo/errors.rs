@@ -67,7 +67,7 @@ impl Dymo {
         let number = numbers::last_held(routes.entry(destination, cx.now()));
         if self.warned.insert_new((destination, source, number), cx.now(), self.config.rerr_timeout) {
             let error = RouteError { source, unreachable: vec![(destination, number)] };
-            self.send_limited(cx, &DymoMessage::Error(error), from);
+            self.send(cx, &DymoMessage::Error(error), from);
         }
     }
 }

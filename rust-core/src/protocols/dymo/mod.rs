@@ -53,8 +53,8 @@ crate::parameters! {
     /// The wait for an RREP_Ack.
     rrep_ack_sent_timeout: Duration = 1.0, 0.001..=60.0;
     /// How long requests are ignored from a neighbour that a reply did not reach.
-    max_blacklist_time: Duration = 200.0, 0.0..=3600.0;
-    /// The most requests and errors that a node sends in a second.
+    max_blacklist_time: Duration = 6.0, 0.0..=3600.0;
+    /// The most requests, and errors after a break, that a node sends in a second.
     control_traffic_limit: usize = 50.0, 1.0..=10000.0;
     /// The most packets that wait for routes at one node.
     max_queue_len: usize = 64.0, 1.0..=100000.0;
@@ -109,15 +109,19 @@ impl Dymo {
         }
     }
 
-    /// To one neighbour or to all, within the limit on control traffic (7.5).
-    fn send_limited(&mut self, cx: &mut Context, message: &DymoMessage, to: Option<Neighbour>) {
-        if self.limit.reached_until(cx.now()).is_some() {
-            return;
-        }
-        self.limit.record(cx.now());
+    /// To one neighbour or to all.
+    fn send(&self, cx: &mut Context, message: &DymoMessage, to: Option<Neighbour>) {
         match to {
             Some(neighbour) => cx.unicast(message.message(false), neighbour),
             None => cx.broadcast(&message.message(false), self.config.broadcast_jitter),
+        }
+    }
+
+    /// Within the limit on control traffic. What 7.5 ranks above a request is not held to it.
+    fn send_limited(&mut self, cx: &mut Context, message: &DymoMessage, to: Option<Neighbour>) {
+        if self.limit.reached_until(cx.now()).is_none() {
+            self.limit.record(cx.now());
+            self.send(cx, message, to);
         }
     }
 

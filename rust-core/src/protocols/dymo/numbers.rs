@@ -22,5 +22,9 @@ pub fn issue(routes: &mut RouteTable) -> u16 {
 
 /// The number that a lost route had. The table raises it by one, and the draft does not.
 pub fn last_held(route: &Route) -> Option<u16> {
-    route.number().map(|raised| narrow(raised).wrapping_sub(1)).filter(|&number| number != 0)
+    route.number().and_then(before)
+}
+
+pub fn before(number: SeqNo) -> Option<u16> {
+    Some(narrow(number).wrapping_sub(1)).filter(|&number| number != 0)
 }

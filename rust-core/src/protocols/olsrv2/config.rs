@@ -31,8 +31,8 @@ impl Config {
         3 * self.tc_interval
     }
 
-    /// F_MAXJITTER.
-    pub fn forward_jitter(&self) -> Duration {
+    /// Of HELLOs, of TCs, and of passing TCs on.
+    pub fn max_jitter(&self) -> Duration {
         self.hello_interval / 4
     }
 }

@@ -30,7 +30,7 @@ impl Olsrv2 {
         sealed: &Sealed,
         from: Neighbour,
     ) -> Result<(), Malformed> {
-        let hello = Hello::read(&sealed.open()?, from.address)?;
+        let hello = Hello::read(sealed.open()?, from.address)?;
         let mut claimed =
             hello.this_interface.iter().chain(&hello.other_interfaces).chain([&hello.originator]);
         if claimed.any(|&address| cx.is_own(address)) {
@@ -63,7 +63,7 @@ impl Olsrv2 {
         let (originator, number) =
             sealed.header.originator.zip(sealed.header.number).ok_or(Malformed("missing_field"))?;
         let (now, id) = (cx.now(), (originator.host()?, number));
-        if self.received.contains((id, from.interface), now) || cx.is_own(id.0) {
+        if self.received.contains((id, from.interface), now) || Some(id.0) == self.originator() {
             return Ok(());
         }
         let Some(link) = self.neighbourhood.link(from).filter(|link| link.symmetric(now).is_some()) else {
@@ -71,7 +71,7 @@ impl Olsrv2 {
         };
         let is_selector = link.is_selector.flooding;
         let is_processed = cx.interfaces().iter().any(|other| self.received.contains((id, other.index), now));
-        if !is_processed && self.topology.on_tc(now, &Tc::read(&sealed.open()?)?) {
+        if !is_processed && self.topology.on_tc(now, &Tc::read(sealed.open()?)?) {
             self.forget_ways();
         }
         if self.received.insert_new((id, from.interface), now, FLOOD_MEMORY)
@@ -79,7 +79,7 @@ impl Olsrv2 {
             && let Some(message) = sealed.relayed()
             && self.forwarded.insert_new(id, now, FLOOD_MEMORY)
         {
-            self.outbox.push(message, now + cx.jitter(self.config.forward_jitter()));
+            self.outbox.push(message, now + cx.jitter(self.config.max_jitter()));
         }
         Ok(())
     }
@@ -95,7 +95,7 @@ impl Olsrv2 {
         if !links.is_empty() {
             self.advertises_until = now + validity;
         }
-        if let Some(originator) = cx.own_address().filter(|_| now < self.advertises_until) {
+        if let Some(originator) = self.originator().filter(|_| now < self.advertises_until) {
             self.last_number = self.last_number.wrapping_add(1);
             let tc = Tc { originator, validity, version: self.version, is_complete: true, links };
             self.outbox
@@ -104,14 +104,14 @@ impl Olsrv2 {
     }
 
     pub(super) fn send_hellos(&mut self, cx: &mut Context) {
-        let (now, config) = (cx.now(), &self.config);
+        let (now, config, originator) = (cx.now(), &self.config, self.originator());
         self.neighbourhood.forget_old(now);
         let routing_relays = relays::for_routing(&self.neighbourhood, now);
         self.outbox.flush(cx, |cx, index| {
             let interface = cx.interface(index)?;
             let this_interface = [&[interface.address], &interface.aliases[..]].concat();
             let hello = Hello {
-                originator: cx.own_address()?,
+                originator: originator?,
                 validity: config.hello_validity(),
                 willingness: Roles {
                     flooding: config.flooding_willingness,

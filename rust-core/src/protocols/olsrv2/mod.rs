@@ -38,11 +38,13 @@ type FloodId = (Ipv4Addr, u16);
 
 struct Olsrv2 {
     config: Config,
+    /// The interface whose address names this router, and that address. It outlasts the interface.
+    originator: Option<(u32, Ipv4Addr)>,
     neighbourhood: Neighbourhood,
     topology: Topology,
     /// Worked out when a packet needs them, and kept until something changes.
     ways: Ways,
-    /// The next hop last reported, for destinations that packets have gone to.
+    /// The next hop last reported, for destinations that packets have gone to. Only a packet tells of a change.
     in_use: Table<Ipv4Addr, Neighbour>,
     hellos: Schedule,
     tcs: Schedule,
@@ -61,11 +63,12 @@ impl Olsrv2 {
     fn new(config: Config) -> Self {
         Self {
             neighbourhood: Neighbourhood::new(config.hello_validity()),
+            originator: None,
             topology: Topology::default(),
             ways: Ways::default(),
             in_use: Table::default(),
-            hellos: Schedule::new(config.hello_interval),
-            tcs: Schedule::new(config.tc_interval),
+            hellos: Schedule::new(config.hello_interval, config.max_jitter()),
+            tcs: Schedule::new(config.tc_interval, config.max_jitter()),
             outbox: Outbox::default(),
             received: Recent::default(),
             forwarded: Recent::default(),
@@ -75,6 +78,10 @@ impl Olsrv2 {
             advertises_until: Time::ZERO,
             config,
         }
+    }
+
+    fn originator(&self) -> Option<Ipv4Addr> {
+        self.originator.map(|(_, address)| address)
     }
 
     fn forget_ways(&mut self) {
@@ -89,7 +96,6 @@ impl Olsrv2 {
         match found {
             _ if found.as_ref() == self.in_use.get(&destination) => {}
             Some(next_hop) => {
-                self.in_use.retain(|destination, _| self.ways.by_destination.contains_key(destination));
                 self.in_use.insert(destination, next_hop);
                 cx.report(Event::Route { destination, next_hop, label: None });
             }
@@ -102,6 +108,8 @@ impl Olsrv2 {
     }
 
     fn on_interfaces_changed(&mut self, cx: &mut Context) {
+        let named = self.originator.map_or(cx.interfaces().first(), |(index, _)| cx.interface(index));
+        self.originator = named.map(|interface| (interface.index, interface.address)).or(self.originator);
         self.forget_ways();
         self.hellos.follow_interfaces(cx);
         self.tcs.follow_interfaces(cx);
@@ -144,7 +152,7 @@ impl Protocol for Olsrv2 {
         }
     }
 
-    /// A malformed message does not spoil the others of its packet (RFC 5444, 5.5).
+    /// A message with a malformed body does not spoil the others of its packet (RFC 5444, 5.5).
     fn on_control(&mut self, cx: &mut Context, received: &Received) -> Result<(), Malformed> {
         let from = received.from;
         for sealed in &rfc5444::Packet::parse(received.bytes)?.messages {

@@ -11,6 +11,9 @@ use crate::Time;
 use crate::parts::MAX_LISTED;
 use crate::router::{Context, Neighbour};
 
+/// Of one neighbour.
+const MAX_ADDRESSES: usize = 32;
+
 #[derive(Clone, Copy, Debug)]
 pub struct TwoHop {
     pub address: Ipv4Addr,
@@ -50,6 +53,10 @@ impl Link {
             None if now < self.heard_until => Status::Heard,
             None => Status::Lost,
         }
+    }
+
+    fn end(&mut self, now: Time) {
+        (self.heard_until, self.symmetric_until) = (self.heard_until.min(now), self.symmetric_until.min(now));
     }
 
     pub fn two_hops(&self, now: Time) -> impl Iterator<Item = &TwoHop> {
@@ -139,40 +146,46 @@ impl Neighbourhood {
         (link.originator, link.interface_addresses) = (hello.originator, hello.this_interface.len());
         (link.willingness, link.metric_in) = (hello.willingness, metric_in);
         let is_here = |address| interface.address == address || interface.aliases.contains(&address);
-        let on_this_link =
-            hello.listings.iter().find(|listing| listing.link.is_some() && is_here(listing.address));
-        match on_this_link {
-            Some(listing) if listing.link == Some(Status::Lost) => {
-                link.symmetric_until = link.symmetric_until.min(now)
-            }
-            Some(listing) => {
-                (link.symmetric_until, link.is_selector) = (until, listing.is_relay);
-                link.metric_out = listing.metrics.link_in.or(link.metric_out);
-            }
-            None => {}
+        let ours = || hello.listings.iter().filter(|listing| is_here(listing.address));
+        let was_until = link.symmetric_until;
+        if ours().any(|listing| listing.link == Some(Status::Lost)) {
+            link.symmetric_until = was_until.min(now);
+        } else if ours().any(|listing| listing.link.is_some()) {
+            link.metric_out = ours().find_map(|listing| listing.metrics.link_in);
+            link.symmetric_until = until;
+            link.is_selector = Roles {
+                flooding: ours().any(|listing| listing.is_relay.flooding),
+                routing: ours().any(|listing| listing.is_relay.routing),
+            };
         }
         link.heard_until = until.max(link.symmetric_until);
         let has_new_two_hops = link.symmetric(now).is_some() && link.learn_two_hops(cx, hello);
-        has_new_two_hops
-            || has_new_addresses
-            || before != (link.symmetric(now), link.originator, link.willingness)
+        let has_changed = before != (link.symmetric(now), link.originator, link.willingness);
+        let ends_sooner = link.symmetric_until < was_until;
+        if has_new_addresses {
+            self.lose_withdrawn(hello, now);
+        }
+        has_changed || ends_sooner || has_new_two_hops || has_new_addresses
+    }
+
+    /// RFC 6130, 12.3: a link ends with its address.
+    fn lose_withdrawn(&mut self, hello: &Hello, now: Time) {
+        let is_kept =
+            |address| hello.this_interface.contains(address) || hello.other_interfaces.contains(address);
+        let links = self.links.iter_mut().filter(|(_, link)| link.originator == hello.originator);
+        links.filter(|(neighbour, _)| !is_kept(&neighbour.address)).for_each(|(_, link)| link.end(now));
     }
 
     /// The device could not reach the neighbour. Returns whether the link was in use.
     pub fn lose(&mut self, neighbour: Neighbour, now: Time) -> bool {
-        let Some(link) = self.links.get_mut(&neighbour).filter(|link| link.symmetric(now).is_some()) else {
-            return false;
-        };
-        (link.heard_until, link.symmetric_until) = (now, now);
-        true
+        let link = self.links.get_mut(&neighbour).filter(|link| link.symmetric(now).is_some());
+        link.map(|link| link.end(now)).is_some()
     }
 
     /// Links of an interface that is down stay as lost, so that other interfaces report the loss.
     pub fn lose_interface(&mut self, interface: u32, now: Time) {
-        for (_, link) in self.links.iter_mut().filter(|(neighbour, _)| neighbour.interface == interface) {
-            (link.heard_until, link.symmetric_until) =
-                (link.heard_until.min(now), link.symmetric_until.min(now));
-        }
+        let links = self.links.iter_mut().filter(|(neighbour, _)| neighbour.interface == interface);
+        links.for_each(|(_, link)| link.end(now));
     }
 
     pub fn forget_old(&mut self, now: Time) {
@@ -186,6 +199,3 @@ impl Neighbourhood {
             && now < link.symmetric_until + self.hold_time
     }
 }
-
-/// Of one neighbour.
-const MAX_ADDRESSES: usize = 8;

@@ -9,16 +9,17 @@ use crate::router::{Bytes, Context, Message, MessageKind, Recipient};
 /// What Ethernet leaves after the IP, UDP and packet headers.
 const MAX_PACKET_BYTES: usize = 1471;
 
-/// The times of a periodic message. Its jitter and its least interval are a quarter of the interval.
+/// The times of a periodic message. Two are at least a quarter of the interval apart.
 pub struct Schedule {
     interval: Duration,
+    jitter: Duration,
     last: Option<Time>,
     pub next: Option<Time>,
 }
 
 impl Schedule {
-    pub fn new(interval: Duration) -> Self {
-        Self { interval, last: None, next: None }
+    pub fn new(interval: Duration, jitter: Duration) -> Self {
+        Self { interval, jitter: jitter.min(interval / 4), last: None, next: None }
     }
 
     /// It runs while any interface is up.
@@ -32,7 +33,7 @@ impl Schedule {
         let is_due = self.next.is_some_and(|due| due <= cx.now());
         if is_due {
             (self.last, self.next) =
-                (Some(cx.now()), Some(cx.now() + self.interval - cx.jitter(self.interval / 4)));
+                (Some(cx.now()), Some(cx.now() + self.interval - cx.jitter(self.jitter)));
         }
         is_due
     }
@@ -40,8 +41,8 @@ impl Schedule {
     /// RFC 5148, 5.2.
     pub fn hasten(&mut self, cx: &mut Context) {
         let allowed = self.last.map_or(Time::ZERO, |last| last + self.interval / 4).max(cx.now());
-        if self.next.is_some_and(|due| due > allowed + self.interval / 4) {
-            self.next = Some(allowed + cx.jitter(self.interval / 4));
+        if self.next.is_some_and(|due| due > allowed + self.jitter) {
+            self.next = Some(allowed + cx.jitter(self.jitter));
         }
     }
 }

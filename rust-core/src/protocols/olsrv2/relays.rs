@@ -23,7 +23,11 @@ struct Candidate<'a> {
 /// They pass on what this node floods on the interface. Metrics do not matter to a broadcast.
 pub fn for_flooding(neighbourhood: &Neighbourhood, interface: u32, now: Time) -> BTreeSet<Ipv4Addr> {
     let links = neighbourhood.symmetric(now).filter(|(neighbour, ..)| neighbour.interface == interface);
-    select(links.map(|(_, link, _)| (link, link.willingness.flooding, 1)), |_| Some(1), now)
+    select(
+        links.map(|(_, link, _)| (link, link.willingness.flooding, 1)),
+        |hop| hop.metric_out.map(|_| 1),
+        now,
+    )
 }
 
 /// They advertise their links to this node, so it is the metric towards this node that counts.

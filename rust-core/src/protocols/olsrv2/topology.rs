@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::neighbourhood::Neighbourhood;
 use super::relays::WILL_NEVER;
-use super::wire::Tc;
+use super::wire::{Metric, Tc};
 use crate::Time;
 use crate::parts::{MAX_LISTED, Table};
 use crate::router::Neighbour;
@@ -55,7 +55,7 @@ impl Topology {
         if now < advertiser.until && advertiser.version.wrapping_sub(tc.version).cast_signed() > 0 {
             return false;
         }
-        (advertiser.version, advertiser.until) = (tc.version, until);
+        (advertiser.version, advertiser.until) = (tc.version, until.max(advertiser.until));
         let (edges, mut has_changed) = (&mut advertiser.edges, false);
         edges.retain(|edge| now < edge.until);
         for link in &tc.links {
@@ -70,7 +70,7 @@ impl Topology {
         has_changed || edges.len() != count
     }
 
-    /// Dijkstra's algorithm. Every address is a node of the graph, but only originator addresses lead further.
+    /// Dijkstra's algorithm. Every address is a node of the graph, and TCs lead on from their originators' addresses.
     pub fn ways(
         &self,
         neighbourhood: &Neighbourhood,
@@ -85,15 +85,22 @@ impl Topology {
             },
             queue: BinaryHeap::new(),
         };
-        for (next_hop, link, metric) in neighbourhood.symmetric(now) {
-            let way = Way { cost: metric.cost(), hops: 1, next_hop };
+        let links = || {
+            let way = |(next_hop, link, metric): (_, _, Metric)| {
+                (link, Way { cost: metric.cost(), hops: 1, next_hop })
+            };
+            neighbourhood.symmetric(now).map(way)
+        };
+        // Of equal links to a neighbour, the one with the packet's own destination is preferred.
+        links().for_each(|(link, way)| search.offer(way.next_hop.address, way, link.symmetric_until));
+        for (link, way) in links() {
             for &address in link.addresses.iter().chain([&link.originator]) {
                 search.offer(address, way, link.symmetric_until);
             }
             for hop in link.two_hops(now).filter(|_| link.willingness.routing != WILL_NEVER) {
-                hop.metric_out
-                    .into_iter()
-                    .for_each(|metric| search.offer(hop.address, way.plus(metric.cost()), hop.until));
+                hop.metric_out.into_iter().for_each(|metric| {
+                    search.offer(hop.address, way.plus(metric.cost()), hop.until.min(link.symmetric_until))
+                });
             }
         }
         while let Some(Reverse((cost, hops, node))) = search.queue.pop() {

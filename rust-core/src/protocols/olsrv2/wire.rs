@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use crate::parts::rfc5444::{Entry, Header, Message, Tlv, time_code, time_of, value, values};
+use crate::parts::rfc5444::{Entry, Header, Message, Tlv, time_code, time_of, values};
 use crate::router::{Bytes, Malformed};
 
 pub const HELLO: u8 = 0;
@@ -28,6 +28,26 @@ const ORIGINATOR: u8 = 1;
 const ROUTABLE: u8 = 2;
 
 const MISSING: Malformed = Malformed("missing_field");
+
+/// RFC 7188, 4.2: bytes that are missing count as zero, and further ones are ignored.
+fn sized<const N: usize>(tlvs: &[Tlv], kind: u8, extension: u8) -> impl Iterator<Item = [u8; N]> {
+    values(tlvs, kind, extension).map(|value| std::array::from_fn(|at| value.get(at).copied().unwrap_or(0)))
+}
+
+fn agreed<T: PartialEq>(mut all: impl Iterator<Item = T>) -> Result<Option<T>, Malformed> {
+    let first = all.next();
+    if all.any(|other| Some(other) != first) { Err(Malformed("conflicting_tlvs")) } else { Ok(first) }
+}
+
+/// RFC 7188, 4.3.1: a value beyond those that are defined is ignored.
+fn choice(tlvs: &[Tlv], kind: u8, last: u8) -> Result<Option<u8>, Malformed> {
+    agreed(sized(tlvs, kind, 0).map(|[byte]| byte).filter(|&byte| byte <= last))
+}
+
+/// For TLVs whose bits add up.
+fn bits(tlvs: &[Tlv], kind: u8) -> u8 {
+    sized(tlvs, kind, 0).fold(0, |all, [byte]| all | byte)
+}
 
 /// A link's cost, in the 12 bits of RFC 7181, 6.2. A larger code is a larger cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,8 +80,7 @@ impl Metrics {
 
     fn read(tlvs: &[Tlv]) -> Result<Self, Malformed> {
         let mut found = [None; 4];
-        for value in values(tlvs, LINK_METRIC, 0) {
-            let word = u16::from_be_bytes(value.try_into().map_err(|_| Malformed("bad_length"))?);
+        for word in sized(tlvs, LINK_METRIC, 0).map(u16::from_be_bytes) {
             let metric = Metric(word & 0xfff);
             for (place, _) in found.iter_mut().zip(Self::FLAGS).filter(|(_, flag)| word & flag != 0) {
                 if place.replace(metric).is_some_and(|other| other != metric) {
@@ -92,12 +111,9 @@ pub enum Status {
 }
 
 impl Status {
-    /// A value that no RFC defines counts as none (RFC 7188).
-    fn read(tlvs: &[Tlv], kind: u8) -> Result<Option<Self>, Malformed> {
-        let found = value(tlvs, kind, 0)?;
-        Ok([Self::Lost, Self::Symmetric, Self::Heard]
-            .into_iter()
-            .find(|&status| found == Some([status as u8])))
+    fn read(tlvs: &[Tlv], kind: u8, last: Self) -> Result<Option<Self>, Malformed> {
+        Ok(choice(tlvs, kind, last as u8)?
+            .map(|byte| [Self::Lost, Self::Symmetric, Self::Heard][usize::from(byte)]))
     }
 }
 
@@ -147,38 +163,48 @@ fn times(interval: Duration, validity: Duration) -> [Tlv<'static>; 2] {
         .map(|(kind, time)| Tlv::new(kind, 0, &[time_code(time)]))
 }
 
-/// The single nodes that a message lists. Networks are passed over.
-fn hosts<'a>(message: &'a Message) -> impl Iterator<Item = (Ipv4Addr, &'a [Tlv<'a>])> {
-    let singles = message.entries.iter().filter(|entry| entry.prefix == 32);
-    singles.filter_map(|entry| Some((entry.address.host().ok()?, &entry.tlvs[..])))
+/// The single nodes that a message lists, each once with all its TLVs. Networks are passed over.
+fn hosts(mut entries: Vec<Entry>) -> impl Iterator<Item = (Ipv4Addr, Entry)> {
+    entries.retain(|entry| entry.prefix == 32);
+    entries.sort_by_key(|entry| entry.address.host().ok());
+    entries.dedup_by(|copy, first| {
+        let is_copy = copy.address == first.address;
+        if is_copy {
+            first.tlvs.append(&mut copy.tlvs);
+        }
+        is_copy
+    });
+    entries.into_iter().filter_map(|entry| Some((entry.address.host().ok()?, entry)))
 }
 
 impl Hello {
     /// `sender` is the packet's source, which stands in for addresses that are left out.
-    pub fn read(message: &Message, sender: Ipv4Addr) -> Result<Self, Malformed> {
-        let Message { header, tlvs, .. } = message;
+    pub fn read(message: Message, sender: Ipv4Addr) -> Result<Self, Malformed> {
+        let Message { header, ref tlvs, entries } = message;
         if header.hop_limit.is_some_and(|limit| limit != 1)
             || header.hop_count.is_some_and(|count| count != 0)
         {
             return Err(Malformed("relayed_hello"));
         }
-        let [willing] = value(tlvs, MPR_WILLING, 0)?.unwrap_or_default();
+        let [willing] = agreed(sized(tlvs, MPR_WILLING, 0))?.unwrap_or_default();
         let mut hello = Self {
             originator: header.originator.unwrap_or(sender.into()).host()?,
             validity: validity(tlvs, 1)?,
             willingness: Roles { flooding: willing >> 4, routing: willing & 0x0f },
             this_interface: Vec::new(),
             other_interfaces: Vec::new(),
-            listings: Vec::with_capacity(message.entries.len()),
+            listings: Vec::with_capacity(entries.len()),
         };
-        for (address, tlvs) in hosts(message) {
-            let (link, neighbour) = (Status::read(tlvs, LINK_STATUS)?, Status::read(tlvs, OTHER_NEIGHB)?);
-            let has_role =
-                |bit: u8| values(tlvs, MPR, 0).any(|value| matches!(value, [bits] if bits & bit != 0));
-            match (value(tlvs, LOCAL_IF, 0)?, link.or(neighbour)) {
+        for (address, Entry { ref tlvs, .. }) in hosts(entries) {
+            let (link, neighbour) = (
+                Status::read(tlvs, LINK_STATUS, Status::Heard)?,
+                Status::read(tlvs, OTHER_NEIGHB, Status::Symmetric)?,
+            );
+            let has_role = |bit: u8| bits(tlvs, MPR) & bit != 0;
+            match (choice(tlvs, LOCAL_IF, OTHER_IF)?, link.or(neighbour)) {
                 (Some(_), Some(_)) => return Err(Malformed("conflicting_tlvs")),
-                (Some([THIS_IF]), _) => hello.this_interface.push(address),
-                (Some([OTHER_IF]), _) => hello.other_interfaces.push(address),
+                (Some(THIS_IF), _) => hello.this_interface.push(address),
+                (Some(OTHER_IF), _) => hello.other_interfaces.push(address),
                 (_, Some(_)) => {
                     let is_relay = Roles { flooding: has_role(1), routing: has_role(2) };
                     hello.listings.push(Listing {
@@ -250,13 +276,13 @@ pub struct Tc {
 }
 
 impl Tc {
-    pub fn read(message: &Message) -> Result<Self, Malformed> {
-        let Message { header, tlvs, .. } = message;
+    pub fn read(message: Message) -> Result<Self, Malformed> {
+        let Message { header, ref tlvs, entries } = message;
         let (complete, incomplete) =
-            (value(tlvs, CONT_SEQ_NUM, COMPLETE)?, value(tlvs, CONT_SEQ_NUM, INCOMPLETE)?);
+            (agreed(sized(tlvs, CONT_SEQ_NUM, COMPLETE))?, agreed(sized(tlvs, CONT_SEQ_NUM, INCOMPLETE))?);
         let mut links = Vec::new();
-        for (address, tlvs) in hosts(message) {
-            let kinds = values(tlvs, NBR_ADDR_TYPE, 0).flatten().fold(0, |all, kind| all | kind);
+        for (address, Entry { ref tlvs, .. }) in hosts(entries) {
+            let kinds = bits(tlvs, NBR_ADDR_TYPE);
             if kinds & (ORIGINATOR | ROUTABLE) != 0 {
                 let metric = Metrics::read(tlvs)?.neighbour_out;
                 links.push(Advertised { address, is_originator: kinds & ORIGINATOR != 0, metric });

@@ -117,12 +117,17 @@ impl Route {
         self.label
     }
 
-    /// For requests and errors. A route that has expired counts as given up here (RFC 3561, 6.1), but keeps its label,
-    /// so that the node can take a place on that route again.
-    pub fn number(&self) -> Option<SeqNo> {
-        let has_expired = !self.is_valid() && !self.held;
+    /// The label, for searches and errors. There a route that has expired counts as given up (RFC 3561, 6.1). It keeps
+    /// its true label, so that the node can take a place on that route again.
+    pub fn standing(&self) -> Option<Label> {
+        let has_expired = |label: Label| label.is_finite() && !self.is_valid() && !self.held;
         self.label
-            .map(|label| if has_expired && label.is_finite() { label.number.next() } else { label.number })
+            .map(|label| if has_expired(label) { Label::unreachable(label.number.next()) } else { label })
+    }
+
+    /// That of [`Route::standing`].
+    pub fn number(&self) -> Option<SeqNo> {
+        self.standing().map(|label| label.number)
     }
 
     /// Takes a label if it is better, whatever the next hops give. Those with an older number go.

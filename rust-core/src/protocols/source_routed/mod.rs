@@ -160,7 +160,10 @@ impl Protocol for SourceRoutedProtocol {
                 header.route.gap -= 1;
                 self.send(cx, packet, header);
             }
-            (Ok(None), ..) if cx.is_own(packet.source) && !cx.is_own(packet.destination) => {
+            // One that has come back over the mesh would leave for it again, for ever.
+            (Ok(None), Arrival::Returned, _)
+                if cx.is_own(packet.source) && !cx.is_own(packet.destination) =>
+            {
                 self.originate(cx, packet)
             }
             (Ok(None), _, Some(mesh)) => mesh.protocol.on_data(cx, packet, arrival),
