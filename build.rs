@@ -7,8 +7,13 @@ use std::process::{Command, exit};
 const BRIDGE: &str = "cli/simulation/bridge.rs";
 /// Leaves out the C++, which takes minutes, for linters and fuzzers that never simulate.
 const RUST_ONLY: &str = "ROUTEMEND_RUST_ONLY";
-const SOURCE_FOLDERS: [&str; 4] =
-    ["ns3-module/model", "ns3-module/fast-radio", "ns3-module/helper", "ns3-module/scenario"];
+const SOURCE_FOLDERS: [&str; 5] = [
+    "ns3-module/model",
+    "ns3-module/fast-radio",
+    "ns3-module/trace",
+    "ns3-module/helper",
+    "ns3-module/scenario",
+];
 const NS3_MODULES: [&str; 14] = [
     "core",
     "network",

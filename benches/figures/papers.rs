@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use crate::measure::{Runs, print_heading, print_row};
 
 const COLUMNS: &str = "case | delivery (%) | mean delay (ms) | median delay (ms) | hops | discoveries | repairs | control packets | peak memory (MB)";
-/// ns-3's OLSR takes minutes for this much, on either radio.
 const SHORT_IRA: &str = "ira --set traffic.start=100,120 --set duration=160";
 
 fn print_case(title: &str, arguments: &str, seeds: RangeInclusive<u32>) {
@@ -44,13 +43,7 @@ fn print_lrcn_pair(title: &str, options: &str, seeds: &RangeInclusive<u32>) {
 
 pub fn print_lrcn() {
     print_heading(COLUMNS);
-    for speed in [5, 10, 15, 20] {
-        print_lrcn_pair(
-            &format!("{speed} m/s"),
-            &format!("--radio fast --set mobility.max_speed={speed}"),
-            &(1..=5),
-        );
-    }
+    print_lrcn_pair("20 m/s", "--radio fast", &(1..=5));
     let paper = "--set lrcn.repair_horizon=0 --set lrcn.repair_wait=0 --set lrcn.extra_hops=2 --set lrcn.source_extra_hops=2 --set lrcn.avoid_margin=0";
     print_case(
         "20 m/s, `aodv+lrcn` with the paper's fallback",
@@ -96,14 +89,25 @@ pub fn print_ira_on_wifi() {
     print_ira_services(SHORT_IRA, &(1..=3));
 }
 
+/// One minute, since ns-3's OLSR takes longer than that to simulate it.
 pub fn print_olsr() {
-    print_heading(COLUMNS);
-    for (radio, seeds) in [("fast", 1..=5), ("wifi", 1..=3)] {
-        for protocol in ["ira", "ns3-olsr"] {
-            let arguments =
-                format!("{SHORT_IRA} --radio {radio} -p {protocol} --set traffic.reactive_share=0");
-            print_case(&format!("{radio}, `{protocol}`"), &arguments, seeds.clone());
-        }
+    print_heading("protocol | delivery (%) | control packets | CPU (s) | peak memory (MB)");
+    for (title, options) in [
+        ("`olsrv2`", "olsrv2"),
+        ("`olsrv2` without link feedback", "olsrv2 --set olsrv2.link_feedback=false"),
+        ("`ns3-olsr`", "ns3-olsr"),
+    ] {
+        let runs = Runs::of(
+            &format!("ira --radio fast --set traffic.start=30,33 --set duration=60 -p {options}"),
+            1..=3,
+        );
+        print_row(&[
+            title.to_owned(),
+            runs.cell("delivery_percent", 1),
+            format!("{:.0}", runs.mean("control_packets")),
+            format!("{:.2}", runs.mean("cpu_seconds")),
+            format!("{:.0}", runs.max("peak_megabytes")),
+        ]);
     }
 }
 
@@ -114,9 +118,6 @@ pub fn print_bases() {
     let specs = BASES.iter().flat_map(|base| [base.to_string(), format!("{base}+shortcut+repair")]);
     for spec in specs.skip(2).chain(["dsr+prm".to_owned()]) {
         print_case(&format!("`{spec}`"), &format!("prm --radio fast -p {spec}"), 1..=5);
-    }
-    for spec in ["dsr", "dsr+prm", "ssa", "zrp"] {
-        print_case(&format!("`{spec}`, WifiPhy, 2 seeds"), &format!("prm -p {spec}"), 1..=2);
     }
 }
 

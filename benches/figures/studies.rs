@@ -63,6 +63,5 @@ pub fn print_cores() {
 
 pub fn print_quick() {
     print_heading("command | CPU (s) | peak memory (MB)");
-    print_usage("`run prm --protocol aodv`", &routemend("run prm --protocol aodv"));
     print_usage("`reproduce all --quick`", &in_scratch("reproduce all --quick"));
 }

@@ -175,6 +175,8 @@ pub mod ffi {
         radio: RadioPlan,
         energy: EnergyPlan,
         trace: bool,
+        /// In seconds. Only the trace states it.
+        deadline: f64,
         flow_monitor: bool,
         watch_loops: bool,
         /// These three are empty for none.

@@ -75,6 +75,7 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
             idle_watts: energy.idle_watts,
         }),
         trace: job.outputs.trace.is_some(),
+        deadline: scenario.traffic.deadline,
         flow_monitor: job.outputs.flowmon.is_some(),
         watch_loops: job.outputs.watch_loops,
         record_prefix: prefix(&job.outputs.record),

@@ -4,6 +4,7 @@
 #include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-loop-watch.h"
 #include "routemend-routing-protocol.h"
+#include "routemend-script-trace.h"
 #include "routemend-support.h"
 
 #include "ns3/string.h"
@@ -75,6 +76,12 @@ RoutemendHelper::EnableRecording(const std::string& prefix, const NodeContainer&
                 StringValue(prefix + "-" + std::to_string((*node)->GetId()) + ".rec"));
         }
     }
+}
+
+void
+RoutemendHelper::EnableTrace(const std::string& file, const NodeContainer& nodes)
+{
+    routemend::TraceScript(file, nodes);
 }
 
 void

@@ -34,6 +34,10 @@ class RoutemendHelper : public Ipv4RoutingHelper
     /// Stores each router's inputs in PREFIX-NODE.rec, for `routemend replay`.
     static void EnableRecording(const std::string& prefix, const NodeContainer& nodes);
 
+    /// Writes the command's trace of these nodes, for `routemend view`. They may run any routing
+    /// protocol. The file is complete after Simulator::Destroy.
+    static void EnableTrace(const std::string& file, const NodeContainer& nodes);
+
     /// Checks these nodes' next hops at each route change and each forwarding. A cycle is a fatal
     /// error.
     static void WatchLoops(const NodeContainer& nodes);

@@ -32,7 +32,7 @@ Host::Act()
     {
         for (auto action = m_router->poll(); action.kind != Kind::Idle; action = m_router->poll())
         {
-            TraceAction();
+            TraceAction(action);
             Perform(action);
         }
     } while (m_needs.backlog && ReportBacklogs());
@@ -71,16 +71,23 @@ Host::ActSoon()
 }
 
 void
-Host::TraceAction()
+Host::TraceAction(const core::Action& action)
 {
-    if (m_owner.m_eventTrace.IsEmpty())
+    if (m_owner.m_eventTrace.IsEmpty() && m_owner.m_packetEventTrace.IsEmpty())
     {
         return;
     }
     const std::string line(m_router->action_trace());
     if (const size_t space = line.find(' '); space != std::string::npos)
     {
-        m_owner.m_eventTrace(line.substr(0, space), line.substr(space + 1));
+        const std::string event = line.substr(0, space);
+        const std::string fields = line.substr(space + 1);
+        const bool hasPacket = action.kind == Kind::Forward || action.kind == Kind::Drop ||
+                               action.kind == Kind::Discard;
+        m_owner.m_eventTrace(event, fields);
+        m_owner.m_packetEventTrace(event,
+                                   fields,
+                                   hasPacket ? m_held.at(action.handle).datagram.payload : nullptr);
     }
 }
 

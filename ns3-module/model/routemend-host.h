@@ -82,7 +82,7 @@ class Host
     void Perform(const core::Action& action);
     /// Returns whether the router has something to do in reply.
     bool ReportBacklogs();
-    void TraceAction();
+    void TraceAction(const core::Action& action);
     Held Release(uint64_t handle);
     void Forward(const core::Action& action);
     void Deliver(const Held& held);

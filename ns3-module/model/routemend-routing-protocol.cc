@@ -64,6 +64,10 @@ RoutingProtocol::GetTypeId()
                             "Everything that the router does, as a name and key=value fields.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_eventTrace),
                             "ns3::routemend::RoutingProtocol::EventCallback")
+            .AddTraceSource("PacketEvent",
+                            "The same, with the data packet that is forwarded or dropped, or null.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_packetEventTrace),
+                            "ns3::routemend::RoutingProtocol::PacketEventCallback")
             .AddTraceSource("ControlTx",
                             "A control message is sent.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_controlTxTrace),

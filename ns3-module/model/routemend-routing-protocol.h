@@ -34,6 +34,9 @@ class RoutingProtocol : public Ipv4RoutingProtocol
 {
   public:
     using EventCallback = void (*)(const std::string& event, const std::string& fields);
+    using PacketEventCallback = void (*)(const std::string& event,
+                                         const std::string& fields,
+                                         Ptr<const Packet> packet);
     using ControlTxCallback = void (*)(Ptr<const Packet> message, const std::string& type);
     using DropCallback = void (*)(Ptr<const Packet> packet,
                                   const Ipv4Header& header,
@@ -117,6 +120,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     std::unique_ptr<Host> m_host;
 
     TracedCallback<const std::string&, const std::string&> m_eventTrace;
+    TracedCallback<const std::string&, const std::string&, Ptr<const Packet>> m_packetEventTrace;
     TracedCallback<Ptr<const Packet>, const std::string&> m_controlTxTrace;
     TracedCallback<Ptr<const Packet>, const Ipv4Header&, const std::string&> m_dropTrace;
     TracedCallback<Ipv4Address> m_discoveryTrace;

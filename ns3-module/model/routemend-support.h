@@ -55,6 +55,16 @@ NowInNanoseconds()
     return Simulator::Now().GetNanoSeconds();
 }
 
+/// As the trace has it.
+inline std::string
+FormatSeconds(const Time& time)
+{
+    constexpr int64_t PER_SECOND = 1000000000;
+    const int64_t nanoseconds = time.GetNanoSeconds();
+    return std::to_string(nanoseconds / PER_SECOND) + "." +
+           std::to_string(PER_SECOND + nanoseconds % PER_SECOND).substr(1);
+}
+
 inline Time
 UntilNanoseconds(int64_t deadline)
 {

@@ -51,7 +51,7 @@ Power::Obey(const run::Switch& order)
     }
     if (order.cause == run::Cause::Failure)
     {
-        m_ledger.Failed(order.node, m_network.devices.Get(order.node)->GetAddress());
+        m_ledger.Failed(order.node);
     }
     else
     {

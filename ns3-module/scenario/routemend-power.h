@@ -5,6 +5,7 @@
 #define ROUTEMEND_POWER_H
 
 #include "routemend-ledger.h"
+#include "routemend-network.h"
 
 namespace ns3::routemend
 {

@@ -4,6 +4,7 @@
 #define ROUTEMEND_PROBES_H
 
 #include "routemend-ledger.h"
+#include "routemend-network.h"
 
 #include <map>
 
@@ -13,21 +14,12 @@ namespace ns3::routemend
 class Probes
 {
   public:
-    /// The observer is null if no trace is wanted.
-    Probes(const Network& network,
-           Ledger& ledger,
-           run::Totals& totals,
-           run::Observer* observer,
-           bool isStock);
+    Probes(const Network& network, Ledger& ledger, run::Totals& totals, bool isStock);
 
     /// Searches every queue for packets in flight, which empties them, and completes the totals.
     void Finish();
 
   private:
-    void WatchIp(const Ptr<Node>& node);
-    void WatchQueues(const Ptr<NetDevice>& device);
-    void WatchMovement(const Ptr<Node>& node);
-    void WatchRouter(const Ptr<Node>& node);
     void CountStockOverhead(const Ptr<const Packet>& packet, uint32_t node);
     void SearchQueues(uint32_t node);
     void SearchArp(uint32_t node);
@@ -35,7 +27,6 @@ class Probes
     const Network& m_network;
     Ledger& m_ledger;
     run::Totals& m_totals;
-    run::Observer* m_observer;
     bool m_isStock;
     std::map<std::string, uint64_t> m_control;
 };

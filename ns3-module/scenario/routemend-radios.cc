@@ -6,6 +6,7 @@
 #include "routemend-hardware.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
+#include "routemend-watch.h"
 #include "routemend-wifi-twin.h"
 
 #include "ns3/propagation-delay-model.h"
@@ -117,32 +118,6 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
     return {devices, std::move(budget)};
 }
 
-/// An A-MSDU holds several.
-template <typename Visit>
-void
-ForEachPacket(const WifiMpdu& mpdu, const Visit& visit)
-{
-    visit(*mpdu.GetPacket());
-    for (const auto& subframe : mpdu)
-    {
-        visit(*subframe.first);
-    }
-}
-
-const char*
-NameOf(WifiMacDropReason reason)
-{
-    switch (reason)
-    {
-    case WIFI_MAC_DROP_REACHED_RETRY_LIMIT:
-        return "mac_retry_limit";
-    case WIFI_MAC_DROP_FAILED_ENQUEUE:
-        return "mac_queue_full";
-    default:
-        return "mac_queue_expired";
-    }
-}
-
 } // namespace
 
 Radio
@@ -152,55 +127,13 @@ InstallRadio(const run::Plan& plan, const NodeContainer& nodes)
 }
 
 void
-WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
+CountFrames(const Ptr<NetDevice>& device, run::Totals& totals)
 {
-    const uint32_t node = device->GetNode()->GetId();
     const auto wifi = DynamicCast<WifiNetDevice>(device);
     if (!wifi)
     {
-        using Outgoing = FastNetDevice::Outgoing;
-        On<const Outgoing&, const std::string&>(
-            device,
-            "Drop",
-            [&ledger](const auto& outgoing, const auto& reason) {
-                ledger.DroppedByMac(*outgoing.packet, reason, outgoing.to);
-            });
-        On<const Outgoing&>(device, "Acked", [&ledger, node](const auto& outgoing) {
-            ledger.Acknowledged(*outgoing.packet, node);
-        });
         return;
     }
-    On<Ptr<const Packet>>(wifi->GetMac(), "MacTx", [&ledger](const auto& packet) {
-        ledger.Offered(*packet, false);
-    });
-    for (const auto& queue : ListQueues(*wifi->GetMac()))
-    {
-        On<Ptr<const WifiMpdu>>(queue, "Enqueue", [&ledger](const auto& mpdu) {
-            ledger.Offered(*mpdu->GetPacket(), true);
-        });
-        // As silently, a management frame pushes data out of a full queue.
-        On<Ptr<const WifiMpdu>>(
-            queue,
-            "Dequeue",
-            [&ledger, own = PeekPointer(queue)](const auto& mpdu) {
-                if (own->QueueBase::GetNPackets() + 1 >= own->GetMaxSize().GetValue())
-                {
-                    ForEachPacket(*mpdu,
-                                  [&](const Packet& packet) { ledger.Offered(packet, false); });
-                }
-            });
-    }
-    On<WifiMacDropReason, Ptr<const WifiMpdu>>(
-        wifi->GetMac(),
-        "DroppedMpdu",
-        [&ledger](auto reason, const auto& mpdu) {
-            ForEachPacket(*mpdu, [&](const Packet& packet) {
-                ledger.DroppedByMac(packet, NameOf(reason), mpdu->GetHeader().GetAddr1());
-            });
-        });
-    On<Ptr<const WifiMpdu>>(wifi->GetMac(), "AckedMpdu", [&ledger, node](const auto& mpdu) {
-        ForEachPacket(*mpdu, [&](const Packet& packet) { ledger.Acknowledged(packet, node); });
-    });
     On<Time, Time, WifiPhyState>(
         wifi->GetPhy()->GetState(),
         "State",

@@ -4,6 +4,7 @@
 #define ROUTEMEND_RADIOS_H
 
 #include "routemend-ledger.h"
+#include "routemend-network.h"
 
 #include <functional>
 
@@ -18,8 +19,8 @@ struct Radio
 
 Radio InstallRadio(const run::Plan& plan, const NodeContainer& nodes);
 
-/// Tells the ledger of the device's drops and ACKs.
-void WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals);
+/// Adds up a Wi-Fi device's frames and airtime. The fast radio counts its own.
+void CountFrames(const Ptr<NetDevice>& device, run::Totals& totals);
 
 /// Tells the ledger what is left in the device's queue, and completes the count of frames and
 /// of airtime.

@@ -5,6 +5,8 @@
 
 #include "routemend-ledger.h"
 
+#include "ns3/net-device.h"
+
 namespace ns3::routemend
 {
 

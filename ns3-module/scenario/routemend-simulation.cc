@@ -5,6 +5,7 @@
 #include "routemend-probes.h"
 #include "routemend-references.h"
 #include "routemend-selfish.h"
+#include "routemend-support.h"
 #include "routemend-traffic.h"
 
 #include "ns3/animation-interface.h"
@@ -45,18 +46,23 @@ Simulate(const Plan& plan, Observer& observer)
     ApplyDefaults(plan);
     const Time end = Seconds(plan.end);
     const bool isStock = IsStockProtocol(std::string(plan.protocol));
-    Observer* tracer = plan.trace ? &observer : nullptr;
+    const Ledger::Sink sink = [&](uint32_t node, const auto& event, const auto& fields) {
+        observer.trace(NowInNanoseconds(), node, event, fields);
+    };
 
     Totals totals{};
     const Network network = BuildNetwork(plan);
     totals.range = network.budget->range();
-    Ledger ledger(totals, tracer, isStock);
+    Ledger ledger(plan.trace ? sink : nullptr, isStock);
+    ledger.Begin(std::string(plan.protocol),
+                 " seed=" + std::to_string(plan.seed) + " range=" + std::to_string(totals.range) +
+                     " deadline=" + std::to_string(plan.deadline));
     for (const uint32_t node : plan.selfish)
     {
         MakeSelfish(network.devices.Get(node), ledger);
-        ledger.Selfish(node);
+        ledger.Trace(node, "fault", "kind=selfish");
     }
-    Probes probes(network, ledger, totals, tracer, isStock);
+    Probes probes(network, ledger, totals, isStock);
     std::for_each(network.devices.Begin(), network.devices.End(), BypassIdleQueueDisc);
     // Before the traffic, so that a node that starts up can send in that instant.
     Power power(plan, network, ledger);

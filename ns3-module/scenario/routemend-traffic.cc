@@ -8,6 +8,9 @@
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
+#include <cmath>
+#include <sstream>
+
 namespace ns3::routemend
 {
 
@@ -101,6 +104,14 @@ Traffic::SendDatagram(size_t index, uint32_t bytes)
 {
     const Flow& flow = m_flows[index];
     const auto packet = Create<Packet>(bytes);
+    ++m_totals.flows[index].sent;
+    if (m_ledger.IsTracing() && m_totals.flows[index].sent == 1)
+    {
+        std::ostringstream fields;
+        fields << "flow=" << index << " src=" << m_network.interfaces.GetAddress(flow.plan.source)
+               << " dst=" << m_network.interfaces.GetAddress(flow.plan.destination);
+        m_ledger.Trace(flow.plan.source, "flow", fields.str());
+    }
     m_ledger.Sent(*packet, index, flow.plan.source);
     if (m_power.IsAbsent(flow.plan.source) || flow.socket->Send(packet) < 0)
     {
@@ -180,12 +191,32 @@ Traffic::Connect(size_t index)
 }
 
 void
+Traffic::Count(const Ledger::Delivery& delivery, uint32_t bytes)
+{
+    const double delay = delivery.delay.GetSeconds();
+    auto& flow = m_totals.flows[delivery.flow];
+    ++flow.delivered;
+    flow.bytes += bytes;
+    flow.delay_sum += delay;
+    m_totals.delays.push_back(static_cast<float>(delay));
+    m_totals.jitter_sum +=
+        std::abs(delay - std::exchange(m_flows[delivery.flow].lastDelay, delay).value_or(delay));
+    m_totals.hop_sum += delivery.hops;
+}
+
+void
 Traffic::Receive(Ptr<Socket> socket)
 {
     while (const auto packet = socket->Recv())
     {
-        const auto flow = m_ledger.Delivered(*packet, socket->GetNode()->GetId());
-        if (const size_t echo = flow ? m_flows[*flow].plan.echo : 0)
+        const auto delivery = m_ledger.Delivered(*packet, socket->GetNode()->GetId());
+        if (!delivery)
+        {
+            ++m_totals.duplicates;
+            continue;
+        }
+        Count(*delivery, packet->GetSize());
+        if (const size_t echo = m_flows[delivery->flow].plan.echo)
         {
             // The router is still in the middle of delivering.
             Simulator::ScheduleNow(&Traffic::SendDatagram, this, echo, packet->GetSize());

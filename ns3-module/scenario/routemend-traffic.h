@@ -8,6 +8,8 @@
 #include "ns3/random-variable-stream.h"
 #include "ns3/socket.h"
 
+#include <optional>
+
 namespace ns3::routemend
 {
 
@@ -30,11 +32,13 @@ class Traffic
         /// Null unless the gaps between its packets vary.
         Ptr<UniformRandomVariable> gaps{nullptr};
         uint64_t messages{0};
+        std::optional<double> lastDelay{};
     };
 
     void StartUdp(size_t index);
     void Send(size_t index);
     void SendDatagram(size_t index, uint32_t bytes);
+    void Count(const Ledger::Delivery& delivery, uint32_t bytes);
     void Receive(Ptr<Socket> socket);
 
     void Listen(size_t index);

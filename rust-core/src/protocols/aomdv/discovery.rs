@@ -55,12 +55,20 @@ impl Aomdv {
     }
 
     /// It answers each disjoint copy, and the first few of any kind, whose ways back may part further on.
-    fn reply_as_destination(&mut self, cx: &mut Context, routes: &mut RouteTable, request: &Request, from: Neighbour, is_disjoint: bool) {
+    fn reply_as_destination(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        request: &Request,
+        from: Neighbour,
+        is_disjoint: bool,
+    ) {
         let (now, id) = (cx.now(), (request.originator, request.id));
         if !self.spent.insert_new((id, request.originator, from), now, Trail::LIFETIME) {
             return;
         }
-        let is_early = (0..self.config.max_paths).any(|count| self.replies.insert_new((id, count), now, Trail::LIFETIME));
+        let is_early = (0..self.config.max_paths)
+            .any(|count| self.replies.insert_new((id, count), now, Trail::LIFETIME));
         if !is_early && !is_disjoint {
             return;
         }

@@ -3,7 +3,6 @@
 #include "routemend-support.h"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 namespace ns3::routemend
@@ -12,36 +11,74 @@ namespace ns3::routemend
 namespace
 {
 
+constexpr int TRACE_FORMAT = 2;
 constexpr uint32_t INITIAL_TTL = 64;
 constexpr const char* NODE_FAILED = "node_failed";
 
+std::string
+FormatName(std::pair<size_t, uint64_t> name)
+{
+    return "flow=" + std::to_string(name.first) + " seq=" + std::to_string(name.second);
+}
+
 } // namespace
 
-Ledger::Ledger(run::Totals& totals, run::Observer* observer, bool routingDropsSilently)
-    : m_totals(totals),
-      m_observer(observer),
-      m_routingDropsSilently(routingDropsSilently)
+Ledger::Ledger(Sink sink, bool routingDropsSilently, KeyOf keyOf)
+    : m_sink(std::move(sink)),
+      m_routingDropsSilently(routingDropsSilently),
+      m_keyOf(keyOf != nullptr ? keyOf : [](const Packet& packet) { return packet.GetUid(); })
 {
 }
 
 Ledger::Entry*
 Ledger::Find(const Packet& packet)
 {
-    const auto found = m_open.find(packet.GetUid());
+    const auto found = m_open.find(m_keyOf(packet));
     return found == m_open.end() ? nullptr : &found->second;
 }
 
-void
-Ledger::Trace(uint32_t node, const char* event, const Entry& entry, const std::string& more)
+bool
+Ledger::IsTracing() const
 {
-    if (m_observer != nullptr)
+    return m_sink != nullptr;
+}
+
+void
+Ledger::Begin(const std::string& protocol, const std::string& moreFields)
+{
+    Trace(0,
+          "begin",
+          "format=" + std::to_string(TRACE_FORMAT) + " protocol=" + protocol + moreFields);
+}
+
+void
+Ledger::Trace(uint32_t node,
+              const std::string& event,
+              const std::string& fields,
+              const Packet* packet)
+{
+    if (m_sink)
     {
-        m_observer->trace(NowInNanoseconds(),
-                          node,
-                          event,
-                          "flow=" + std::to_string(entry.flow) +
-                              " seq=" + std::to_string(entry.number) + more);
+        const auto name = packet != nullptr ? m_names.find(m_keyOf(*packet)) : m_names.end();
+        m_sink(node,
+               event,
+               name == m_names.end() ? fields : fields + " " + FormatName(name->second));
     }
+}
+
+void
+Ledger::TracePacket(uint32_t node, const char* event, uint64_t key, const std::string& more)
+{
+    if (m_sink)
+    {
+        m_sink(node, event, FormatName(m_names.at(key)) + more);
+    }
+}
+
+void
+Ledger::Introduce(uint32_t node, const Address& address)
+{
+    m_owners[address] = node;
 }
 
 /// A packet that goes into a stock protocol, and neither comes out nor stays in its buffers, was
@@ -58,41 +95,33 @@ Ledger::EnterRouting(Entry& entry)
 void
 Ledger::Sent(const Packet& packet, size_t flow, uint32_t node)
 {
-    auto& totals = m_totals.flows[flow];
-    auto& entry =
-        m_open.emplace(packet.GetUid(), Entry{flow, totals.sent++, Now(), node}).first->second;
-    EnterRouting(entry);
-    Trace(entry.node, "send", entry);
+    const uint64_t key = m_keyOf(packet);
+    EnterRouting(m_open.emplace(key, Entry{flow, Now(), Now(), node}).first->second);
+    if (m_sink)
+    {
+        m_sent.resize(std::max(m_sent.size(), flow + 1));
+        m_names[key] = {flow, m_sent[flow]++};
+        TracePacket(node, "send", key);
+    }
 }
 
-std::optional<size_t>
+std::optional<Ledger::Delivery>
 Ledger::Delivered(const Packet& packet, uint32_t node)
 {
     const Entry* entry = Find(packet);
     if (entry == nullptr)
     {
-        ++m_totals.duplicates;
         return std::nullopt;
     }
-    const double delay = (Now() - entry->sentAt).GetSeconds();
-    auto& flow = m_totals.flows[entry->flow];
-    ++flow.delivered;
-    flow.bytes += packet.GetSize();
-    flow.delay_sum += delay;
-    m_totals.delays.push_back(static_cast<float>(delay));
-    m_lastDelay.resize(m_totals.flows.size());
-    m_totals.jitter_sum +=
-        std::abs(delay - std::exchange(m_lastDelay[entry->flow], delay).value_or(delay));
     // Arrivals count a duplicate's hops too. The TTL counts a stock protocol's wait as a hop, or is
     // reset.
     const uint32_t hops = entry->ttl == INITIAL_TTL
                               ? entry->arrivals
                               : std::min(entry->arrivals, INITIAL_TTL + 1 - entry->ttl);
-    m_totals.hop_sum += hops;
-    Trace(node, "deliver", *entry, " hops=" + std::to_string(hops));
-    const size_t index = entry->flow;
-    m_open.erase(packet.GetUid());
-    return index;
+    const Delivery delivery{entry->flow, Now() - entry->sentAt, hops};
+    TracePacket(node, "deliver", m_keyOf(packet), " hops=" + std::to_string(hops));
+    m_open.erase(m_keyOf(packet));
+    return delivery;
 }
 
 void
@@ -101,7 +130,14 @@ Ledger::Transmitted(const Packet& packet, uint32_t node, bool isFragment)
     if (Entry* entry = Find(packet))
     {
         entry->node = node;
+        entry->seenAt = Now();
         entry->fault = nullptr;
+        entry->receiver.reset();
+        // Our routers say more, in a line of their own.
+        if (m_routingDropsSilently)
+        {
+            TracePacket(node, "transmit", m_keyOf(packet));
+        }
         // One fragment going on does not save the packet if another was dropped.
         entry->dropReason = isFragment ? entry->dropReason : nullptr;
     }
@@ -115,6 +151,8 @@ Ledger::Arrived(const Packet& packet, uint32_t node, uint8_t ttl)
     {
         ++entry->arrivals;
         entry->ttl = ttl;
+        entry->seenAt = Now();
+        TracePacket(node, "receive", m_keyOf(packet));
         EnterRouting(*entry);
     }
 }
@@ -144,6 +182,7 @@ Ledger::Dropped(const Packet& packet, const std::string& reason)
 {
     if (Entry* entry = Find(packet))
     {
+        entry->seenAt = Now();
         entry->fault = reason == SELFISH ? SELFISH : entry->fault;
         const auto off = m_off.find(entry->node);
         entry->dropReason = &*m_reasons.insert(off != m_off.end() ? off->second : reason).first;
@@ -160,40 +199,27 @@ void
 Ledger::DroppedByMac(const Packet& packet, const std::string& reason, const Address& receiver)
 {
     Dropped(packet, reason);
-    if (Entry* entry = m_failed.count(receiver) != 0 ? Find(packet) : nullptr)
+    const auto owner = m_owners.find(receiver);
+    if (Entry* entry = owner != m_owners.end() ? Find(packet) : nullptr)
     {
-        entry->fault = NODE_FAILED;
+        entry->receiver = owner->second;
+        entry->fault = m_failed.count(owner->second) != 0 ? NODE_FAILED : entry->fault;
     }
 }
 
 void
-Ledger::TraceNode(uint32_t node, const char* event, const char* fields)
-{
-    if (m_observer != nullptr)
-    {
-        m_observer->trace(NowInNanoseconds(), node, event, fields);
-    }
-}
-
-void
-Ledger::Failed(uint32_t node, const Address& address)
+Ledger::Failed(uint32_t node)
 {
     m_off[node] = NODE_FAILED;
-    m_failed.insert(address);
-    TraceNode(node, "fault", "kind=failure");
-}
-
-void
-Ledger::Selfish(uint32_t node)
-{
-    TraceNode(node, "fault", "kind=selfish");
+    m_failed.insert(node);
+    Trace(node, "fault", "kind=failure");
 }
 
 void
 Ledger::Exhausted(uint32_t node)
 {
     m_off[node] = "out_of_energy";
-    TraceNode(node, "exhausted", "joules=0");
+    Trace(node, "exhausted", "joules=0");
 }
 
 void
@@ -204,13 +230,13 @@ Ledger::Switched(uint32_t node, bool isOn)
     {
         m_off[node] = "node_off";
     }
-    TraceNode(node, "switch", isOn ? "to=on" : "to=off");
+    Trace(node, "switch", isOn ? "to=on" : "to=off");
 }
 
 bool
 Ledger::IsData(const Packet& packet) const
 {
-    return m_open.count(packet.GetUid()) != 0;
+    return m_open.count(m_keyOf(packet)) != 0;
 }
 
 void
@@ -222,41 +248,52 @@ Ledger::Found(const Packet& packet)
     }
 }
 
+void
+Ledger::PresumeFound()
+{
+    for (auto& [key, entry] : m_open)
+    {
+        entry.isFound = entry.dropReason == nullptr && !entry.isRefused;
+    }
+}
+
 std::set<uint32_t>
 Ledger::GetLastNodes() const
 {
     std::set<uint32_t> nodes;
-    for (const auto& [uid, entry] : m_open)
+    for (const auto& [key, entry] : m_open)
     {
         nodes.insert(entry.node);
     }
     return nodes;
 }
 
-void
+Ledger::Losses
 Ledger::Close()
 {
-    std::map<std::string, uint64_t> drops;
-    for (const auto& [uid, entry] : std::map(m_open.begin(), m_open.end()))
+    Losses losses;
+    for (const auto& [key, entry] : std::map(m_open.begin(), m_open.end()))
     {
         if (entry.isFound)
         {
-            ++m_totals.in_flight;
-            Trace(entry.node, "in_flight", entry);
+            ++losses.inFlight;
+            TracePacket(entry.node, "in_flight", key);
         }
         else if (entry.dropReason != nullptr || entry.isRefused)
         {
             const std::string last =
                 entry.dropReason != nullptr ? *entry.dropReason : "mac_queue_full";
             const std::string reason = entry.fault != nullptr ? entry.fault : last;
-            ++drops[reason];
-            Trace(entry.node, "lost", entry, " reason=" + reason);
+            ++losses.byReason[reason];
+            const std::string to = entry.receiver ? " to=" + std::to_string(*entry.receiver) : "";
+            TracePacket(entry.node,
+                        "lost",
+                        key,
+                        " reason=" + reason + " at=" + FormatSeconds(entry.seenAt) + to);
         }
     }
-    for (const auto& [reason, count] : drops)
-    {
-        m_totals.drops.push_back({reason, count});
-    }
+    Trace(0, "end", "complete=true");
+    return losses;
 }
 
 } // namespace ns3::routemend
