@@ -2,6 +2,7 @@
 
 mod commands;
 mod digest;
+mod dissector;
 mod error;
 pub mod inputs;
 mod outputs;
@@ -17,6 +18,7 @@ mod studies;
 mod sweep;
 mod table;
 mod text_file;
+mod view;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -50,6 +52,10 @@ enum Command {
         #[arg(value_name = "DIR")]
         folder: std::path::PathBuf,
     },
+    /// Writes one page that plays traces side by side
+    View(commands::view::Arguments),
+    /// Prints a Wireshark plug-in, in Lua, for the protocols' own messages and headers
+    Dissector,
     /// Lists the protocols, or the parameters of one
     Protocols {
         /// A protocol, such as aodv+prm
@@ -98,6 +104,8 @@ pub fn main() -> ExitCode {
         Command::Sweep(arguments) => commands::sweep::sweep(&arguments),
         Command::Reproduce(arguments) => studies::reproduce(&arguments),
         Command::Report { folder } => report::report(&folder, &studies::names()),
+        Command::View(arguments) => commands::view::view(&arguments),
+        Command::Dissector => print(&dissector::plug_in()),
         Command::Work(arguments) => sweep::batch::work(&arguments),
         Command::New(arguments) => new::write_crate(&arguments),
         Command::Replay { file } => replay::replay(&file),

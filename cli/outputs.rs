@@ -57,11 +57,12 @@ impl Outputs {
         }
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.trace, &self.flowmon, &self.netanim].into_iter().flatten()
+    }
+
     /// Refuses a path that cannot be written, or that is an input's. No existing file is changed.
     pub fn check<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Error> {
-        let refuse = |path: &Path, cause: &dyn std::fmt::Display| {
-            Error::BadInput(format!("cannot write {}: {cause}", path.display()))
-        };
         if let Some(path) = [&self.trace, &self.pcap, &self.record, &self.flowmon, &self.netanim]
             .into_iter()
             .flatten()
@@ -69,14 +70,7 @@ impl Outputs {
         {
             return Err(refuse(path, &"the path is not valid UTF-8"));
         }
-        let mut taken: Vec<PathBuf> = inputs.flat_map(fs::canonicalize).collect();
-        for path in [&self.trace, &self.flowmon, &self.netanim].into_iter().flatten() {
-            let real_path = probe(path).map_err(|error| refuse(path, &error))?;
-            if taken.contains(&real_path) && !real_path.starts_with("/dev") {
-                return Err(refuse(path, &"the run already uses that file"));
-            }
-            taken.push(real_path);
-        }
+        check_files(self.files(), inputs)?;
         for (folder, first_file) in [(&self.pcap, "node-0-0.pcap"), (&self.record, "node-0.rec")] {
             let Some(folder) = folder else { continue };
             fs::create_dir_all(folder)
@@ -85,6 +79,26 @@ impl Outputs {
         }
         Ok(())
     }
+}
+
+fn refuse(path: &Path, cause: &dyn std::fmt::Display) -> Error {
+    Error::BadInput(format!("cannot write {}: {cause}", path.display()))
+}
+
+/// Refuses a file that cannot be written, that is named twice, or that is an input.
+pub fn check_files<'a, 'b>(
+    files: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = &'b PathBuf>,
+) -> Result<(), Error> {
+    let mut taken: Vec<PathBuf> = inputs.into_iter().flat_map(fs::canonicalize).collect();
+    for path in files {
+        let real_path = probe(path).map_err(|error| refuse(path, &error))?;
+        if taken.contains(&real_path) && !real_path.starts_with("/dev") {
+            return Err(refuse(path, &"the run already uses that file"));
+        }
+        taken.push(real_path);
+    }
+    Ok(())
 }
 
 /// Returns the file's real path.

@@ -41,6 +41,10 @@ add_test(NAME loop-watch COMMAND routemend-forged-loop)
 set_tests_properties(loop-watch PROPERTIES
                      PASS_REGULAR_EXPRESSION "the way to 10.1.0.99 loops through the nodes 2 -> 1 -> 0 -> 2")
 
+# The command's tests run it.
+add_executable(routemend-traced-script tests/traced-script.cc)
+target_link_libraries(routemend-traced-script PRIVATE routemend)
+
 add_executable(routemend-saturation EXCLUDE_FROM_ALL benches/saturation.cc ns3-module/test/routemend-saturation.cc)
 target_link_libraries(routemend-saturation PRIVATE routemend)
 add_executable(routemend-script EXCLUDE_FROM_ALL benches/script.cc)

@@ -20,6 +20,8 @@ main(int argc, char* argv[])
     std::string protocol = "aodv+prm";
     CommandLine options(__FILE__);
     options.AddValue("protocol", "A routemend spec", protocol);
+    std::string trace;
+    options.AddValue("trace", "A file for `routemend view`", trace);
     options.Parse(argc, argv);
 
     NodeContainer nodes;
@@ -35,6 +37,10 @@ main(int argc, char* argv[])
     stack.SetRoutingHelper(routing);
     stack.Install(nodes);
     const auto addresses = Ipv4AddressHelper("10.1.1.0", "255.255.255.0").Assign(devices);
+    if (!trace.empty())
+    {
+        RoutemendHelper::EnableTrace(trace, nodes);
+    }
 
     constexpr uint16_t PORT = 9;
     const auto server = DynamicCast<UdpServer>(UdpServerHelper(PORT).Install(nodes.Get(4)).Get(0));

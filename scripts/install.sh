@@ -64,6 +64,12 @@ need() {
     done
 }
 
+# need_node_modules FOLDER installs what the folder's lock file names. Only tests and linters use Node.js.
+need_node_modules() {
+    need npm
+    [[ $1/node_modules/.package-lock.json -nt $1/package-lock.json ]] || npm --prefix "$1" ci --silent
+}
+
 install_ns3_wheel() {
     [[ -d $cache/ns3-wheel/ns3 ]] && return
     # Only its C++ half is used, so any Python's wheel will do.

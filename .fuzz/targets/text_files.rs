@@ -1,4 +1,4 @@
-//! The readers of movement, activity, traffic and scenario files, in any encoding, gzipped or not.
+//! The readers of movement, activity, traffic, scenario and trace files, in any encoding, gzipped or not.
 
 #![no_main]
 
@@ -19,6 +19,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         read_activity(path).is_ok(),
         Traffic::read(path).is_ok(),
         routemend::readers::scenario(path),
+        routemend::readers::trace(path),
     ));
     // As text, FCD takes another way in.
     black_box(Movement::parse(&String::from_utf8_lossy(bytes), String::new).is_ok());

@@ -30,9 +30,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         zrp::wire::ZrpMessage
     );
     let _ = std::hint::black_box(dsr::wire::Options::parse(source, destination, bytes));
-    _ = aodv::wire::AodvMessage::parse(bytes).map(|(message, _)| aomdv::wire::PathTag::parse(&message, bytes));
+    _ = aodv::wire::AodvMessage::parse(bytes)
+        .map(|(message, _)| aomdv::wire::PathTag::parse(&message, bytes));
     for sealed in rfc5444::Packet::parse(bytes).into_iter().flat_map(|packet| packet.messages) {
         _ = sealed.relayed();
-        _ = sealed.open().map(|message| (olsrv2::wire::Hello::read(message.clone(), source), olsrv2::wire::Tc::read(message)));
+        _ = sealed.open().map(|message| {
+            (olsrv2::wire::Hello::read(message.clone(), source), olsrv2::wire::Tc::read(message))
+        });
     }
 });

@@ -10,6 +10,7 @@ mod papers;
 mod radio;
 mod studies;
 mod trust;
+mod view;
 mod w;
 
 use std::process::ExitCode;
@@ -45,6 +46,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("studies-load", studies::print_load),
     ("studies-cores", studies::print_cores),
     ("studies-quick", studies::print_quick),
+    ("view", view::print),
     ("trust-replay", trust::print_replay),
     ("trust-memory", trust::print_memory),
 ];

@@ -66,10 +66,6 @@ pub fn print_scripts() {
 
 pub fn print_agreement() {
     let cases = [
-        ("`prm`", "aodv", "prm"),
-        ("`prm`", "aodv+prm", "prm"),
-        ("`prm`", "ns3-olsr", "prm"),
-        ("`prm`", "oracle", "prm"),
         ("`prm`, fading m = 3", "aodv", "prm --set radio.fading=3"),
         ("`prm`, RTS/CTS, 100 s", "aodv", "prm --set radio.rts=true --set duration=100"),
         (

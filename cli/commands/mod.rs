@@ -7,3 +7,4 @@ pub mod placement;
 pub mod replay;
 pub mod run;
 pub mod sweep;
+pub mod view;

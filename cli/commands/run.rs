@@ -1,13 +1,17 @@
 //! `routemend run`.
 
+use std::path::PathBuf;
+
 use indicatif::{ProgressBar, ProgressStyle};
+use tempfile::TempDir;
 
 use crate::error::Error;
-use crate::outputs::Outputs;
+use crate::outputs::{self, Outputs};
 use crate::parallel::{cores, on_all_cores};
 use crate::result::{self, RunResult};
 use crate::scenario::{Files, Options, Scenario};
 use crate::simulation::{self, Job, Messages, memory};
+use crate::view;
 
 const PROGRESS_STEPS: u64 = 1000;
 
@@ -21,6 +25,9 @@ pub struct Arguments {
     /// Prints a JSON object a line, in place of the table
     #[arg(long)]
     json: bool,
+    /// Writes a page that plays the run, with its protocols side by side
+    #[arg(long, value_name = "FILE")]
+    view: Option<PathBuf>,
     #[command(flatten)]
     outputs: Outputs,
 }
@@ -29,7 +36,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let draft = arguments.options.draft()?;
     let scenario = draft.clone().finish(&Files::default())?;
     draft.warn_of_overruled_settings(&[&scenario]);
-    let jobs = plan(arguments, &scenario)?;
+    let mut jobs = plan(arguments, &scenario)?;
+    let _scratch = arguments.view.as_ref().map(|_| trace_for_the_page(&mut jobs)).transpose()?;
 
     let bar = ProgressBar::new(PROGRESS_STEPS * jobs.len() as u64);
     bar.set_style(
@@ -44,9 +52,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 
     let mut results = Vec::new();
     let mut failures = Vec::new();
+    let mut traces = Vec::new();
     for (job, outcome) in jobs.iter().zip(outcomes) {
         match outcome {
-            Ok(result) => results.push(result),
+            Ok(result) => {
+                results.push(result);
+                traces.extend(job.outputs.trace.clone());
+            }
             Err(cause) => failures.push(format!("the run of {} failed: {cause}", job.protocol)),
         }
     }
@@ -56,7 +68,33 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     for result in &results {
         result.warnings().iter().for_each(|warning| eprintln!("routemend: {} {warning}", result.protocol));
     }
+    if let Some(path) = arguments.view.as_ref().filter(|_| !traces.is_empty()) {
+        let has_tcp = results[0].goodput_bps.is_some();
+        let notes = has_tcp.then(|| "The TCP flows are not shown, and are in no count.".to_owned());
+        let source = &arguments.options.scenario;
+        let subject = source.file_name().unwrap_or(source.as_os_str()).to_string_lossy();
+        let page = view::page(&traces, Some(&subject), notes.into_iter().collect());
+        let written = page.and_then(|page| view::write(path, &page));
+        failures.extend(written.err().map(|error| format!("--view: {error}")));
+    }
     if failures.is_empty() { Ok(()) } else { Err(Error::Failed(failures.join("\n"))) }
+}
+
+/// Gives each job that has no trace one in a folder, which lasts as long as the value.
+fn trace_for_the_page(jobs: &mut [Job]) -> Result<TempDir, Error> {
+    view::check_count(jobs.len())?;
+    let scratch =
+        TempDir::new().map_err(|error| Error::Failed(format!("--view needs a temporary folder: {error}")))?;
+    for (index, job) in jobs.iter_mut().enumerate() {
+        let trace = job.outputs.trace.get_or_insert_with(|| scratch.path().join(format!("{index}.tr")));
+        if trace.metadata().is_ok_and(|found| !found.is_file()) {
+            return Err(Error::BadInput(format!(
+                "--view reads the trace again, so {} must be a file",
+                trace.display()
+            )));
+        }
+    }
+    Ok(scratch)
 }
 
 fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
@@ -86,6 +124,9 @@ fn plan(arguments: &Arguments, scenario: &Scenario) -> Result<Vec<Job>, Error> {
         }
         outputs.check(inputs.clone())?;
         jobs.push(Job::new(protocol, arguments.seed, scenario.for_protocol(protocol), outputs));
+    }
+    if let Some(page) = &arguments.view {
+        outputs::check_files(jobs.iter().flat_map(|job| job.outputs.files()).chain([page]), inputs)?;
     }
     scenario.warn_of_unused_parameters(&protocols);
     Ok(jobs)

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::metrics::{METRICS, Metric};
 use crate::error::Error;
 use crate::result::RunResult;
+use crate::scenario::{Draft, Scenario};
 use crate::statistics::Sample;
 use crate::sweep::folder::Folder;
 use crate::sweep::outline::Study;
@@ -32,8 +33,8 @@ pub struct Row {
 }
 
 pub struct Data {
-    /// The scenario's name.
-    pub source: String,
+    /// The last sweep's scenario.
+    pub base: Option<Draft>,
     pub study: Option<Study>,
     pub series: Vec<String>,
     /// The keys that tell the points apart.
@@ -85,9 +86,8 @@ impl Data {
             let column = series.iter().position(|name| *name == row.series).unwrap_or_default();
             cells.entry((places[&row.point(&axes)], column)).or_default().push(row);
         }
-        let source = plan.as_ref().map_or("results", |plan| plan.base.source()).to_owned();
         Ok(Self {
-            source,
+            base: plan.as_ref().map(|plan| plan.base.clone()),
             study,
             series,
             axes,
@@ -149,16 +149,9 @@ pub fn values_by_key<'a>(rows: impl Iterator<Item = &'a Row>) -> BTreeMap<&'a st
 fn read_rows(folder: &Folder) -> Result<Vec<Row>, Error> {
     let mut known: BTreeMap<Rc<Settings>, Rc<BTreeSet<String>>> = BTreeMap::new();
     let mut row = |result: RunResult| {
-        let mut settings = Settings::from([
-            ("version".to_owned(), result.version.clone()),
-            ("ns3_version".to_owned(), result.ns3_version.clone()),
-        ]);
-        flatten(
-            "",
-            &serde_json::to_value(&result.scenario).expect("a scenario is plain data"),
-            &mut settings,
-        );
-        settings.retain(|key, _| key != "protocols" && key != "format");
+        let mut settings = settings_of(&result.scenario);
+        settings.insert("version".to_owned(), result.version.clone());
+        settings.insert("ns3_version".to_owned(), result.ns3_version.clone());
         let entry = known.entry(Rc::new(settings));
         let settings = entry.key().clone();
         // A file sets these two, so they tell of the run.
@@ -179,6 +172,13 @@ fn read_rows(folder: &Folder) -> Result<Vec<Row>, Error> {
         }
     };
     folder.results().map(|result| result.map(&mut row)).collect()
+}
+
+pub fn settings_of(scenario: &Scenario) -> Settings {
+    let mut settings = Settings::new();
+    flatten("", &serde_json::to_value(scenario).expect("a scenario is plain data"), &mut settings);
+    settings.retain(|key, _| key != "protocols" && key != "format");
+    settings
 }
 
 fn flatten(key: &str, value: &Value, settings: &mut Settings) {

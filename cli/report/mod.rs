@@ -8,6 +8,7 @@ mod metrics;
 mod page;
 mod tables;
 mod verdict;
+mod worst;
 
 use std::path::Path;
 

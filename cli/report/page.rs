@@ -29,7 +29,8 @@ pub struct Section {
 }
 
 pub fn title(data: &Data) -> String {
-    data.study.as_ref().map_or_else(|| format!("A sweep of {}", data.source), |study| study.title.clone())
+    let source = data.base.as_ref().map_or("results", |base| base.source());
+    data.study.as_ref().map_or_else(|| format!("A sweep of {source}"), |study| study.title.clone())
 }
 
 pub fn shortfalls(data: &Data) -> Vec<String> {
@@ -106,6 +107,9 @@ impl Page {
             "Taken seed by seed. Where the interval leaves out zero, the figure is bold.",
             tables::differences(data),
         ));
+        let how = "Each command runs the case's worst seed again, and writes a page that plays it. Add another \
+                   --protocol to see that beside it.";
+        sections.extend(with_table("Worst runs", how, tables::worst_runs(data)));
         sections.extend(
             with_table("Settings", "", tables::settings(data))
                 .map(|section| Section { is_folded: true, ..section }),

@@ -4,6 +4,7 @@ use super::data::{Data, values_by_key};
 use super::figures::{axis_title, describe_value};
 use super::metrics::Metric;
 use super::verdict::Finding;
+use super::worst;
 use crate::statistics::Estimate;
 use crate::sweep::outline::{Claim, Rival};
 use crate::table::{self, Align};
@@ -49,18 +50,23 @@ fn number(text: Option<String>) -> Cell {
     Cell { text: text.unwrap_or_else(|| "-".to_owned()), class: "number" }
 }
 
+fn case_titles(data: &Data) -> impl Iterator<Item = &str> {
+    ["Protocol"].into_iter().chain(data.axes.iter().map(|key| axis_title(key)))
+}
+
+fn name_case(data: &Data, point: usize, series: &str) -> Vec<Cell> {
+    let values =
+        data.points[point].iter().map(|value| number(Some(value.clone()).filter(|value| !value.is_empty())));
+    [words(data.label(series))].into_iter().chain(values).collect()
+}
+
 /// A row for each point and series that `wanted` takes.
 fn by_case(data: &Data, wanted: impl Fn(&str) -> bool, cell: impl Fn(usize, &str, &Metric) -> Cell) -> Table {
     let metrics: Vec<&Metric> =
         SHOWN.into_iter().filter_map(Metric::find).filter(|metric| data.has(metric)).collect();
-    let titles = ["Protocol"].into_iter().chain(data.axes.iter().map(|key| axis_title(key))).chain(["Runs"]);
+    let titles = case_titles(data).chain(["Runs"]);
     let rows = data.cells().filter(|(_, series, _)| wanted(series)).map(|(point, series, runs)| {
-        let mut row = vec![words(data.label(series))];
-        row.extend(
-            data.points[point]
-                .iter()
-                .map(|value| number(Some(value.clone()).filter(|value| !value.is_empty()))),
-        );
+        let mut row = name_case(data, point, series);
         row.push(number(Some(runs.len().to_string())));
         row.extend(metrics.iter().map(|metric| cell(point, series, metric)));
         row
@@ -95,6 +101,20 @@ pub fn differences(data: &Data) -> Table {
             if is_clear { Cell { class: "number clear", ..cell } } else { cell }
         },
     )
+}
+
+pub fn worst_runs(data: &Data) -> Table {
+    let rows = data.cells().filter_map(|(point, series, runs)| {
+        let (run, metric, figure) = worst::find(runs)?;
+        let mut row = name_case(data, point, series);
+        row.push(words(format!("{}: {figure:.*}", metric.title, metric.decimals)));
+        row.push(Cell { text: worst::command(data, run)?, class: "code" });
+        Some(row)
+    });
+    Table {
+        header: case_titles(data).chain(["Worst", "Command"]).map(str::to_owned).collect(),
+        rows: rows.collect(),
+    }
 }
 
 pub fn settings(data: &Data) -> Table {

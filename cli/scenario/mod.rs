@@ -30,7 +30,7 @@ pub const MAX_FLOWS: u32 = 10_000;
 pub const MAX_UDP_PAYLOAD: u32 = 65_507;
 pub const PACKET_RATES: RangeInclusive<f64> = 0.001..=10_000.0;
 /// ITU-T G.114's bound for speech.
-const DEADLINE_SECONDS: f64 = 0.15;
+pub const DEADLINE_SECONDS: f64 = 0.15;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario {

@@ -6,7 +6,7 @@ pub mod folder;
 pub mod local;
 pub mod outline;
 pub mod plan;
-mod shell;
+pub mod shell;
 
 use crate::error::Error;
 

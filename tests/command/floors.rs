@@ -76,7 +76,7 @@ fn in_the_command() {
         "result",
         "simulation",
         "sweep",
-        "report",
+        "report view dissector",
         "commands readers",
         "studies",
         "lib main",

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod bad_input;
+mod dissector;
 mod figures;
 mod floors;
 mod inputs;
@@ -19,3 +20,4 @@ mod sumo;
 mod support;
 mod sweeps;
 mod traffic;
+mod views;

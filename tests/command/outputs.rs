@@ -14,17 +14,10 @@ fn assert_readable_captures(radio: &str) {
     let folder = Folder::new();
     let options = "--set aodv.reply_ack=true --set aodv.enable_hello=true --set aodv.local_repair=true";
     folder.result(&format!("{SMALL} -p aodv+prm --pcap captures {options} {radio}"));
-    let read = merge_captures(&folder);
+    let read = folder.merge_captures();
     let types = read("-Y aodv -T fields -e aodv.type");
     assert_eq!(types.lines().collect::<BTreeSet<_>>(), BTreeSet::from(["1", "2", "3", "4"]));
     assert_eq!(read("-Y _ws.malformed"), "");
-}
-
-/// Returns a function that queries them with tshark.
-fn merge_captures(folder: &Folder) -> impl Fn(&str) -> String {
-    let captures: Vec<String> = (0..15).map(|node| format!("captures/node-{node}-0.pcap")).collect();
-    assert_eq!(folder.execute("mergecap", &format!("-w all.pcap {}", captures.join(" "))).status, 0);
-    |query: &str| folder.execute("tshark", &format!("-r all.pcap {query}")).stdout
 }
 
 #[test]
@@ -33,7 +26,7 @@ fn tshark_reads_dsr_and_its_source_routes() {
     folder.result(&format!(
         "{SMALL} -p dsr+prm+repair --pcap captures --set area=1000,200 --set traffic.bytes=3000"
     ));
-    let read = merge_captures(&folder);
+    let read = folder.merge_captures();
     let options = read("-Y dsr -T fields -e dsr.option.type");
     let types: BTreeSet<_> = options.split([',', '\n']).collect();
     assert!(types.is_superset(&BTreeSet::from(["1", "2", "3", "96"])), "{types:?}");
@@ -52,7 +45,7 @@ fn tshark_reads_every_packet_of_dymo_olsrv2_and_aomdv() {
     for (protocol, field, types) in cases {
         let folder = Folder::new();
         folder.result(&format!("{SMALL} --radio fast --pcap captures -p {protocol}"));
-        let read = merge_captures(&folder);
+        let read = folder.merge_captures();
         let found = read(&format!("-Y {field} -T fields -e {field}"));
         assert_eq!(found.trim().split([',', '\n']).collect::<BTreeSet<_>>(), types.iter().copied().collect());
         assert_eq!(read("-Y _ws.malformed||packetbb.error||(udp.port==269&&!packetbb)"), "", "{protocol}");

@@ -6,7 +6,8 @@ use routemend_core::recording::{MAGIC, Recorder, Recording};
 
 use crate::support::{Folder, SMALL, sample_specs};
 
-const HOST_EVENTS: [&str; 5] = ["move", "send", "deliver", "lost", "in_flight"];
+const HOST_EVENTS: [&str; 10] =
+    ["begin", "node", "move", "flow", "send", "receive", "deliver", "lost", "in_flight", "end"];
 
 #[test]
 fn a_replay_gives_the_routers_lines_of_the_trace() {
@@ -28,7 +29,8 @@ fn a_replay_gives_the_routers_lines_of_the_trace() {
         assert!(replayed.contains(" forward "));
         assert_eq!(
             replayed.lines().collect::<Vec<_>>(),
-            trace.lines().filter(is_routers).collect::<Vec<_>>(),
+            // A router does not know which flow a packet belongs to.
+            trace.lines().filter(is_routers).flat_map(|line| line.split(" flow=").next()).collect::<Vec<_>>(),
             "{spec}"
         );
     }

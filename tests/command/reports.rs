@@ -1,6 +1,6 @@
 //! The page, as a browser builds it, and the figures and the CSV.
 
-use crate::support::Folder;
+use crate::support::{Folder, real};
 
 fn browse(folder: &Folder, page: &str) -> String {
     let options =
@@ -41,6 +41,33 @@ fn the_page_has_the_means_and_paired_differences_of_the_csv() {
     );
     assert_eq!(page.matches("<svg").count(), folder.list("o/figures").len());
     assert!(["<script", "src=", "href=\"http", "url(", "NaN"].iter().all(|outside| !page.contains(outside)));
+}
+
+#[test]
+fn each_cases_command_runs_its_worst_seed_again() {
+    let folder = Folder::new();
+    let small = "--radio fast --set nodes=12 --set duration=25 --set traffic.flows=3 --seeds 1-3 --out o";
+    // The later sweep's plan knows nothing of the earlier one's settings.
+    folder.succeed(&format!("sweep lrcn -p aodv {small} --set aodv.ttl_start=3 --set aodv.reply_ack=true"));
+    folder.succeed(&format!("sweep prm -p dsr {small} --set radio.fading=1 --vary mobility.max_speed=5,30"));
+    let stored: Vec<serde_json::Value> = folder
+        .list("o/runs")
+        .iter()
+        .map(|run| folder.read(&format!("o/runs/{run}")).parse().unwrap())
+        .collect();
+    let page = browse(&folder, "o/report.html");
+    let commands: Vec<_> =
+        page.split(">routemend run").skip(1).flat_map(|rest| rest.split('<').next()).collect();
+    assert_eq!(commands.len(), 3);
+    for command in commands {
+        let outcome =
+            folder.shell(&format!("rm -f worst.html; $R run {command} --json && test -s worst.html"));
+        assert_eq!(outcome.status, 0, "{command}: {}", outcome.stderr);
+        let again: serde_json::Value = outcome.stdout.parse().unwrap();
+        let case = stored.iter().filter(|run| run["scenario"] == again["scenario"]);
+        let worst = case.min_by(|a, b| real(a, "on_time_ratio").total_cmp(&real(b, "on_time_ratio")));
+        assert_eq!(worst, Some(&again), "{command}");
+    }
 }
 
 #[test]

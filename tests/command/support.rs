@@ -88,6 +88,16 @@ impl Folder {
         }
     }
 
+    /// Returns a function that queries those in `captures/` with tshark.
+    pub fn merge_captures(&self) -> impl Fn(&str) -> String {
+        assert_eq!(self.shell("mergecap -w all.pcap captures/*.pcap").status, 0);
+        |query: &str| {
+            let outcome = self.execute("tshark", &format!("-r all.pcap {query}"));
+            assert!(outcome.status == 0 && !outcome.stderr.contains("Lua"), "{}", outcome.stderr);
+            outcome.stdout
+        }
+    }
+
     pub fn routemend(&self, arguments: &str) -> Outcome {
         self.execute(env!("CARGO_BIN_EXE_routemend"), arguments)
     }

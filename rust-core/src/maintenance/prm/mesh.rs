@@ -11,8 +11,6 @@ use crate::router::{
     Arrival, Bytes, Context, Malformed, Message, Neighbour, Packet, Parameters, Protocol, Received,
 };
 
-/// Error marks have their own, as they stand in for a base's route errors.
-const ERROR_PORT: u16 = wire::PORT - 1;
 const ERROR_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Mesh {
@@ -29,7 +27,7 @@ impl Mesh {
     }
 
     pub fn has_port(port: u16) -> bool {
-        [wire::PORT, ERROR_PORT].contains(&port)
+        [wire::PORT, wire::ERROR_PORT].contains(&port)
     }
 
     /// Takes the packet off its source route, for good, if the next hops beat its path low bound.
@@ -68,14 +66,14 @@ impl ErrorMarks {
         let label = Label::new(route.number().unwrap_or_default(), 0);
         if self.sent.insert_new(destination, cx.now(), ERROR_INTERVAL) {
             let message = Watermark { purpose: Purpose::Error, destination, label }.message();
-            cx.broadcast(&Message { port: ERROR_PORT, ..message }, Duration::from_millis(10));
+            cx.broadcast(&Message { port: wire::ERROR_PORT, ..message }, Duration::from_millis(10));
         }
     }
 }
 
 impl Agent for ErrorMarks {
     fn port(&self) -> u16 {
-        ERROR_PORT
+        wire::ERROR_PORT
     }
 
     fn on_control(

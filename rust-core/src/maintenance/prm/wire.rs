@@ -8,6 +8,8 @@ use crate::parts::{Label, codec};
 use crate::router::{Malformed, Message, MessageKind};
 
 pub const PORT: u16 = 6541;
+/// Error marks have their own, as they stand in for a base's route errors.
+pub const ERROR_PORT: u16 = PORT - 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Purpose {

@@ -171,23 +171,24 @@ impl MendMessage {
 }
 
 /// A relay has swallowed packets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Complaint {
     pub relay: Ipv4Addr,
 }
 
 impl Complaint {
     /// Its first byte, after those of a [`MendMessage`].
-    const TYPE: u8 = 2;
+    pub const TYPE: u8 = 2;
 
     /// None for a message of another type.
     pub fn parse(bytes: &[u8]) -> Result<Option<Self>, Malformed> {
         let Some(body) = bytes.strip_prefix(&[Self::TYPE]) else { return Ok(None) };
-        Ok(Some(Self { relay: codec::host_address(codec::decode(body)?)? }))
+        let complaint: Self = codec::decode(body)?;
+        codec::host_address(complaint.relay).map(|_| Some(complaint))
     }
 
     pub fn message(&self) -> Message {
-        let bytes = codec::encode(&(Self::TYPE, self.relay));
+        let bytes = codec::encode(&(Self::TYPE, self));
         Message { kind: MessageKind::maintenance("mend_complaint"), port: PORT, ttl: 1, bytes }
     }
 }

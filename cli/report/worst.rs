@@ -1,0 +1,59 @@
+//! For each case, the command that shows its worst run.
+
+use std::path::Path;
+
+use routemend_core::router::parameters;
+
+use super::data::{Data, Row, Settings, settings_of};
+use super::metrics::Metric;
+use crate::scenario::Draft;
+use crate::sweep::shell;
+
+/// The first that a run has decides. A result of an earlier release lacks the first, and one of TCP alone both.
+const MEASURES: [&str; 3] = ["on_time_ratio", "delivery_ratio", "goodput_kbps"];
+
+/// With what it is worst by, and that figure. Of equals, the lowest seed.
+pub fn find(rows: &[Row]) -> Option<(&Row, &'static Metric, f64)> {
+    MEASURES.into_iter().find_map(|key| {
+        let (metric, position) = Metric::find(key).zip(Metric::position(key))?;
+        let figures =
+            rows.iter().filter_map(|row| Some((row, metric, metric.scale() * row.figures[position]?)));
+        figures.min_by(|a, b| a.2.total_cmp(&b.2))
+    })
+}
+
+fn is_settable(key: &str, row: &Row) -> bool {
+    let is_from_a_file = |counted, file| key == counted && row.settings.contains_key(file);
+    !(key.ends_with("version")
+        || key.ends_with("digest")
+        || row.overruled.contains(key)
+        || is_from_a_file("nodes", "mobility.file")
+        || is_from_a_file("traffic.flows", "traffic.file"))
+}
+
+/// A folder may hold runs of earlier sweeps, so the command is made from the run's own settings.
+pub fn command(data: &Data, row: &Row) -> Option<String> {
+    let can_lead_there = |start: &Settings| {
+        start.keys().all(|key| row.settings.contains_key(key) || parameters::find(key).is_ok())
+    };
+    let last_sweep = data.base.clone().filter(|base| can_lead_there(&settings_of(base.unchecked())));
+    let base = last_sweep.or_else(|| Draft::open(Path::new("prm")).ok())?;
+    let start = settings_of(base.unchecked());
+    let differs = |(key, value): &(&String, &String)| {
+        let default = || parameters::find(key).ok().map(|parameter| parameter.format(parameter.default));
+        is_settable(key, row) && start.get(*key).cloned().or_else(default).as_ref() != Some(value)
+    };
+    let mut words = vec!["routemend".to_owned(), "run".to_owned()];
+    words.extend(base.arguments());
+    words.extend(
+        row.settings
+            .iter()
+            .filter(differs)
+            .flat_map(|(key, value)| ["--set".to_owned(), format!("{key}={value}")]),
+    );
+    words.extend(
+        ["--protocol", &row.protocol, "--seed", &row.seed.to_string(), "--view", "worst.html"]
+            .map(str::to_owned),
+    );
+    Some(words.iter().map(|word| shell::quote(word).ok()).collect::<Option<Vec<_>>>()?.join(" "))
+}

@@ -1,0 +1,167 @@
+// How each thing looks. Every mark differs in form too, so that none needs its colour.
+
+export const INK = "#1a1a1a";
+export const GREY = "#767676";
+export const FAINT = "#d4d4d4";
+const PAPER = "#fff";
+// Okabe and Ito's colours. Vermilion is kept for what goes wrong.
+export const TROUBLE = "#d55e00";
+const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"];
+const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3]];
+
+/** For a flow or a run. The counts have no common factor, so twenty in a row differ. @param {number} index @returns {Paint} */
+export function lineStyle(index) {
+  return { stroke: COLOURS[index % COLOURS.length], dash: DASHES[index % DASHES.length], width: 2 };
+}
+
+/** @param {Point[]} points @param {Paint} paint @returns {Shape} */
+export function path(points, paint) {
+  return { kind: "path", points, ...paint };
+}
+
+/** @param {Point} at @param {number} radius @param {Paint} paint @returns {Shape} */
+export function circle(at, radius, paint) {
+  return { kind: "circle", at, radius, ...paint };
+}
+
+/** @param {Point} at @param {string} text @param {"start" | "middle" | "end"} anchor @returns {Shape} */
+export function label(at, text, anchor = "start", size = 11, fill = INK) {
+  return { kind: "text", at, text, size, anchor, fill };
+}
+
+/** @param {Point} at @param {Point[]} offsets @param {Paint} paint */
+function figure([x, y], offsets, paint) {
+  return path(
+    offsets.map(([right, down]) => [x + right, y + down]),
+    paint,
+  );
+}
+
+/** @param {Point} at @param {number} half @param {Paint} paint */
+function square(at, half, paint) {
+  return figure(
+    at,
+    [
+      [-half, -half],
+      [half, -half],
+      [half, half],
+      [-half, half],
+      [-half, -half],
+    ],
+    paint,
+  );
+}
+
+/** @type {Record<State, (at: Point, radius: number) => Shape>} */
+export const NODE_MARKS = {
+  on: (at, radius) => circle(at, radius, { fill: "#555" }),
+  off: (at, radius) => circle(at, radius, { fill: PAPER, stroke: "#aaa", dash: [2, 2] }),
+  selfish: (at, radius) => square(at, radius + 1, { fill: TROUBLE, stroke: INK }),
+  failed: (at, radius) => square(at, radius + 1, { fill: PAPER, stroke: INK, width: 1.5 }),
+  exhausted: (at, radius) => square(at, radius + 1, { fill: PAPER, stroke: INK, width: 1.5 }),
+};
+
+/** @satisfies {Record<string, (at: Point) => Shape[]>} */
+export const MARKS = {
+  packet: (at) => [circle(at, 3.5, { fill: "#f0e442", stroke: INK })],
+  search: (at) => [8, 13].map((radius) => circle(at, radius, { stroke: INK, dash: [3, 2], width: 1.3 })),
+  relay: (at) => [circle(at, 7, { fill: "#c9e4f5" })],
+  handover: (at) => [
+    figure(
+      at,
+      [
+        [0, -11],
+        [11, 0],
+        [0, 11],
+        [-11, 0],
+        [0, -11],
+      ],
+      { stroke: "#009e73", width: 2.5 },
+    ),
+  ],
+  reroute: (at) => [
+    figure(
+      at,
+      [
+        [0, -12],
+        [10, 7],
+        [-10, 7],
+        [0, -12],
+      ],
+      { stroke: INK, width: 1.5 },
+    ),
+  ],
+  link_break: (at) => [
+    circle(at, 7, { fill: PAPER }),
+    figure(
+      at,
+      [
+        [4, -9],
+        [-4, 0],
+        [4, 0],
+        [-4, 9],
+      ],
+      { stroke: TROUBLE, width: 2.5 },
+    ),
+  ],
+  loss: (at) =>
+    [-7, 7].map((side) =>
+      figure(
+        at,
+        [
+          [side, -7],
+          [-side, 7],
+        ],
+        { stroke: TROUBLE, width: 3 },
+      ),
+    ),
+};
+
+/** A line with an arrow at its end. @param {Point[]} points @param {Paint} paint @returns {Shape[]} */
+export function arrow(points, paint) {
+  if (points.length < 2) return [];
+  const [from, to] = points.slice(-2);
+  const angle = Math.atan2(from[1] - to[1], from[0] - to[0]);
+  /** @type {(turn: number, length: number) => Point} */
+  const back = (turn, length) => [length * Math.cos(angle + turn), length * Math.sin(angle + turn)];
+  const head = [back(0, 4), back(0.3, 14), back(-0.3, 14), back(0, 4)];
+  return [path(points, paint), figure(to, head, { fill: paint.stroke, opacity: paint.opacity })];
+}
+
+/** @param {Page} page @returns {[string, (at: Point) => Shape[]][]} */
+export function legendOf(page) {
+  const states = new Set(
+    page.runs.flatMap((run) => [...run.nodes.values()].flatMap((node) => node.states.map(({ state }) => state))),
+  );
+  /** @type {[State, string][]} */
+  const unusual = [
+    ["off", "off or absent"],
+    ["selfish", "selfish: relays no data"],
+    ["failed", "failed"],
+    ["exhausted", "out of energy"],
+  ];
+  /** @type {(entry: [State, string]) => [string, (at: Point) => Shape[]]} */
+  const ofState = ([state, words]) => [words, (at) => [NODE_MARKS[state](at, 4)]];
+  return [
+    ofState(["on", page.bounds.height > 0 ? "node, larger when higher" : "node"]),
+    ...unusual.filter(([state]) => states.has(state)).map(ofState),
+    [
+      "a flow's path",
+      ([x, y]) =>
+        arrow(
+          [
+            [x - 13, y],
+            [x + 17, y],
+          ],
+          lineStyle(0),
+        ),
+    ],
+    ["packet", MARKS.packet],
+    ["starts a search", MARKS.search],
+    ["sends a search on", MARKS.relay],
+    ["handover before a break", MARKS.handover],
+    ["link broke", MARKS.link_break],
+    ["new next hop otherwise", MARKS.reroute],
+    ["packet lost", MARKS.loss],
+  ];
+}

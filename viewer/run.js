@@ -1,0 +1,203 @@
+// A run as the page holds it, and the questions that are asked of one.
+
+/** @type {Fate[]} */
+const FATES = ["on_time", "late", "lost", "in_flight", "unknown"];
+const MICROSECONDS = 1e6;
+const DECIMETRES = 10;
+
+/**
+ * How many items come before the first whose key is over the limit. They must be in order.
+ * @param {number} length @param {(index: number) => number} keyAt @param {number} limit
+ */
+function countUpTo(length, keyAt, limit) {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (keyAt(middle) <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/**
+ * Those after `from`, and up to `to`.
+ * @template {{time: number}} T @param {T[]} items @param {number} from @param {number} to
+ */
+export function during(items, from, to) {
+  const [first, last] = [from, to].map((limit) => countUpTo(items.length, (index) => items[index].time, limit));
+  return items.slice(first, last);
+}
+
+/** @param {Packet[]} packets @param {number} time */
+export function countEnded(packets, time) {
+  return countUpTo(packets.length, (index) => packets[index].ended, time);
+}
+
+/** @param {Stored.Packet} stored @param {Facts["strides"]} strides @returns {Packet} */
+function decodePacket([flow, seq, sent, took, code, hops, loss], strides) {
+  const [node, reason, to] = loss ?? [null, null, null];
+  const stride = FATES[code] === "lost" ? strides.lost : strides.other;
+  const after = (/** @type {number} */ span) => (sent + span) / MICROSECONDS;
+  return {
+    flow,
+    seq,
+    sent: after(0),
+    ended: after(took),
+    fate: FATES[code],
+    hops: hops.map(([from, to, left, arrived]) => ({
+      from,
+      to,
+      left: after(left),
+      arrived: arrived === null ? null : after(arrived),
+    })),
+    node,
+    reason,
+    to,
+    weight: (flow + seq) % stride === 0 ? stride : 0,
+  };
+}
+
+/** @param {Stored.Run} stored @returns {Run} */
+function decodeRun(stored) {
+  const packets = stored.packets.map((packet) => decodePacket(packet, stored.strides));
+  const byEnd = [...packets].sort((a, b) => a.ended - b.ended);
+  /** @type {Run["byFlow"]} */
+  const byFlow = new Map(Object.keys(stored.countsByFlow).map((flow) => [Number(flow), []]));
+  byEnd.forEach((packet) => byFlow.get(packet.flow)?.push(packet));
+  const relays = [];
+  for (let index = 0, time = 0; index < stored.relays.length; index += 2) {
+    time += stored.relays[index];
+    relays.push({ time: time / MICROSECONDS, node: stored.relays[index + 1] });
+  }
+  const nodes = stored.nodes.map(({ id, track, states }) => ({
+    id,
+    track: track.map((value, index) => value / (index % 4 === 0 ? MICROSECONDS : DECIMETRES)),
+    states: states.map(([time, state]) => ({ time: time / MICROSECONDS, state })),
+  }));
+  let latest = 0;
+  return {
+    ...stored,
+    nodes: new Map(nodes.map((node) => [node.id, node])),
+    packets,
+    reach: packets.map((packet) => (latest = Math.max(latest, packet.ended))),
+    byFlow,
+    lost: byEnd.filter((packet) => packet.fate === "lost"),
+    events: stored.events.map(([time, kind, node, other, flow, before]) => ({
+      time: time / MICROSECONDS,
+      kind,
+      node,
+      other,
+      flow,
+      before,
+    })),
+    relays,
+  };
+}
+
+/** @param {Run[]} runs @returns {Bounds} */
+function findBounds(runs) {
+  const bounds = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity, height: 0 };
+  for (const { track } of runs.flatMap((run) => [...run.nodes.values()])) {
+    for (let index = 0; index < track.length; index += 4) {
+      bounds.left = Math.min(bounds.left, track[index + 1]);
+      bounds.right = Math.max(bounds.right, track[index + 1]);
+      bounds.bottom = Math.min(bounds.bottom, track[index + 2]);
+      bounds.top = Math.max(bounds.top, track[index + 2]);
+      bounds.height = Math.max(bounds.height, track[index + 3]);
+    }
+  }
+  return bounds;
+}
+
+/** @param {Stored.Page} stored @returns {Page} */
+export function decode(stored) {
+  const runs = stored.runs.map(decodeRun);
+  const flows = new Map(stored.flows.map((flow) => [flow.id, flow]));
+  return { end: stored.end / MICROSECONDS, flows, runs, bounds: findBounds(runs) };
+}
+
+/** x, y and z. @param {Station} node @param {number} time */
+export function positionAt({ track }, time) {
+  const passed = countUpTo(track.length / 4, (index) => track[4 * index], time);
+  const from = 4 * Math.max(passed - 1, 0);
+  const to = Math.min(4 * passed, track.length - 4);
+  const share = to > from ? (time - track[from]) / (track[to] - track[from]) : 0;
+  return [1, 2, 3].map((axis) => track[from + axis] + share * (track[to + axis] - track[from + axis]));
+}
+
+/** @param {Run} run @param {number} first @param {number} second @param {number} time */
+export function distanceAt(run, first, second, time) {
+  const [a, b] = [run.nodes.get(first), run.nodes.get(second)].map((node) => node && positionAt(node, time));
+  return a && b ? Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) : null;
+}
+
+/** @param {Station} node @param {number} time */
+export function stateAt({ states }, time) {
+  return states.findLast((change) => change.time <= time)?.state ?? "on";
+}
+
+/** @param {Packet} packet */
+export function hasArrived(packet) {
+  return packet.fate === "on_time" || packet.fate === "late";
+}
+
+/**
+ * The nodes that took the packet to where it ended, without failed tries and copies that went elsewhere.
+ * @param {Page} page @param {Packet} packet
+ */
+export function pathOf(page, packet) {
+  const flow = page.flows.get(packet.flow);
+  const last = packet.node ?? flow?.destination ?? null;
+  if (last === null) return [];
+  const path = [last];
+  let before = Infinity;
+  for (const hop of [...packet.hops].reverse()) {
+    if (hop.to === path[0] && hop.arrived !== null && hop.arrived <= before) {
+      path.unshift(hop.from);
+      before = hop.left;
+    }
+  }
+  return path;
+}
+
+/** @param {Run} run @param {number} time */
+export function packetsUnderWay(run, time) {
+  const found = [];
+  let index = countUpTo(run.packets.length, (at) => run.packets[at].sent, time);
+  while (--index >= 0 && run.reach[index] > time) {
+    if (run.packets[index].ended > time) found.push(run.packets[index]);
+  }
+  return found;
+}
+
+/** The flow's last packet to end, unless the flow has since fallen silent. @param {Packet[]} packets @param {number} time */
+export function latestPacket(packets, time) {
+  const ended = countEnded(packets, time);
+  if (ended === 0) return null;
+  const meanGap = (packets[packets.length - 1].ended - packets[0].ended) / Math.max(packets.length - 1, 1);
+  return time - packets[ended - 1].ended <= Math.max(1, 2 * meanGap) ? packets[ended - 1] : null;
+}
+
+/** @param {Run} run @param {{flow: number, seq: number}} name */
+export function findPacket(run, { flow, seq }) {
+  return run.byFlow.get(flow)?.find((packet) => packet.seq === seq) ?? null;
+}
+
+/** @param {Choice} choice */
+export function flowOf(choice) {
+  return "flow" in choice ? choice.flow : null;
+}
+
+/** @param {Page} page @param {Run} run @param {Packet} packet @returns {Choice} */
+export function choiceOf(page, run, { flow, seq }) {
+  return { kind: "packet", flow, seq, run: page.runs.indexOf(run) };
+}
+
+/** Of all runs, in the order of time. @param {Page} page @param {number | null} flow */
+export function lossesOf(page, flow) {
+  return page.runs
+    .flatMap((run) =>
+      run.lost.filter((packet) => flow === null || packet.flow === flow).map((packet) => ({ run, packet })),
+    )
+    .sort((a, b) => a.packet.ended - b.packet.ended);
+}

@@ -1,0 +1,179 @@
+// What cli/view/data.rs writes into the page, and what run.js makes of it.
+
+/** Times are in microseconds, and lengths in decimetres. */
+declare namespace Stored {
+  type Hop = [from: number, to: number | null, left: number, arrived: number | null];
+  /** A hop's times, and `took`, count from `sent`. */
+  type Packet = [flow: number, seq: number, sent: number, took: number, fate: number, hops: Hop[], loss?: Loss];
+  type Loss = [node: number, reason: string | null, to: number | null];
+  type Event = [time: number, kind: EventKind, node: number, other: number | null, flow?: number, before?: number];
+
+  interface Run extends Facts {
+    /** Each `track` is time, x, y and z, over and over. */
+    nodes: { id: number; track: number[]; states: [time: number, state: State][] }[];
+    packets: Packet[];
+    events: Event[];
+    /** The time since the last one and the node, over and over. */
+    relays: number[];
+  }
+
+  interface Page {
+    end: number;
+    flows: Flow[];
+    runs: Run[];
+  }
+}
+
+type Fate = "on_time" | "late" | "lost" | "in_flight" | "unknown";
+type State = "on" | "off" | "selfish" | "failed" | "exhausted";
+type EventKind = "discovery" | "repair" | "search_failed" | "route_lost" | "link_break" | "handover" | "reroute";
+
+interface Flow {
+  id: number;
+  source: number;
+  destination: number | null;
+  ports: string | null;
+}
+
+interface Counts {
+  sent: number;
+  delivered: number;
+  onTime: number;
+  lost: number;
+  inFlight: number;
+}
+
+interface Facts {
+  name: string;
+  /** In metres. */
+  range: number | null;
+  /** In seconds. */
+  deadline: number;
+  counts: Counts;
+  countsByFlow: Record<number, Counts>;
+  losses: Record<string, number>;
+  control: number;
+  /** Thinning keeps each packet whose flow and number add up to a multiple of this. */
+  strides: { lost: number; other: number };
+}
+
+// From here on, times are in seconds and lengths in metres.
+
+interface Hop {
+  from: number;
+  to: number | null;
+  left: number;
+  arrived: number | null;
+}
+
+interface Packet {
+  flow: number;
+  seq: number;
+  sent: number;
+  ended: number;
+  fate: Fate;
+  hops: Hop[];
+  /** Where it ended, if it did not arrive. */
+  node: number | null;
+  reason: string | null;
+  /** The node that it was last meant for. */
+  to: number | null;
+  /** How many packets it stands for. */
+  weight: number;
+}
+
+interface RouteEvent {
+  time: number;
+  kind: EventKind;
+  node: number;
+  /** The destination, the neighbour that was lost, or the new next hop. */
+  other: number | null;
+  flow?: number;
+  /** The next hop until then. */
+  before?: number;
+}
+
+interface Station {
+  id: number;
+  track: number[];
+  states: { time: number; state: State }[];
+}
+
+interface Run extends Facts {
+  nodes: Map<number, Station>;
+  /** In the order of sending. */
+  packets: Packet[];
+  /** The latest end of the packets up to each one. */
+  reach: number[];
+  /** In the order of their ends, like `lost`. */
+  byFlow: Map<number, Packet[]>;
+  lost: Packet[];
+  events: RouteEvent[];
+  relays: { time: number; node: number }[];
+}
+
+interface Bounds {
+  left: number;
+  right: number;
+  bottom: number;
+  top: number;
+  height: number;
+}
+
+interface Page {
+  end: number;
+  flows: Map<number, Flow>;
+  runs: Run[];
+  bounds: Bounds;
+}
+
+type Choice =
+  | { kind: "all" }
+  | { kind: "flow"; flow: number }
+  | { kind: "node"; node: number }
+  | { kind: "packet"; flow: number; seq: number; run: number };
+
+interface Zoom {
+  factor: number;
+  /** The centre of the view, as shares of the bounds. */
+  x: number;
+  y: number;
+}
+
+/** All that decides a picture. */
+interface View {
+  time: number;
+  choice: Choice;
+  zoom: Zoom;
+}
+
+type Point = [x: number, y: number];
+
+interface Paint {
+  stroke?: string;
+  fill?: string;
+  width?: number;
+  dash?: number[];
+  opacity?: number;
+  /** What a click on it chooses. */
+  choice?: Choice;
+}
+
+type Shape = Paint &
+  (
+    | { kind: "path"; points: Point[] }
+    | { kind: "circle"; at: Point; radius: number }
+    | { kind: "text"; at: Point; text: string; size: number; anchor: "start" | "middle" | "end" }
+  );
+
+interface Line {
+  text: string;
+  time?: number;
+  choice?: Choice;
+  isKey?: boolean;
+}
+
+interface Story {
+  title: string;
+  lines: Line[];
+}
