@@ -9,7 +9,8 @@ const THOUSAND: &str =
 
 pub fn print() {
     print_heading("run | CPU (s) | with `--view` | page (MB) | first picture (ms) | frames a second");
-    for (title, scenario) in [("`prm`", "prm"), ("`lrcn`", "lrcn"), ("1,000 nodes, 20 flows, 60 s", THOUSAND)] {
+    for (title, scenario) in [("`prm`", "prm"), ("`lrcn`", "lrcn"), ("1,000 nodes, 20 flows, 60 s", THOUSAND)]
+    {
         let folder = tempfile::tempdir().expect("a scratch folder");
         let page = folder.path().join("run.html");
         let run = format!("run {scenario} --radio fast -p aodv,mend");

@@ -224,7 +224,7 @@ class WifiMonitor : public LinkMonitor
             const auto margin = static_cast<float>(power.signal - m_dataDbm);
             const bool isAnswer =
                 start.control == BLOCK_ACK && start.receiver == m_mac->GetAddress();
-            isAnswer ? m_silences->answered(ToLink(start.transmitter), margin)
+            isAnswer ? m_silences->answered(NowInNanoseconds(), ToLink(start.transmitter), margin)
                      : m_silences->heard(ToLink(start.transmitter), margin);
         }
         if (m_reportsForeignFrames)

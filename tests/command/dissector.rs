@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use crate::support::{Folder, SMALL, events, sample_specs};
 
 const PLUG_IN: &str = "-X lua_script:routemend.lua";
-const OURS: &str = "(udp.port>=6540&&udp.port<=6548)||ip.proto==253||ip.proto==254";
+const OURS: &str = "(udp.dstport>=6540&&udp.dstport<=6548)||ip.proto==253||ip.proto==254";
 
 fn capture(options: &str) -> Folder {
     let folder = Folder::new();
     folder.write("routemend.lua", folder.succeed("dissector").stdout);
     folder.succeed(&format!(
-        "{SMALL} --radio fast --set area=1000,200 --set duration=20 --pcap captures --trace t {options}"
+        "{SMALL} --radio fast --set area=1000,200 --set duration=20 --set traffic.start=3,4 --set traffic.rate=2 --pcap captures --trace t {options}"
     ));
     folder
 }
@@ -36,10 +36,10 @@ const FIELDS: [(&str, &str, &str, &str); 13] = [
     ("mend", "mend_answer mend_offer", "for", "mend.offer.to.neighbour"),
     ("aodv+prm+lrcn+shortcut+repair", "prm_watermark prm_offer prm_solicit", "dst", "prm.destination"),
     ("aodv+prm+lrcn+shortcut+repair", "help", "previous", "lrcn.help.previous"),
-    ("aodv+shortcut+repair", "shortcut", "dst", "shortcut.offer.destination"),
-    ("aodv+shortcut+repair", "repair_query", "origin", "repair.query.asker"),
-    ("ssa", "ssa_search", "origin", "ssa.search.origin"),
-    ("ssa", "ssa_reply", "dst", "ssa.reply.destination"),
+    ("ssa+shortcut+repair", "shortcut", "dst", "shortcut.offer.destination"),
+    ("ssa+shortcut+repair", "repair_query", "origin", "repair.query.asker"),
+    ("ssa+shortcut+repair", "ssa_search", "origin", "ssa.search.origin"),
+    ("ssa+shortcut+repair", "ssa_reply", "dst", "ssa.reply.destination"),
     ("ira", "beacon", "number", "ira.beacon.number"),
     ("ira", "beacon", "routes", "ira.beacon.routes.count"),
     ("zrp", "zrp_hello", "nodes", "zrp.hello.count"),
@@ -70,7 +70,7 @@ fn stamps_and_extensions_are_named_and_the_data_behind_them_is_read() {
         ("mend", "routemend.mend.stamp.standing.cost&&routemend.mend.stamp.power&&udp"),
         ("aodv+shortcut", "routemend.shortcut.stamp.label.distance==1&&udp"),
         ("zrp", "routemend.zrp.header.route.nodes==ip.dst&&udp"),
-        ("aomdv", "routemend.aomdv.last_hop==aodv.orig_ip&&routemend.aomdv.request_id==aodv.rreq_id"),
+        ("aomdv", "routemend.aomdv.last_hop==ip.src&&routemend.aomdv.request_id==aodv.rreq_id"),
         ("aodv+lrcn --set lrcn.avoid_margin=5", "routemend.aodv.avoid_below_db==5&&aodv.type==1"),
         ("dsr+prm", "routemend.dsr.bound.distance==1&&routemend.dsr.on_mesh"),
     ];

@@ -100,13 +100,14 @@ fn a_selfish_relay_draws_routes_and_passes_no_data() {
 fn a_relay_that_fails_ends_the_flow_and_is_named() {
     for radio in RADIOS {
         let results = through_a_relay(&format!("{radio} --set faults.failures=1 --seed 3"));
-        let oracles = count(&results[10], "delivered");
+        let of = |protocol| results.iter().find(|result| result["protocol"] == protocol).unwrap();
+        let oracles = count(of("oracle"), "delivered");
         assert!((20..70).contains(&oracles), "{oracles}");
         for result in &results {
             assert_accounted(result);
             assert!(count(result, "delivered") <= oracles, "{result}");
         }
-        assert!(results[7]["drops"]["node_failed"].is_u64(), "{}", results[7]);
+        assert!(of("ns3-olsr")["drops"]["node_failed"].is_u64(), "{}", of("ns3-olsr"));
     }
 }
 

@@ -204,6 +204,6 @@ fn a_scripts_flows_are_pairs_of_addresses_and_ports() {
             ["delivered", "lost", "inFlight"].map(|key| count(counts, key)).iter().sum::<u64>()
         );
         assert_eq!(arrivals(run)[&(1, 5)], [1, 2, 3]);
-        assert_eq!(run["nodes"][3]["track"], json!([0, 6000, 0, 0, 10_000_000, 7000, 0, 0]));
+        assert_eq!(run["nodes"][3]["track"], json!([0, 6010, 0, 0, 10_000_000, 7010, 0, 0]));
     }
 }

@@ -246,7 +246,7 @@ pub mod ffi {
         type Silences;
         fn new_silences() -> Box<Silences>;
         fn unanswered(&mut self, now: i64, neighbour: u64, extra_db: f32) -> bool;
-        fn answered(&mut self, neighbour: u64, margin_db: f32);
+        fn answered(&mut self, now: i64, neighbour: u64, margin_db: f32);
         fn heard(&mut self, neighbour: u64, margin_db: f32);
         fn forget(&mut self, neighbour: u64);
     }

@@ -15,8 +15,8 @@ impl Silences {
         self.0.unanswered(time(now), neighbour, extra_db)
     }
 
-    pub fn answered(&mut self, neighbour: u64, margin_db: f32) {
-        self.0.answered(neighbour, margin_db);
+    pub fn answered(&mut self, now: i64, neighbour: u64, margin_db: f32) {
+        self.0.answered(time(now), neighbour, margin_db);
     }
 
     pub fn heard(&mut self, neighbour: u64, margin_db: f32) {
