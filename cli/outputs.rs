@@ -94,7 +94,7 @@ pub fn check_files<'a, 'b>(
     for path in files {
         let real_path = probe(path).map_err(|error| refuse(path, &error))?;
         if taken.contains(&real_path) && !real_path.starts_with("/dev") {
-            return Err(refuse(path, &"the run already uses that file"));
+            return Err(refuse(path, &"the command already uses that file"));
         }
         taken.push(real_path);
     }

@@ -27,6 +27,18 @@ impl Protocol {
         self.0.parse().ok()
     }
 
+    pub fn summary(&self) -> String {
+        let Some(spec) = self.spec() else {
+            return REFERENCES
+                .iter()
+                .filter(|(name, _)| *name == self.0)
+                .map(|&(_, summary)| summary)
+                .collect();
+        };
+        let schemes = spec.schemes.iter().map(|scheme| scheme.summary);
+        [spec.base.summary].into_iter().chain(schemes).collect::<Vec<_>>().join(". ")
+    }
+
     pub fn has_parameter(&self, key: &str) -> bool {
         self.spec().is_some_and(|spec| spec.parameters().any(|parameter| parameter.key == key))
     }

@@ -3,6 +3,8 @@
 import { findPacket } from "./run.js";
 
 export const MAX_ZOOM = 64;
+/** @type {Zoom} */
+export const WHOLE = { factor: 1, x: 0.5, y: 0.5 };
 
 /** @param {number} value @param {number} low @param {number} high */
 export function clamp(value, low, high) {
@@ -41,6 +43,6 @@ export function fromAddress(page, address) {
     choice: readChoice(page, number),
     zoom: [factor, x, y].every(Number.isFinite)
       ? { factor: clamp(factor, 1, MAX_ZOOM), x: clamp(x, 0, 1), y: clamp(y, 0, 1) }
-      : { factor: 1, x: 0.5, y: 0.5 },
+      : WHOLE,
   };
 }

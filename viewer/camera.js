@@ -2,7 +2,7 @@
 
 import { MAX_ZOOM, clamp } from "./address.js";
 
-const MARGIN = 22;
+const MARGIN = 28;
 /** An area thinner than this, such as a road, is stretched across. */
 const THINNEST = 1 / 8;
 

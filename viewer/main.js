@@ -1,6 +1,6 @@
 // The player: it holds the view, and passes each change on to the parts of the page.
 
-import { clamp, fromAddress, toAddress } from "./address.js";
+import { WHOLE, clamp, fromAddress, toAddress } from "./address.js";
 import { byId, element } from "./dom.js";
 import { makeMaps } from "./maps.js";
 import { legendOf } from "./marks.js";
@@ -24,6 +24,7 @@ function startPlayer(page) {
   const sidebar = makeSidebar(page, (change) => {
     if ("time" in change) play(false);
     go(change);
+    if (change.choice && view.zoom.factor > 1) maps.zoom(1);
   });
 
   /** @param {Partial<View>} change */
@@ -88,7 +89,7 @@ function startPlayer(page) {
     p: () => sidebar.step(-1, view.time),
     "+": () => maps.zoom(1.5),
     "-": () => maps.zoom(1 / 1.5),
-    Escape: () => go({ choice: { kind: "all" } }),
+    Escape: () => go({ choice: { kind: "all" }, zoom: WHOLE }),
     s: maps.save,
   };
   const buttons = { play: " ", next: "n", previous: "p", closer: "+", further: "-", clear: "Escape", save: "s" };

@@ -2,9 +2,9 @@
 
 import { chooseColumns, makeCamera } from "./camera.js";
 import { byId, element } from "./dom.js";
-import { lineStyle, path } from "./marks.js";
-import { paint, svgPicture } from "./paint.js";
+import { paint } from "./paint.js";
 import { composePicture } from "./picture.js";
+import { chosenNode, positionAt } from "./run.js";
 import { drawScene, pick } from "./scene.js";
 import { tellCounts } from "./story.js";
 
@@ -21,24 +21,7 @@ export function makeMaps(page, current, go) {
 
   canvases.forEach((canvas, index) => {
     const run = page.runs[index];
-    const key = svgPicture(
-      [
-        path(
-          [
-            [0, 5],
-            [26, 5],
-          ],
-          lineStyle(index),
-        ),
-      ],
-      26,
-      10,
-    );
-    const caption = element("figcaption", {}, [
-      key,
-      element("b", {}, [run.name]),
-      element("span", {}, [tellCounts(run.counts)]),
-    ]);
+    const caption = element("figcaption", {}, [element("b", {}, [run.name]), `: ${tellCounts(run.counts)}`]);
     grid.append(element("figure", {}, [caption, canvas]));
     let dragged = 0;
     canvas.onpointerdown = (event) => {
@@ -66,8 +49,16 @@ export function makeMaps(page, current, go) {
       grid.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
     },
     draw: () => scenes().forEach((scene, index) => paint(canvases[index], scene)),
-    /** @param {number} factor */
-    zoom: (factor) => go({ zoom: camera().zoomed(factor) }),
+    /** About what is chosen, if that has a place. @param {number} factor */
+    zoom(factor) {
+      const { choice, time } = current();
+      const run = page.runs[choice.kind === "packet" ? choice.run : 0];
+      const node = run.nodes.get(chosenNode(run, choice) ?? NaN);
+      const { project, zoomed, width, height } = camera();
+      const [x, y] = node ? project(positionAt(node, time)) : [width / 2, height / 2];
+      const [right, down] = [width / 2 - x, height / 2 - y];
+      go({ zoom: zoomed(factor, [width / 2, height / 2], [right, down]) });
+    },
     save() {
       const { time } = current();
       const svg = composePicture(page, time, scenes(), { columns, ...camera() });

@@ -29,27 +29,22 @@ export function label(at, text, anchor = "start", size = 11, fill = INK) {
   return { kind: "text", at, text, size, anchor, fill };
 }
 
-/** @param {Point} at @param {Point[]} offsets @param {Paint} paint */
-function figure([x, y], offsets, paint) {
+/** The offsets are right and down, over and over. @param {Point} at @param {number[]} offsets @param {Paint} paint */
+export function figure([x, y], offsets, paint) {
   return path(
-    offsets.map(([right, down]) => [x + right, y + down]),
+    Array.from({ length: offsets.length / 2 }, (_, index) => [x + offsets[2 * index], y + offsets[2 * index + 1]]),
     paint,
   );
 }
 
+/** @param {Point} corner @param {number} width @param {number} height @param {Paint} paint */
+export function box(corner, width, height, paint) {
+  return figure(corner, [0, 0, width, 0, width, height, 0, height, 0, 0], paint);
+}
+
 /** @param {Point} at @param {number} half @param {Paint} paint */
-function square(at, half, paint) {
-  return figure(
-    at,
-    [
-      [-half, -half],
-      [half, -half],
-      [half, half],
-      [-half, half],
-      [-half, -half],
-    ],
-    paint,
-  );
+function square([x, y], half, paint) {
+  return box([x - half, y - half], 2 * half, 2 * half, paint);
 }
 
 /** @type {Record<State, (at: Point, radius: number) => Shape>} */
@@ -66,55 +61,13 @@ export const MARKS = {
   packet: (at) => [circle(at, 3.5, { fill: "#f0e442", stroke: INK })],
   search: (at) => [8, 13].map((radius) => circle(at, radius, { stroke: INK, dash: [3, 2], width: 1.3 })),
   relay: (at) => [circle(at, 7, { fill: "#c9e4f5" })],
-  handover: (at) => [
-    figure(
-      at,
-      [
-        [0, -11],
-        [11, 0],
-        [0, 11],
-        [-11, 0],
-        [0, -11],
-      ],
-      { stroke: "#009e73", width: 2.5 },
-    ),
-  ],
-  reroute: (at) => [
-    figure(
-      at,
-      [
-        [0, -12],
-        [10, 7],
-        [-10, 7],
-        [0, -12],
-      ],
-      { stroke: INK, width: 1.5 },
-    ),
-  ],
+  handover: (at) => [figure(at, [0, -11, 11, 0, 0, 11, -11, 0, 0, -11], { stroke: "#009e73", width: 2.5 })],
+  reroute: (at) => [figure(at, [0, -12, 10, 7, -10, 7, 0, -12], { stroke: INK, width: 1.5 })],
   link_break: (at) => [
     circle(at, 7, { fill: PAPER }),
-    figure(
-      at,
-      [
-        [4, -9],
-        [-4, 0],
-        [4, 0],
-        [-4, 9],
-      ],
-      { stroke: TROUBLE, width: 2.5 },
-    ),
+    figure(at, [4, -9, -4, 0, 4, 0, -4, 9], { stroke: TROUBLE, width: 2.5 }),
   ],
-  loss: (at) =>
-    [-7, 7].map((side) =>
-      figure(
-        at,
-        [
-          [side, -7],
-          [-side, 7],
-        ],
-        { stroke: TROUBLE, width: 3 },
-      ),
-    ),
+  loss: (at) => [-7, 7].map((side) => figure(at, [side, -7, -side, 7], { stroke: TROUBLE, width: 3 })),
 };
 
 /** A line with an arrow at its end. @param {Point[]} points @param {Paint} paint @returns {Shape[]} */
@@ -125,7 +78,7 @@ export function arrow(points, paint) {
   /** @type {(turn: number, length: number) => Point} */
   const back = (turn, length) => [length * Math.cos(angle + turn), length * Math.sin(angle + turn)];
   const head = [back(0, 4), back(0.3, 14), back(-0.3, 14), back(0, 4)];
-  return [path(points, paint), figure(to, head, { fill: paint.stroke, opacity: paint.opacity })];
+  return [path(points, paint), figure(to, head.flat(), { fill: paint.stroke, opacity: paint.opacity })];
 }
 
 /** @param {Page} page @returns {[string, (at: Point) => Shape[]][]} */
@@ -158,10 +111,10 @@ export function legendOf(page) {
     ],
     ["packet", MARKS.packet],
     ["starts a search", MARKS.search],
-    ["sends a search on", MARKS.relay],
-    ["handover before a break", MARKS.handover],
+    ["relays a search", MARKS.relay],
+    ["handover: new next hop, before a break", MARKS.handover],
     ["link broke", MARKS.link_break],
-    ["new next hop otherwise", MARKS.reroute],
+    [page.runs.every((run) => run.tellsBreaks) ? "new next hop, after a break" : "other new next hop", MARKS.reroute],
     ["packet lost", MARKS.loss],
   ];
 }

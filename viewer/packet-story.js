@@ -8,6 +8,11 @@ const NOTABLE_WAIT = 0.001;
 /** How far back an event may lie and still bear on a packet. */
 const LOOK_BACK = 10;
 
+/** A selfish node's router forwards like any other, but nothing goes on the air. @param {Packet} packet */
+function triesOf({ hops, reason, node }) {
+  return hops.filter((hop) => !(reason === "selfish" && hop.from === node && hop.arrived === null));
+}
+
 /** @param {Run} run @param {Packet} packet @param {Flow} flow @returns {Line[]} */
 function tellHops(run, packet, flow) {
   /** Since when each node has held it. @type {Map<number | null, number>} */
@@ -18,14 +23,17 @@ function tellHops(run, packet, flow) {
     since.delete(node);
     return until - time >= NOTABLE_WAIT ? [{ time, text: `It waited ${span(until - time)} at node ${node}.` }] : [];
   };
-  const lines = packet.hops.flatMap((hop) => {
+  const lines = triesOf(packet).flatMap((hop, index, hops) => {
     const to = hop.to ?? (hop.from === packet.node ? packet.to : null);
     const next = to === null ? "its radio" : neighbourName(run, hop.from, to, hop.arrived ?? hop.left);
     const target = run.nodes.get(to ?? NaN);
     const state = target ? stateAt(target, hop.left) : "on";
     const outcome =
       hop.arrived === null ? "It did not get through." : `It arrived ${span(hop.arrived - hop.left)} later.`;
-    const text = `Node ${hop.from} sent it to ${next}. ${outcome}${state === "on" ? "" : ` Node ${to} ${STATES[state]}.`}`;
+    const isRepeat =
+      !since.has(hop.from) && hops.slice(0, index).some(({ from, arrived }) => from === hop.from && arrived !== null);
+    const act = isRepeat ? "had heard no acknowledgement, so it sent a copy" : "sent it";
+    const text = `Node ${hop.from} ${act} to ${next}. ${outcome}${state === "on" ? "" : ` Node ${to} ${STATES[state]}.`}`;
     const before = wait(hop.from, hop.left);
     if (hop.arrived !== null) since.set(hop.to, hop.arrived);
     return [...before, { time: hop.left, text }];
@@ -72,7 +80,7 @@ function tellFate(page, run, packet) {
 
 /** How this run stood towards the link on which another lost the packet. @param {Page} page @param {Run} run @param {Packet} packet @param {Packet} lost */
 function contrast(page, run, packet, lost) {
-  const last = lost.hops.at(-1);
+  const last = triesOf(lost).at(-1);
   const [from, to] = [lost.node, last?.arrived === null ? (last.to ?? lost.to) : lost.to];
   if (lost.fate !== "lost" || !hasArrived(packet) || to === null) return [];
   const tried = (/** @type {Packet} */ { hops }) => hops.some((hop) => hop.from === from && hop.to === to);
@@ -84,10 +92,16 @@ function contrast(page, run, packet, lost) {
   const packets = run.byFlow.get(packet.flow) ?? [];
   const lastUse = packets.slice(0, countEnded(packets, packet.sent)).findLast(tried);
   return [
-    lastUse
-      ? `This flow had left ${link}: it last took it at ${moment(lastUse.sent)}.`
-      : `This flow had never taken ${link}.`,
+    lastUse ? `This flow had left ${link}, and last took it at ${moment(lastUse.sent)}.` : `It did not need ${link}.`,
   ];
+}
+
+/** How the flow came to have this path. @param {Run} run @param {Packet} packet */
+function lastChange(run, packet) {
+  const change = during(run.events, -1, packet.ended).findLast((event) => event.flow === packet.flow);
+  if (!change) return packet.hops.length > 0 ? ["The flow's path had not changed yet."] : [];
+  const how = change.kind === "handover" ? " by a handover, with no break" : run.tellsBreaks ? " after a break" : "";
+  return [`The flow's path last changed at ${moment(change.time)}, at node ${change.node}${how}.`];
 }
 
 /** @param {Page} page @param {Run} run @param {Packet} packet @param {Flow} flow @returns {Line[]} */
@@ -115,7 +129,12 @@ export function tellPacket(page, choice) {
   }));
   const fates = runs.map(({ run, packet }) => {
     const sentences = packet
-      ? [tellFate(page, run, packet), ...(run === own ? [] : contrast(page, run, packet, chosen))]
+      ? [
+          tellFate(page, run, packet),
+          ...(run === own
+            ? []
+            : [...contrast(page, run, packet, chosen), ...(hasArrived(packet) ? lastChange(run, packet) : [])]),
+        ]
       : ["It has no such packet, or thinning left it out."];
     return { text: `${run.name}: ${sentences.join(" ")}`, isKey: true };
   });

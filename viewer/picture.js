@@ -1,25 +1,11 @@
 // The present picture as an SVG file: every map with its name, and the legend.
 
-import { FAINT, label, legendOf, path } from "./marks.js";
+import { FAINT, box, label, legendOf } from "./marks.js";
 import { svgPicture } from "./paint.js";
 import { moment } from "./words.js";
 
 const HEADING = 22;
 const LEGEND_ROW = 28;
-
-/** @param {number} width @param {number} height @param {Paint} paint */
-function box(width, height, paint) {
-  return path(
-    [
-      [0, 0],
-      [width, 0],
-      [width, height],
-      [0, height],
-      [0, 0],
-    ],
-    paint,
-  );
-}
 
 /** @param {Page} page @param {number} time @param {Shape[][]} scenes @param {{columns: number, width: number, height: number}} grid */
 export function composePicture(page, time, scenes, { columns, width, height }) {
@@ -41,10 +27,10 @@ export function composePicture(page, time, scenes, { columns, width, height }) {
     x += room;
   }
   const tall = y + LEGEND_ROW / 2;
-  const picture = svgPicture([box(whole, tall, { fill: "#fff" }), ...shapes], whole, tall);
+  const picture = svgPicture([box([0, 0], whole, tall, { fill: "#fff" }), ...shapes], whole, tall);
   scenes.forEach((scene, index) => {
     const corner = /** @type {Point} */ ([(index % columns) * width, Math.floor(index / columns) * cell + HEADING]);
-    picture.append(svgPicture([...scene, box(width, height, { stroke: FAINT })], width, height, corner));
+    picture.append(svgPicture([...scene, box([0, 0], width, height, { stroke: FAINT })], width, height, corner));
   });
   return new XMLSerializer().serializeToString(picture);
 }

@@ -143,14 +143,14 @@ export function hasArrived(packet) {
 
 /**
  * The nodes that took the packet to where it ended, without failed tries and copies that went elsewhere.
- * @param {Page} page @param {Packet} packet
+ * @param {Page} page @param {Packet} packet @param {number} until a time, if only the way up to then is wanted
  */
-export function pathOf(page, packet) {
-  const flow = page.flows.get(packet.flow);
-  const last = packet.node ?? flow?.destination ?? null;
+export function pathOf(page, packet, until = Infinity) {
+  const reached = packet.hops.findLast(({ arrived }) => arrived !== null && arrived <= until)?.to;
+  const last = (until < packet.ended ? reached : (packet.node ?? page.flows.get(packet.flow)?.destination)) ?? null;
   if (last === null) return [];
   const path = [last];
-  let before = Infinity;
+  let before = until;
   for (const hop of [...packet.hops].reverse()) {
     if (hop.to === path[0] && hop.arrived !== null && hop.arrived <= before) {
       path.unshift(hop.from);
@@ -181,6 +181,12 @@ export function latestPacket(packets, time) {
 /** @param {Run} run @param {{flow: number, seq: number}} name */
 export function findPacket(run, { flow, seq }) {
   return run.byFlow.get(flow)?.find((packet) => packet.seq === seq) ?? null;
+}
+
+/** The node that was chosen, or at which the chosen packet ended. @param {Run} run @param {Choice} choice */
+export function chosenNode(run, choice) {
+  if (choice.kind === "packet") return findPacket(run, choice)?.node ?? null;
+  return choice.kind === "node" ? choice.node : null;
 }
 
 /** @param {Choice} choice */

@@ -4,6 +4,7 @@ import { roundStep } from "./camera.js";
 import { FAINT, GREY, INK, MARKS, NODE_MARKS, TROUBLE, arrow, circle, label, lineStyle, path } from "./marks.js";
 import {
   choiceOf,
+  chosenNode,
   countEnded,
   during,
   findPacket,
@@ -68,7 +69,7 @@ function drawFlows(stage) {
     const isChosen = flowOf(view.choice) === flow;
     // Flows that share a link run side by side.
     const shift = isChosen ? 0 : ((flow % 3) - 1) * 2;
-    const points = pathOf(page, packet)
+    const points = pathOf(page, packet, view.time + LINGER)
       .map(place)
       .filter((at) => at !== undefined);
     return arrow(
@@ -225,15 +226,13 @@ function drawMeasures({ run, view, camera, place }) {
   const stretch = Math.max(...camera.stretch);
   const isUpright = camera.stretch[0] > 1;
   const [x, y, length] = [8, camera.height - 6, metres * camera.scale];
-  const across = stretch > 1.05 ? `; stretched ${stretch.toFixed(1)} times across` : "";
+  const across =
+    stretch > 1.05 ? `; drawn ${Number(stretch.toPrecision(2))} times too ${isUpright ? "wide" : "tall"}` : "";
   const shapes = [
     path([[x, y], isUpright ? [x, y - length] : [x + length, y]], { stroke: INK, width: 1.5 }),
     label([x + 5 + (isUpright ? 0 : length), y + 3], `${Number(metres.toPrecision(3))} m${across}`, "start", 10),
   ];
-  const { choice } = view;
-  const centre = place(
-    choice.kind === "node" ? choice.node : choice.kind === "packet" ? findPacket(run, choice)?.node : null,
-  );
+  const centre = place(chosenNode(run, view.choice));
   if (centre && run.range && !across) {
     const radius = run.range * camera.scale;
     shapes.push(circle(centre, radius, { stroke: FAINT, width: 1.5 }));

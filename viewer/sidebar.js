@@ -8,13 +8,37 @@ import { flowName, moment } from "./words.js";
 /** The buttons beside the list reach every loss. */
 const MOST_LISTED_LOSSES = 500;
 
-/** @param {Line} line @param {import("./dom.js").Go} go */
-function lineElement({ text, time, choice, isKey }, go) {
+/** @param {Page} page @param {Line} line @param {import("./dom.js").Go} go */
+function lineElement(page, { text, time, choice, isKey }, go) {
   const content = [...(time === undefined ? [] : [element("time", {}, [moment(time)])]), element("span", {}, [text])];
-  const change = { ...(time !== undefined && { time }), ...(choice && { choice }) };
+  const then = time ?? (choice?.kind === "packet" ? findPacket(page.runs[choice.run], choice)?.ended : undefined);
+  const change = { ...(then !== undefined && { time: then }), ...(choice && { choice }) };
   const isLink = time !== undefined || choice !== undefined;
   const button = () => [element("button", { className: choice ? "opens" : "", onclick: () => go(change) }, content)];
   return element("li", { className: isKey ? "key" : "" }, isLink ? button() : content);
+}
+
+/** @param {Page} page @param {View} view @param {import("./dom.js").Go} go */
+function showStories(page, view, go) {
+  const stories = tellChoice(page, view);
+  const lists = stories.map(({ lines }) =>
+    element(
+      "ol",
+      {},
+      lines.map((line) => lineElement(page, line, go)),
+    ),
+  );
+  const whole = byId("story", HTMLElement);
+  whole.replaceChildren(
+    ...stories.map(({ title, isHistory }, index) =>
+      element("section", { className: isHistory ? "history" : "" }, [element("h2", {}, [title]), lists[index]]),
+    ),
+  );
+  whole.scrollTop = 0;
+  stories.forEach(({ lines }, index) => {
+    const present = lists[index].children[lines.findLastIndex(({ time }) => time !== undefined && time <= view.time)];
+    if (present instanceof HTMLElement) lists[index].scrollTop = present.offsetTop - lists[index].clientHeight / 2;
+  });
 }
 
 /** @param {Page} page @param {import("./dom.js").Go} go */
@@ -52,6 +76,7 @@ export function makeSidebar(page, go) {
       new Option(listed.length > 0 ? `choose one of ${listed.length}` : "none was lost", ""),
       ...options,
     );
+    for (const id of ["previous", "next"]) byId(id, HTMLButtonElement).disabled = listed.length === 0;
     losses.value = current >= 0 ? `${current}` : "";
   }
 
@@ -65,28 +90,16 @@ export function makeSidebar(page, go) {
       flows.value = `${filter ?? ""}`;
       nodes.value = choice.kind === "node" ? `${choice.node}` : "";
       listLosses(view);
-      const stories = tellChoice(page, view).map(({ title, lines }) =>
-        element("section", {}, [
-          element("h2", {}, [title]),
-          element(
-            "ol",
-            {},
-            lines.map((line) => lineElement(line, go)),
-          ),
-        ]),
-      );
-      const story = byId("story", HTMLElement);
-      story.replaceChildren(...stories);
-      story.scrollTop = 0;
+      showStories(page, view, go);
     },
-    /** Goes to the next loss, or with -1 to the one before. @param {number} direction @param {number} time */
+    /** Goes to the next loss, or with -1 to the one before, and round at the end. @param {number} direction @param {number} time */
     step(direction, time) {
       const isAtChosen = listed[current]?.packet.ended === time;
       const next =
         direction > 0
           ? listed.find(({ packet }) => packet.ended > time)
           : listed.findLast(({ packet }) => packet.ended < time);
-      open(isAtChosen ? listed[current + direction] : next);
+      open((isAtChosen ? listed[current + direction] : next) ?? listed.at(direction > 0 ? 0 : -1));
     },
   };
 }

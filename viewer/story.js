@@ -7,6 +7,17 @@ import { STATES, explain, flowName, plural, span, tell } from "./words.js";
 /** Lines that a story shows for one run. */
 const MOST_LINES = 200;
 
+/** @type {Story} */
+const INTRODUCTION = {
+  title: "How to read this",
+  lines: [
+    "Nodes are radios that move. A flow is the packets from one node to another; nodes between them pass each packet on to a next hop.",
+    "A routing protocol chooses those hops. To find a route, a node may start a search, which its neighbours relay.",
+    "A link breaks when its ends drift out of range. A handover moves a flow to another next hop before that happens.",
+    "Each map is one run. Choose a lost packet to read what happened to it, and to the same packet in the other runs.",
+  ].map((text) => ({ text })),
+};
+
 /** @param {Counts} counts */
 export function tellCounts({ sent, delivered, onTime, lost, inFlight }) {
   return `${sent} sent, ${delivered} delivered (${onTime} on time), ${lost} lost${inFlight > 0 ? `, ${inFlight} still under way` : ""}`;
@@ -24,24 +35,38 @@ function around(lines, time) {
   ];
 }
 
-/** @param {Page} page @param {Run} run @param {Packet} packet */
-function tellLoss(page, run, packet) {
-  const text = `Packet ${packet.seq} of flow ${packet.flow} was lost at node ${packet.node}: ${explain(packet.reason)}.`;
-  return { time: packet.ended, text, choice: choiceOf(page, run, packet) };
+/** One line for each stretch of packets that met the same end. @param {Page} page @param {Run} run @param {Packet[]} losses */
+function tellLosses(page, run, losses) {
+  /** @type {Packet[][]} */
+  const stretches = [];
+  for (const packet of losses) {
+    const last = stretches.at(-1)?.at(-1);
+    const isAlike = last?.flow === packet.flow && last.node === packet.node && last.reason === packet.reason;
+    if (isAlike && packet.ended - last.ended < 1) stretches.at(-1)?.push(packet);
+    else stretches.push([packet]);
+  }
+  return stretches.map(([first, ...rest]) => {
+    const which = `Packet ${first.seq} of flow ${first.flow}${rest.length > 0 ? ` and ${rest.length} more were` : " was"}`;
+    return {
+      time: first.ended,
+      text: `${which} lost at node ${first.node}: ${explain(first.reason)}.`,
+      choice: choiceOf(page, run, first),
+    };
+  });
 }
 
 /** @param {Page} page @param {Run} run @returns {Line[]} */
 function tellRun(page, run) {
   const losses = Object.entries(run.losses).sort(([, a], [, b]) => b - a);
   return [
+    ...(run.summary === null ? [] : [{ text: `${run.summary}.` }]),
     { text: `${tellCounts(run.counts)}.`, isKey: true },
-    { text: `${plural(run.control, "control packet")}. On time means within ${span(run.deadline)}.` },
+    {
+      text: `On time means within ${span(run.deadline)}. Routing itself sent ${plural(run.control, "control packet")}.`,
+    },
     ...losses.map(([reason, count]) => {
       const first = run.lost.find((packet) => packet.reason === reason);
-      return {
-        text: `${count} lost: ${explain(reason)}.`,
-        ...(first && { time: first.ended, choice: choiceOf(page, run, first) }),
-      };
+      return { text: `${count} lost: ${explain(reason)}.`, ...(first && { choice: choiceOf(page, run, first) }) };
     }),
   ];
 }
@@ -52,7 +77,6 @@ function tellFlow(page, run, flow, time) {
   if (!counts) return [{ text: "This run has no such flow." }];
   let last = "";
   const packets = (run.byFlow.get(flow.id) ?? []).flatMap((packet) => {
-    if (packet.fate === "lost") return [tellLoss(page, run, packet)];
     const way = pathOf(page, packet).join(" → ");
     if (!hasArrived(packet) || packet.hops.length === 0 || way === last) return [];
     last = way;
@@ -62,7 +86,12 @@ function tellFlow(page, run, flow, time) {
     event.flow === flow.id ||
     (event.node === flow.source && event.other === flow.destination && event.flow === undefined);
   const events = run.events.filter(isOwn).map((event) => ({ time: event.time, text: tell(run, event) }));
-  return [{ text: `${tellCounts(counts)}.`, isKey: true }, ...around([...events, ...packets], time)];
+  const losses = tellLosses(
+    page,
+    run,
+    run.lost.filter((packet) => packet.flow === flow.id),
+  );
+  return [{ text: `${tellCounts(counts)}.`, isKey: true }, ...around([...events, ...packets, ...losses], time)];
 }
 
 /** @param {Page} page @param {Run} run @param {number} id @param {number} time @returns {Line[]} */
@@ -79,7 +108,7 @@ function tellNode(page, run, id, time) {
   const lines = [
     ...node.states.map((change) => ({ time: change.time, text: `From now on it ${STATES[change.state]}.` })),
     ...run.events.filter((event) => event.node === id).map((event) => ({ time: event.time, text: tell(run, event) })),
-    ...losses.map((packet) => tellLoss(page, run, packet)),
+    ...tellLosses(page, run, losses),
   ];
   return [
     { text: `It relayed ${about}${plural(relayed, "packet")} for others, and lost ${about}${lost}.`, isKey: true },
@@ -95,10 +124,10 @@ function tellNode(page, run, id, time) {
 export function tellChoice(page, { choice, time }) {
   if (choice.kind === "packet") return tellPacket(page, choice);
   const flow = choice.kind === "flow" ? page.flows.get(choice.flow) : undefined;
-  return page.runs.map((run) => {
-    if (flow) return { title: `${run.name}: ${flowName(flow)}`, lines: tellFlow(page, run, flow, time) };
-    if (choice.kind === "node")
-      return { title: `${run.name}: node ${choice.node}`, lines: tellNode(page, run, choice.node, time) };
-    return { title: run.name, lines: tellRun(page, run) };
-  });
+  /** @type {(subject: string, tellIn: (run: Run) => Line[]) => Story[]} */
+  const histories = (subject, tellIn) =>
+    page.runs.map((run) => ({ title: `${run.name}: ${subject}`, isHistory: true, lines: tellIn(run) }));
+  if (flow) return histories(flowName(flow), (run) => tellFlow(page, run, flow, time));
+  if (choice.kind === "node") return histories(`node ${choice.node}`, (run) => tellNode(page, run, choice.node, time));
+  return [...page.runs.map((run) => ({ title: run.name, lines: tellRun(page, run) })), INTRODUCTION];
 }

@@ -1,11 +1,12 @@
 // Delivery and delay over time.
 
 import { roundStep } from "./camera.js";
-import { FAINT, GREY, circle, label, lineStyle, path } from "./marks.js";
+import { FAINT, GREY, circle, figure, label, lineStyle, path } from "./marks.js";
 import { hasArrived, lossesOf } from "./run.js";
 
 /** The slider has the same margins, so that the two line up. */
 export const AXIS = { left: 64, right: 12 };
+const KEY_HEIGHT = 12;
 const MOST_BINS = 240;
 const LEAST_PACKETS_A_BIN = 4;
 /** Pixels within which a click finds a loss. */
@@ -51,6 +52,17 @@ function brokenLine(points, paint) {
   );
 }
 
+/** @param {Page} page @param {number | null} flow */
+function drawKey(page, flow) {
+  let x = AXIS.left;
+  const entries = page.runs.flatMap(({ name }, index) => {
+    const at = x;
+    x += 44 + 6 * name.length;
+    return [figure([at, 7], [0, 0, 24, 0], lineStyle(index)), label([at + 28, 11], name)];
+  });
+  return [label([AXIS.left - 5, 11], flow === null ? "all flows" : `flow ${flow}`, "end"), ...entries];
+}
+
 /** @param {Page} page @param {number | null} flow @param {number} width @param {number} height */
 export function drawTimeline(page, flow, width, height) {
   const chosen = page.runs.map((run) => (flow === null ? run.packets : (run.byFlow.get(flow) ?? [])));
@@ -75,9 +87,9 @@ export function drawTimeline(page, flow, width, height) {
       share: ({ milliseconds }) => (milliseconds ? (Math.log10(milliseconds) - low) / (high - low) : null),
     },
   ];
-  const band = (height - 16) / charts.length;
+  const band = (height - KEY_HEIGHT - 16) / charts.length;
   const shapes = charts.flatMap(({ title, ends, share }, row) => {
-    const y = (/** @type {number} */ part) => (row + 1) * band - 8 - part * (band - 16);
+    const y = (/** @type {number} */ part) => KEY_HEIGHT + (row + 1) * band - 8 - part * (band - 16);
     const frame = ends.flatMap((text, part) => [
       path(
         [
@@ -110,7 +122,7 @@ export function drawTimeline(page, flow, width, height) {
       ),
     );
   }
-  return shapes;
+  return [...shapes, ...drawKey(page, flow)];
 }
 
 /** The moment under a click, and the nearest lost packet that was sent about then. @param {Page} page @param {number | null} flow @param {number} width @param {number} x */

@@ -45,6 +45,9 @@ interface Counts {
 
 interface Facts {
   name: string;
+  /** What the protocol is, if it is known here. */
+  summary: string | null;
+  tellsBreaks: boolean;
   /** In metres. */
   range: number | null;
   /** In seconds. */
@@ -175,5 +178,7 @@ interface Line {
 
 interface Story {
   title: string;
+  /** A long list in the order of time, which opens at the present. */
+  isHistory?: boolean;
   lines: Line[];
 }

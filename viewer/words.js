@@ -92,7 +92,7 @@ export function tell(run, { time, kind, node, other, flow, before }) {
     case "link_break":
       return `Node ${node} concluded that it had lost its link to ${near(other)}.`;
     case "handover":
-      return `Handover: node ${node} moved flow ${flow} from ${near(before)} to ${near(other)}, before it met any break.`;
+      return `Handover: node ${node} moved flow ${flow} from ${near(before)} to ${near(other)}. It had met no break.`;
     case "reroute":
       return `Node ${node} now sent flow ${flow} to ${near(other)}, in place of ${nodeName(before)}.`;
   }

@@ -12,16 +12,10 @@ pub fn describe(name: Option<&str>) -> Result<String, Error> {
     let protocol: Protocol = name.parse().map_err(Error::BadInput)?;
     Ok(match protocol.spec() {
         Some(spec) => parameters(&spec),
-        None => {
-            let summaries = REFERENCES.iter().filter(|(name, _)| *name == protocol.to_string());
-            summaries
-                .map(|(name, summary)| {
-                    format!(
-                        "{name}: {summary}. It has no parameters here; [ns3] sets any attribute of ns-3.\n"
-                    )
-                })
-                .collect()
-        }
+        None => format!(
+            "{protocol}: {}. It has no parameters here; [ns3] sets any attribute of ns-3.\n",
+            protocol.summary()
+        ),
     })
 }
 

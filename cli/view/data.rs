@@ -10,6 +10,7 @@ use super::routes::Event;
 use super::thinning::Thinning;
 use super::trace::{Fate, Flow, Packet, Trace};
 use super::tracks;
+use crate::protocol::Protocol;
 use crate::scenario::DEADLINE_SECONDS;
 
 #[derive(Default, Serialize)]
@@ -166,8 +167,11 @@ fn describe_run<'a>(name: &str, trace: &'a Trace, thinning: &Thinning) -> impl S
         }
         packets.extend(thinning.keeps(packet.name).then(|| describe_packet(packet, outcome)));
     }
+    let protocol = trace.heading.protocol.as_ref().and_then(|name| name.parse::<Protocol>().ok());
     let rest = json!({
         "name": name,
+        "summary": protocol.map(|protocol| protocol.summary()),
+        "tellsBreaks": trace.routes.has_routers(),
         "range": trace.heading.range,
         "deadline": deadline,
         "counts": counts,

@@ -1,6 +1,6 @@
 //! Reads a trace, and refuses one that is cut, foreign or too large.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
 
 use super::format_1;
@@ -28,7 +28,10 @@ impl<R: Read> Lines<R> {
     fn next(&mut self) -> Result<Option<Result<Line, Fault>>, String> {
         self.text.clear();
         loop {
-            let buffer = self.source.fill_buf().map_err(|error| error.to_string())?;
+            let buffer = self.source.fill_buf().map_err(|error| match error.kind() {
+                ErrorKind::UnexpectedEof => CUT.to_owned(),
+                _ => error.to_string(),
+            })?;
             let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
             let (is_last, is_return) = (buffer.is_empty(), end.is_some_and(|end| buffer[end] == b'\r'));
             let used = end.map_or(buffer.len(), |end| end + 1);

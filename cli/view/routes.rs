@@ -58,6 +58,11 @@ pub struct Routes {
 }
 
 impl Routes {
+    /// Whether our routers made them, which tell of their breaks.
+    pub fn has_routers(&self) -> bool {
+        !self.links.used.is_empty() || !self.links.lost.is_empty()
+    }
+
     pub fn note_use(
         &mut self,
         time: Nanoseconds,

@@ -68,7 +68,7 @@ class Break : public Scene
         RunUntil(START + 15);
         EXPECT_EQ(before.received, 10U);
         // olsrv2 has had no HELLO from the new relay yet, and holds no packet.
-        EXPECT_EQ(burst.received, m_spec == "olsrv2" ? 0U : 12U);
+        EXPECT_EQ(burst.received, (m_spec == "olsrv2" ? 0U : 12U));
         EXPECT_EQ(after.received, 10U);
         EXPECT_EQ(burst.duplicates, 0U);
     }

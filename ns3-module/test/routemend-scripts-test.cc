@@ -190,9 +190,9 @@ ROUTEMEND_CASE(InterfacesGoDownAndUp, Variants())
     const Flow& after = Send(0, 2, {10, 512, 0.25, 68});
     RunUntil(75);
     EXPECT_EQ(before.received, 10U);
-    // The relay's MAC went on acknowledging, and aomdv's path has outlasted the pause. So its first
+    // The relay's MAC went on acknowledging, and these routes outlast the pause. So their first
     // packet only draws the error.
-    EXPECT_EQ(between.received, m_spec == "aomdv" ? 9U : 10U);
+    EXPECT_EQ(between.received, (m_spec == "aomdv" || m_spec == "dymo" ? 9U : 10U));
     EXPECT_EQ(after.received, 10U);
 }
 

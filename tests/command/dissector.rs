@@ -72,7 +72,8 @@ fn stamps_and_extensions_are_named_and_the_data_behind_them_is_read() {
         ("zrp", "routemend.zrp.header.route.nodes==ip.dst&&udp"),
         ("aomdv", "routemend.aomdv.last_hop==ip.src&&routemend.aomdv.request_id==aodv.rreq_id"),
         ("aodv+lrcn --set lrcn.avoid_margin=5", "routemend.aodv.avoid_below_db==5&&aodv.type==1"),
-        ("dsr+prm", "routemend.dsr.bound.distance==1&&routemend.dsr.on_mesh"),
+        ("dsr+prm", "routemend.dsr.on_mesh&&udp"),
+        ("dsr+prm", "routemend.dsr.bound.distance&&udp"),
     ];
     for (options, filter) in cases {
         assert_ne!(

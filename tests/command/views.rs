@@ -111,6 +111,8 @@ fn a_cut_foreign_or_newer_trace_is_refused_and_no_file_is_lost() {
     for (text, message) in cases {
         folder.write("bad", text).assert_refused("view t bad --out page", message);
     }
+    assert_eq!(folder.shell("gzip <t | head -c 300 >bad").status, 0);
+    folder.assert_refused("view bad --out page", "cut short");
     folder.assert_refused("view /dev/zero --out page", "not a routemend trace");
     folder.assert_refused("view absent --out page", "absent: No such file");
     folder.assert_refused(&format!("view {} --out page", "t ".repeat(17)), "at most 16 runs");

@@ -40,6 +40,7 @@ test("a path leaves out failed tries and stray copies", () => {
       [0, 1, 3, 2],
     ],
   );
+  assert.deepEqual(pathOf(page, plain.packets[2], 3.525), [0, 1, 3]);
   assert.deepEqual(pathOf(page, wary.packets[1]), [0, 3, 2]);
   assert.deepEqual(
     [0.9, 1.1, 2, 3.04].map((time) => packetsUnderWay(plain, time).map(({ seq }) => seq)),
@@ -58,9 +59,11 @@ test("a lost packet's story gives the cause, and what the other run did", () => 
   assert.match(fates[0], /^plain: Lost at node 1: the link to its next hop broke/);
   assert.equal(
     fates[1],
-    "wary: Delivered after 20 ms, along 0 → 3 → 2. This flow had left the link from 1 to 2: it last took it at 1.000 s.",
+    "wary: Delivered after 20 ms, along 0 → 3 → 2. This flow had left the link from 1 to 2, and last took it at 1.000 s. " +
+      "The flow's path last changed at 3.015 s, at node 0 after a break.",
   );
   assert(lost.includes("Node 1 sent it to node 2 (260 m away, beyond the range of 250 m). It did not get through."));
+  assert(saved.some((line) => line.startsWith("Node 0 had heard no acknowledgement, so it sent a copy to node 1")));
   assert(saved.some((line) => line.startsWith("Handover: node 0 moved flow 0 from node 1 (200 m away) to node 3")));
 });
 

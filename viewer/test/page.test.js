@@ -91,9 +91,10 @@ test("the map, the lists and the keys choose", () =>
     await hasAddress(tab, "#t=2&flow=0");
     await tab.keyboard.press("n");
     await hasAddress(tab, "#t=3.05&flow=0&seq=1&run=0");
-    await tab.keyboard.press("Escape");
     await tab.click("#closer");
-    await hasAddress(tab, "#t=3.05&zoom=1.500,0.500,0.500");
+    await hasAddress(tab, "#t=3.05&flow=0&seq=1&run=0&zoom=1.500,0.417,0.333");
+    await tab.keyboard.press("Escape");
+    await hasAddress(tab, "#t=3.05");
   }));
 
 test("the counts on the page are the result's", async () => {
@@ -105,7 +106,7 @@ test("the counts on the page are the result's", async () => {
   await visit(join(scratch, "run.html"), "", async (tab) => {
     const captions = await tab.locator("figcaption").allTextContents();
     results.forEach(({ protocol, sent, delivered }, index) =>
-      assert(captions[index].startsWith(`${protocol}${sent} sent, ${delivered} delivered`), captions[index]),
+      assert(captions[index].startsWith(`${protocol}: ${sent} sent, ${delivered} delivered`), captions[index]),
     );
     const lost = results.flatMap(({ drops }) => Object.values(drops)).reduce((sum, count) => sum + count, 0);
     assert(lost > 0);

@@ -119,7 +119,7 @@ mod tests {
         let tries = |margin_db, later| {
             let mut silences = Silences::default();
             silences.answered(Time::ZERO, 9, margin_db);
-            (1..).find(|tries| silences.unanswered(Time::from_millis(later + tries), 9, 0.0))
+            (1_u64..).find(|&tries| silences.unanswered(Time::from_millis(later + tries), 9, 0.0))
         };
         assert_eq!([tries(20.0, 50), tries(5.0, 50), tries(20.0, 500)], [Some(21), Some(7), Some(7)]);
     }
