@@ -23,6 +23,9 @@ pub struct Placement {
     /// Submits the missing runs to Slurm as a job array; the folder must be on a shared disk
     #[arg(long, conflicts_with = "print_commands")]
     slurm: bool,
+    /// With --slurm, at most this many tasks share the runs; one more job writes the report
+    #[arg(long, value_name = "N", requires = "slurm")]
+    tasks: Option<NonZero<usize>>,
     /// Prints a command for each missing run, for GNU parallel
     #[arg(long)]
     print_commands: bool,
@@ -50,7 +53,8 @@ impl Placement {
             return batch::print_commands(folder, plan, &missing);
         }
         if self.slurm && !missing.is_empty() {
-            return batch::submit(folder, plan, &missing, jobs);
+            let limits = batch::Limits { tasks: self.tasks.map(NonZero::get), at_once: jobs };
+            return batch::submit(folder, plan, &missing, &limits);
         }
         let at_once = jobs.unwrap_or_else(parallel::cores).min(missing.len());
         let failed = local::work(folder, plan, files, &missing, at_once, memory::share(at_once, at_once))?;

@@ -70,27 +70,28 @@ fn report_command(folder: &Folder) -> Result<String, Error> {
     shell::routemend(&["report", &folder.path().display().to_string()])
 }
 
+/// How much of a cluster a sweep may take.
+pub struct Limits {
+    pub tasks: Option<usize>,
+    pub at_once: Option<usize>,
+}
+
 /// Submits one array, whose tasks share the runs if it cannot have a task for each; then the report.
-pub fn submit(folder: &Folder, plan: &Plan, runs: &[usize], at_once: Option<usize>) -> Result<(), Error> {
-    let tasks = runs.len().min(array_size(&slurm("scontrol", &["show", "config"])?));
+pub fn submit(folder: &Folder, plan: &Plan, runs: &[usize], limits: &Limits) -> Result<(), Error> {
+    let most = array_size(&slurm("scontrol", &["show", "config"])?);
+    let tasks = limits.tasks.into_iter().fold(most.min(runs.len()), usize::min);
     let batch = store(folder, plan, runs)?;
     let stem = batch.trim_end_matches(".json");
-    // The script opens its own log, since sbatch would expand any % in the path.
-    let script = |suffix: &str, command: String| -> Result<String, Error> {
-        let path = format!("{stem}{suffix}.sh");
-        let log = shell::quote(stem)?;
-        folder.write(
-            &path,
-            format!("#!/bin/sh\nexec >>{log}-\"$SLURM_JOB_ID\".log 2>&1\nexec {command}\n").as_bytes(),
-        )?;
-        Ok(path)
+    let submit = |option: String, suffix: &str, command: String| {
+        let script = format!("{stem}{suffix}.sh");
+        folder.write(&script, format!("#!/bin/sh\nexec {command}\n").as_bytes())?;
+        sbatch(&option, &log_pattern(stem), &script)
     };
     let work = format!("{} \"$SLURM_ARRAY_TASK_ID\" {tasks}", shell::routemend(&["work", &batch])?);
-    let throttle = at_once.map(|count| format!("%{count}")).unwrap_or_default();
-    let array = sbatch(&format!("--array=0-{}{throttle}", tasks - 1), &script("", work)?)?;
+    let throttle = limits.at_once.map(|count| format!("%{count}")).unwrap_or_default();
+    let array = submit(format!("--array=0-{}{throttle}", tasks - 1), "", work)?;
     eprintln!("routemend: submitted {} runs as the {tasks} tasks of Slurm job {array}", runs.len());
-    let report =
-        sbatch(&format!("--dependency=afterany:{array}"), &script("-report", report_command(folder)?)?)?;
+    let report = submit(format!("--dependency=afterany:{array}"), "-report", report_command(folder)?)?;
     eprintln!(
         "routemend: job {report} then writes the report; logs go to {}",
         Path::new(stem).with_file_name("").display()
@@ -98,11 +99,27 @@ pub fn submit(folder: &Folder, plan: &Plan, runs: &[usize], at_once: Option<usiz
     Ok(())
 }
 
+/// Slurm opens the log, so that it can write there why it ended a task.
+fn log_pattern(stem: &str) -> String {
+    // sbatch expands nothing in a name with a backslash, so those tasks share one log.
+    if stem.contains('\\') {
+        format!("{}.log", stem.replace('\\', r"\\"))
+    } else {
+        format!("{}-%j.log", stem.replace('%', "%%"))
+    }
+}
+
 /// Returns the job's number.
-fn sbatch(option: &str, script: &str) -> Result<String, Error> {
-    let answer =
-        slurm("sbatch", &["--parsable", "--job-name=routemend", "--output=/dev/null", option, script])?;
-    Ok(answer.trim().split(';').next().unwrap_or_default().to_owned())
+fn sbatch(option: &str, log: &str, script: &str) -> Result<String, Error> {
+    let output = format!("--output={log}");
+    let arguments = ["--parsable", "--job-name=routemend", "--open-mode=append", &output, option, script];
+    match slurm("sbatch", &arguments) {
+        Ok(answer) => Ok(answer.trim().split(';').next().unwrap_or_default().to_owned()),
+        Err(Error::Failed(problem)) if problem.contains("submit limit") => {
+            Err(Error::Failed(format!("{problem}\neach task counts as a job: ask for fewer with --tasks")))
+        }
+        Err(error) => Err(error),
+    }
 }
 
 fn slurm(program: &str, arguments: &[&str]) -> Result<String, Error> {
