@@ -39,6 +39,8 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
     let prefix = |folder: &Option<PathBuf>| {
         folder.iter().map(|folder| folder.join("node").display().to_string()).collect()
     };
+    // In a comparison they are for another run, and the module would warn of them.
+    let idle_defaults = attributes::of_other_protocols(scenario, std::slice::from_ref(&job.protocol));
     Ok(Plan {
         protocol: job.protocol.to_string(),
         settings: scenario
@@ -48,6 +50,7 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
             .collect(),
         defaults: attributes::all(scenario)
             .into_iter()
+            .filter(|(name, _)| !idle_defaults.contains(name))
             .map(|(name, value)| Attribute { name, value })
             .collect(),
         seed: job.seed,

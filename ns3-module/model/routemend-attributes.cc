@@ -6,10 +6,14 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/node-list.h"
+#include "ns3/node.h"
 #include "ns3/nstime.h"
 #include "ns3/uinteger.h"
 
+#include <iostream>
 #include <optional>
+#include <set>
 #include <sstream>
 
 namespace ns3::routemend
@@ -176,6 +180,38 @@ SetParameter(ObjectFactory& factory,
     NS_ABORT_MSG_UNLESS(number, "routemend: the value for " << name << " has the wrong type");
     OrAbort([&] { core::check_parameter(attribute.key, *number); });
     factory.Set(std::string(attribute.name), *ToValue(attribute.kind, *number));
+}
+
+void
+WarnOfIdleAodvDefaults(const TypeId& ours)
+{
+    static std::set<std::string> considered;
+    TypeId theirs;
+    // By name, so that the module need not link to AODV.
+    if (!TypeId::LookupByNameFailSafe("ns3::aodv::RoutingProtocol", &theirs))
+    {
+        return;
+    }
+    const auto runsTheirs = [&](const Ptr<Node>& node) {
+        return !!node->GetObject<Object>(theirs);
+    };
+    for (size_t index = 0; index < theirs.GetAttributeN(); ++index)
+    {
+        const auto attribute = theirs.GetAttribute(index);
+        if (attribute.initialValue == attribute.originalInitialValue ||
+            !considered.insert(attribute.name).second ||
+            std::any_of(NodeList::Begin(), NodeList::End(), runsTheirs))
+        {
+            continue;
+        }
+        std::cerr << "routemend: the default of " << theirs.GetAttributeFullName(index)
+                  << " has no effect, since no node runs ns-3's AODV";
+        if (TypeId::AttributeInformation same; ours.LookupAttributeByName(attribute.name, &same))
+        {
+            std::cerr << "; ours is " << ours.GetName() << "::" << attribute.name;
+        }
+        std::cerr << '\n';
+    }
 }
 
 } // namespace ns3::routemend

@@ -16,6 +16,9 @@ void SetParameter(ObjectFactory& factory,
                   const std::string& name,
                   const AttributeValue& value);
 
+/// Says once which changed defaults of ns-3's AODV are idle, because no node runs it.
+void WarnOfIdleAodvDefaults(const TypeId& ours);
+
 /// Gives a TypeId to each base of the register that has none yet.
 void RegisterListedBases();
 

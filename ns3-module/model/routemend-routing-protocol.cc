@@ -1,5 +1,6 @@
 #include "routemend-routing-protocol.h"
 
+#include "routemend-attributes.h"
 #include "routemend-host.h"
 #include "routemend-support.h"
 
@@ -142,6 +143,7 @@ RoutingProtocol::DoInitialize()
 {
     if (m_ipv4 && !m_host)
     {
+        WarnOfIdleAodvDefaults(GetInstanceTypeId());
         m_host = std::make_unique<Host>(*this);
         for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
         {

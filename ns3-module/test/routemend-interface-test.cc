@@ -7,6 +7,8 @@
 #include "ns3/core-module.h"
 #include "ns3/udp-socket-factory.h"
 
+#include <iostream>
+
 namespace ns3::routemend::test
 {
 namespace
@@ -35,6 +37,72 @@ ROUTEMEND_CASE(AttributesReachTheRouter, {"aodv+prm"})
     EXPECT_EQ(control["rreq"], 1U);
     EXPECT_GE(control["prm_watermark"], 9U);
     EXPECT_EQ(Router(0)->SetAttributeFailSafe("TtlStart", UintegerValue(2)), false);
+}
+
+ROUTEMEND_CASE(TheAttributesOfNs3sAodvHaveNamesakes, {"aodv"})
+{
+    const TypeId theirs = TypeId::LookupByName("ns3::aodv::RoutingProtocol");
+    std::string missing;
+    for (size_t index = 0; index < theirs.GetAttributeN(); ++index)
+    {
+        const std::string name = theirs.GetAttribute(index).name;
+        TypeId::AttributeInformation ours;
+        if (!TypeId::LookupByName("ns3::routemend::Aodv").LookupAttributeByName(name, &ours))
+        {
+            missing += name + ' ';
+        }
+    }
+    EXPECT_EQ(missing, "DeletePeriod EnableBroadcast UniformRv ");
+}
+
+/// What a short run writes to the standard error.
+std::string
+Warnings()
+{
+    std::ostringstream said;
+    auto* const usual = std::cerr.rdbuf(said.rdbuf());
+    Simulator::Stop(Seconds(1));
+    Simulator::Run();
+    std::cerr.rdbuf(usual);
+    return said.str();
+}
+
+ROUTEMEND_CASE(AnIdleDefaultOfNs3sAodvDrawsOneWarning, {"aodv"})
+{
+    Config::SetDefault("ns3::aodv::RoutingProtocol::NetDiameter", UintegerValue(9));
+    BuildLine(3);
+    EXPECT_EQ(Warnings(),
+              "routemend: the default of ns3::aodv::RoutingProtocol::NetDiameter has no effect, "
+              "since no node runs ns-3's AODV; ours is ns3::routemend::Aodv::NetDiameter\n");
+}
+
+ROUTEMEND_CASE(ADefaultOfNs3sAodvInUseDrawsNone, {"aodv"})
+{
+    Config::SetDefault("ns3::aodv::RoutingProtocol::TimeoutBuffer", UintegerValue(9));
+    BuildLine(2);
+    InstallStack(NodeContainer(1), AodvHelper());
+    EXPECT_EQ(Warnings(), "");
+}
+
+ROUTEMEND_CASE(OverheadIsCountedByPath, {"mend"})
+{
+    BuildLine(3);
+    uint64_t counted = 0;
+    Config::ConnectWithoutContext("/NodeList/*/$ns3::routemend::RoutingProtocol/ControlTx",
+                                  Callback<void, Ptr<const Packet>, const std::string&>(
+                                      [&](auto, const auto&) { ++counted; }));
+    Send(0, 2);
+    RunUntil(12);
+    uint64_t sent = 0;
+    for (uint32_t node = 0; node < 3; ++node)
+    {
+        for (const auto& [type, count] : Router(node)->GetStatistics().control)
+        {
+            sent += count;
+        }
+    }
+    EXPECT_GE(counted, 4U);
+    EXPECT_EQ(counted, sent);
 }
 
 ROUTEMEND_CASE(TraceSourcesAndTheTable, {"aodv"})

@@ -119,6 +119,22 @@ fn every_study_ends_in_a_verdict_for_each_claim() {
 }
 
 #[test]
+fn a_study_takes_another_radio_and_says_so() {
+    let folder = Folder::new();
+    let study = "reproduce prm --quick --seeds 1 --set duration=25";
+    folder.succeed(&format!("{study} --set radio.standard=g --set radio.range=300 --out o"));
+    assert!(folder.read("o/report.html").contains("radio.standard=g, radio.range=300"));
+    let results = folder.read("o/results.csv");
+    let mut rows = results.lines().map(|row| row.split(',').collect::<Vec<_>>());
+    let range = rows.next().unwrap().iter().position(|&key| key == "range_m").unwrap();
+    assert_eq!(rows.map(|row| row[range].parse::<f64>().unwrap().round()).collect::<Vec<_>>(), [300.0; 6]);
+
+    folder.assert_refused(&format!("{study} --out o"), "does not mix");
+    folder.assert_refused(&format!("{study} --set radio.standrd=g --out p"), "radio.standard");
+    folder.assert_refused(&format!("{study} --shorten ns3-olsr --out p"), "does not run ns3-olsr");
+}
+
+#[test]
 fn netanim_gets_the_nodes_and_their_movement() {
     let folder = Folder::new();
     let run = "run prm -p aodv --set nodes=5 --set area=300,300 --set duration=22";

@@ -158,3 +158,23 @@ fn snapshots() {
         insta::assert_snapshot!("table", table);
     }
 }
+
+#[test]
+fn a_default_for_one_protocol_of_a_comparison_draws_no_warning() {
+    let run = "run prm --radio fast --set duration=21 --set ns3::aodv::RoutingProtocol::HelloInterval=2s";
+    let warnings = |protocols| {
+        Folder::new().succeed(&format!("{run} -p {protocols}")).stderr.matches("has no effect").count()
+    };
+    assert_eq!([warnings("aodv,ns3-aodv"), warnings("aodv")], [0, 1]);
+}
+
+#[test]
+fn a_parameter_without_a_mechanism_is_taken_with_one_warning() {
+    let folder = Folder::new();
+    let run = "run prm --radio fast -p mend --set duration=21";
+    let warnings = |options| {
+        let outcome = folder.succeed(&format!("{run} {options}"));
+        outcome.stderr.matches("mend.number_interval no longer has an effect").count()
+    };
+    assert_eq!([warnings("--set mend.number_interval=5"), warnings("")], [1, 0]);
+}

@@ -39,6 +39,25 @@ fn the_ring_widens_then_floods_with_doubling_waits() {
 }
 
 #[test]
+fn a_time_that_is_set_replaces_the_derived_one() {
+    let settings =
+        [("aodv.broadcast_jitter", 0.0), ("aodv.ttl_start", 35.0), ("aodv.net_traversal_time", 1.0)];
+    let mut network = Network::new("aodv", "ab z", &settings);
+    network.probe('a', 'z', 8.0);
+    let times: Vec<f64> = network.lines("a control type=rreq").into_iter().map(time).collect();
+    assert_eq!(times, [0.0, 1.0, 3.0]);
+
+    let ways_after_a_rest = |settings| {
+        let mut network = Network::new("aodv", "abc", settings);
+        network.probe('a', 'c', 10.0);
+        [network.next_hops('a', 'c'), network.next_hops('c', 'a')]
+    };
+    assert_eq!(ways_after_a_rest(&[]), ["", ""]);
+    assert_eq!(ways_after_a_rest(&[("aodv.my_route_timeout", 20.0)]), ["b", ""]);
+    assert_eq!(ways_after_a_rest(&[("aodv.path_discovery_time", 20.0)]), ["", "b"]);
+}
+
+#[test]
 fn requests_over_the_rate_limit_wait() {
     let mut network =
         Network::new("aodv", "ab ac ad ae", &[("aodv.rreq_rate_limit", 2.0), ("aodv.broadcast_jitter", 0.0)]);

@@ -48,11 +48,25 @@ crate::parameters! {
     broadcast_jitter: Duration = 0.01, 0.0..=1.0;
     /// The sequence number that a node starts with.
     first_sequence_number: u32 = 0.0, 0.0..=4294967295.0;
+    /// The wait after the first flood; 0 derives it from the diameter.
+    net_traversal_time: Duration = 0.0, 0.0..=3600.0;
+    /// How long a request is remembered, and the way back to its origin lasts; 0 is twice the wait after a flood.
+    path_discovery_time: Duration = 0.0, 0.0..=3600.0;
+    /// The lifetime in a destination's replies; 0 is twice that of an active route.
+    my_route_timeout: Duration = 0.0, 0.0..=3600.0;
+    /// How long the requests of a neighbour over a one-way link are ignored; 0 derives it from the retries.
+    black_list_timeout: Duration = 0.0, 0.0..=3600.0;
+    /// The wait for an RREP-ACK; 0 is the time for one hop and 10 ms.
+    next_hop_wait: Duration = 0.0, 0.0..=3600.0;
+}
+
+fn set_or(set: Duration, derived: Duration) -> Duration {
+    if set.is_zero() { derived } else { set }
 }
 
 impl Config {
     pub fn net_traversal_time(&self) -> Duration {
-        self.round_trip(self.net_diameter.into())
+        set_or(self.net_traversal_time, self.round_trip(self.net_diameter.into()))
     }
 
     pub fn round_trip(&self, hops: u32) -> Duration {
@@ -64,19 +78,19 @@ impl Config {
     }
 
     pub fn path_discovery_time(&self) -> Duration {
-        2 * self.net_traversal_time()
+        set_or(self.path_discovery_time, 2 * self.net_traversal_time())
     }
 
     pub fn my_route_timeout(&self) -> Duration {
-        2 * self.active_route_timeout
+        set_or(self.my_route_timeout, 2 * self.active_route_timeout)
     }
 
     pub fn blacklist_timeout(&self) -> Duration {
-        self.rreq_retries * self.net_traversal_time()
+        set_or(self.black_list_timeout, self.rreq_retries * self.net_traversal_time())
     }
 
     pub fn next_hop_wait(&self) -> Duration {
-        self.node_traversal_time + Duration::from_millis(10)
+        set_or(self.next_hop_wait, self.node_traversal_time + Duration::from_millis(10))
     }
 
     pub fn hello_lifetime(&self) -> Duration {
