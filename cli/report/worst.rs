@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use routemend_core::router::parameters;
+use routemend_core::router::parameters::{self, Parameter};
 
 use super::data::{Data, Row, Settings, settings_of};
 use super::metrics::Metric;
@@ -31,6 +31,11 @@ fn is_settable(key: &str, row: &Row) -> bool {
         || is_from_a_file("traffic.flows", "traffic.file"))
 }
 
+/// As a run's settings have it: a time has no unit.
+fn default_text(parameter: &Parameter) -> String {
+    parameter.format(parameter.default).trim_end_matches(" s").to_owned()
+}
+
 /// A folder may hold runs of earlier sweeps, so the command is made from the run's own settings.
 pub fn command(data: &Data, row: &Row) -> Option<String> {
     let can_lead_there = |start: &Settings| {
@@ -40,7 +45,7 @@ pub fn command(data: &Data, row: &Row) -> Option<String> {
     let base = last_sweep.or_else(|| Draft::open(Path::new("prm")).ok())?;
     let start = settings_of(base.unchecked());
     let differs = |(key, value): &(&String, &String)| {
-        let default = || parameters::find(key).ok().map(|parameter| parameter.format(parameter.default));
+        let default = || parameters::find(key).ok().map(default_text);
         is_settable(key, row) && start.get(*key).cloned().or_else(default).as_ref() != Some(value)
     };
     let mut words = vec!["routemend".to_owned(), "run".to_owned()];

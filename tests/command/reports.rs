@@ -60,6 +60,7 @@ fn each_cases_command_runs_its_worst_seed_again() {
         page.split(">routemend run").skip(1).flat_map(|rest| rest.split('<').next()).collect();
     assert_eq!(commands.len(), 3);
     for command in commands {
+        assert!(!command.contains("link."), "{command} repeats defaults");
         let outcome =
             folder.shell(&format!("rm -f worst.html; $R run {command} --json && test -s worst.html"));
         assert_eq!(outcome.status, 0, "{command}: {}", outcome.stderr);
