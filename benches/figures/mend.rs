@@ -36,9 +36,8 @@ pub fn print_load() {
         ("`mend`", "-p mend"),
     ];
     for case in ["overload", "overload-minstrel", "tcp", "mesh"] {
-        let is_compared =
-            |&(_, protocol): &(&str, &str)| case.starts_with("overload") || !protocol.contains("link.queue");
-        for (title, protocol) in protocols.into_iter().filter(is_compared) {
+        let limit = (case == "tcp").then_some(("`oracle`", "-p oracle"));
+        for (title, protocol) in protocols.into_iter().chain(limit) {
             let runs = run(case, protocol);
             let figures = [
                 ("on_time_percent", 1),
