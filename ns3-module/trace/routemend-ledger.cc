@@ -285,11 +285,12 @@ Ledger::Close()
                 entry.dropReason != nullptr ? *entry.dropReason : "mac_queue_full";
             const std::string reason = entry.fault != nullptr ? entry.fault : last;
             ++losses.byReason[reason];
-            const std::string to = entry.receiver ? " to=" + std::to_string(*entry.receiver) : "";
-            TracePacket(entry.node,
-                        "lost",
-                        key,
-                        " reason=" + reason + " at=" + FormatSeconds(entry.seenAt) + to);
+            std::string fields = " reason=" + reason + " at=" + FormatSeconds(entry.seenAt);
+            if (entry.receiver)
+            {
+                fields += " to=" + std::to_string(*entry.receiver);
+            }
+            TracePacket(entry.node, "lost", key, fields);
         }
     }
     Trace(0, "end", "complete=true");
