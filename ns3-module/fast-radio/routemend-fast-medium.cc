@@ -109,7 +109,8 @@ FastMedium::Send(uint32_t station, Outgoing outgoing)
     const auto ifGroup = to == EVERYONE && outgoing.to.IsBroadcast() ? NetDevice::PACKET_BROADCAST
                                                                      : NetDevice::PACKET_MULTICAST;
     m_medium->send(NowInNanoseconds(), station, to, outgoing.packet->GetSize(), handle);
-    m_held[handle] = {std::move(outgoing),
+    m_held[handle] = {Peeked(*outgoing.packet),
+                      std::move(outgoing),
                       station,
                       to == EVERYONE ? ifGroup : NetDevice::PACKET_HOST};
     Act();
@@ -170,6 +171,7 @@ FastMedium::Act()
     {
         return;
     }
+    m_now = NowInNanoseconds();
     for (auto reports = m_medium->take_reports(); !reports.empty();
          reports = m_medium->take_reports())
     {
@@ -238,6 +240,7 @@ FastMedium::OnFrame(const core::RadioReport& report)
     }
     const Held* held = report.kind == Kind::Received ? &m_held[report.handle] : nullptr;
     const auto type = held != nullptr && isForIt ? held->type : NetDevice::PACKET_OTHERHOST;
+    m_heardHandle = report.handle;
     const bool isTaken =
         device->m_tap != nullptr &&
         device->m_tap->OnFrame(from, dbm, held != nullptr ? &held->outgoing : nullptr, type);

@@ -6,6 +6,7 @@
 #include "routemend-core/src/bridge/radio.rs.h"
 #include "routemend-course-tracker.h"
 #include "routemend-fast-net-device.h"
+#include "routemend-link-monitor.h"
 
 #include "ns3/event-id.h"
 
@@ -31,9 +32,22 @@ class FastMedium
     std::vector<Outgoing> GetQueued(uint32_t station) const;
     core::HostedChannel& GetCore();
 
+    /// While a tap is told of a frame: the time in nanoseconds.
+    int64_t GetNow() const
+    {
+        return m_now;
+    }
+
+    /// While a tap is told of new data: its packet.
+    const Peeked& GetHeard() const
+    {
+        return m_held[m_heardHandle].peeked;
+    }
+
   private:
     struct Held
     {
+        Peeked peeked;
         Outgoing outgoing;
         uint32_t station;
         /// As those see it for whom it is meant.
@@ -60,6 +74,8 @@ class FastMedium
     EventId m_wake;
     /// When m_wake fires, in nanoseconds.
     int64_t m_wakeAt{INT64_MAX};
+    int64_t m_now{0};
+    uint64_t m_heardHandle{0};
     bool m_isActing{false};
 };
 

@@ -33,27 +33,28 @@ class FastMonitor : public LinkMonitor, public FastNetDevice::Tap
                  const FastNetDevice::Outgoing* data,
                  NetDevice::PacketType type) override
     {
-        m_listener.OnFrame(transmitter, dbm);
+        const FastMedium& medium = *m_channel->m_medium;
+        m_listener.OnFrame(medium.GetNow(), transmitter, dbm);
         if (data == nullptr || data->protocol != Ipv4L3Protocol::PROT_NUMBER)
         {
             return false;
         }
         if (type == NetDevice::PACKET_OTHERHOST && m_overhears)
         {
-            m_listener.OnOverheard(*data->packet);
+            m_listener.OnOverheard(medium.GetHeard());
         }
         // A flood reaches each node many times, and IP would be most of its cost.
-        return type == NetDevice::PACKET_BROADCAST && m_listener.TakeMessage(*data->packet);
+        return type == NetDevice::PACKET_BROADCAST && m_listener.TakeMessage(medium.GetHeard());
     }
 
     void OnForeignData(Mac48Address transmitter, Mac48Address receiver) override
     {
-        m_listener.OnForeignData(transmitter, receiver);
+        m_listener.OnForeignData(m_channel->m_medium->GetNow(), transmitter, receiver);
     }
 
     void OnForeignAck(Mac48Address receiver, double dbm) override
     {
-        m_listener.OnForeignAck(receiver, dbm);
+        m_listener.OnForeignAck(m_channel->m_medium->GetNow(), receiver, dbm);
     }
 
     void OnSent(Mac48Address to, double bitsPerSecond, const Time& airtime) override

@@ -149,41 +149,38 @@ Attachment::ReportBacklog()
 }
 
 rust::Slice<const uint8_t>
-Attachment::ReadStart(const Packet& packet)
+Attachment::ReadStart(const Peeked& packet)
 {
-    // Most headers end within it, and each copy is a call into ns-3.
-    constexpr size_t USUAL_BYTES = 64;
     constexpr size_t IP_AND_UDP_BYTES = 28;
-    m_start.resize(std::max(m_start.size(), USUAL_BYTES));
-    size_t copied = packet.CopyData(m_start.data(), USUAL_BYTES);
+    const uint8_t* start = packet.start.data();
     const size_t length =
         std::max(IP_AND_UDP_BYTES,
-                 m_router.bytes_to_read({m_start.data(), std::min(copied, IP_AND_UDP_BYTES)}));
-    if (length > USUAL_BYTES)
+                 m_router.bytes_to_read({start, std::min(packet.size, IP_AND_UDP_BYTES)}));
+    if (length <= packet.start.size())
     {
-        m_start.resize(std::max(m_start.size(), length));
-        copied = packet.CopyData(m_start.data(), length);
+        return {start, std::min(packet.size, length)};
     }
-    return {m_start.data(), std::min(copied, length)};
+    m_start.resize(std::max(m_start.size(), length));
+    return {m_start.data(), packet.packet->CopyData(m_start.data(), length)};
 }
 
 void
-Attachment::OnFrame(Mac48Address transmitter, double signalDbm)
+Attachment::OnFrame(int64_t now, Mac48Address transmitter, double signalDbm)
 {
-    m_frameAt = NowInNanoseconds();
+    m_frameAt = now;
     m_frame = {m_frame.interface, ToLink(transmitter), static_cast<float>(signalDbm)};
     m_router.signal(m_frameAt, m_frame);
 }
 
 void
-Attachment::OnOverheard(const Packet& packet)
+Attachment::OnOverheard(const Peeked& packet)
 {
     m_router.overheard(m_frameAt, m_frame, ReadStart(packet));
     m_host.ActSoon();
 }
 
 bool
-Attachment::TakeMessage(const Packet& packet)
+Attachment::TakeMessage(const Peeked& packet)
 {
     const bool isTaken = m_router.take_message(m_frameAt, m_frame, ReadStart(packet));
     m_host.ActSoon();
@@ -191,21 +188,15 @@ Attachment::TakeMessage(const Packet& packet)
 }
 
 void
-Attachment::OnForeignData(Mac48Address transmitter, Mac48Address receiver)
+Attachment::OnForeignData(int64_t now, Mac48Address transmitter, Mac48Address receiver)
 {
-    m_router.foreign_data(NowInNanoseconds(),
-                          m_frame.interface,
-                          ToLink(transmitter),
-                          ToLink(receiver));
+    m_router.foreign_data(now, m_frame.interface, ToLink(transmitter), ToLink(receiver));
 }
 
 void
-Attachment::OnForeignAck(Mac48Address receiver, double signalDbm)
+Attachment::OnForeignAck(int64_t now, Mac48Address receiver, double signalDbm)
 {
-    m_router.foreign_ack(NowInNanoseconds(),
-                         m_frame.interface,
-                         ToLink(receiver),
-                         static_cast<float>(signalDbm));
+    m_router.foreign_ack(now, m_frame.interface, ToLink(receiver), static_cast<float>(signalDbm));
 }
 
 void

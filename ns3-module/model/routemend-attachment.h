@@ -36,11 +36,11 @@ class Attachment : public LinkMonitor::Listener
     /// If it has changed; ns-3 has no trace for that.
     void ReportPower();
 
-    void OnFrame(Mac48Address transmitter, double signalDbm) override;
-    void OnOverheard(const Packet& packet) override;
-    bool TakeMessage(const Packet& packet) override;
-    void OnForeignData(Mac48Address transmitter, Mac48Address receiver) override;
-    void OnForeignAck(Mac48Address receiver, double signalDbm) override;
+    void OnFrame(int64_t now, Mac48Address transmitter, double signalDbm) override;
+    void OnOverheard(const Peeked& packet) override;
+    bool TakeMessage(const Peeked& packet) override;
+    void OnForeignData(int64_t now, Mac48Address transmitter, Mac48Address receiver) override;
+    void OnForeignAck(int64_t now, Mac48Address receiver, double signalDbm) override;
     void OnSent(Mac48Address to, double bitsPerSecond, const Time& airtime) override;
     void OnAcknowledged(Mac48Address by, uint32_t bytes) override;
     void OnRoom() override;
@@ -51,7 +51,7 @@ class Attachment : public LinkMonitor::Listener
   private:
     Address ToAddress(uint64_t link) const;
     /// The headers and messages at its start. They are valid until the next call.
-    rust::Slice<const uint8_t> ReadStart(const Packet& packet);
+    rust::Slice<const uint8_t> ReadStart(const Peeked& packet);
     void WatchQueueDiscs();
     void OnQueueDiscDrop(Ptr<const QueueDiscItem> item);
 

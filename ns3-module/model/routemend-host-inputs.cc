@@ -114,7 +114,7 @@ Host::OnReceived(Ptr<NetDevice> device,
     attachment->SetTransmitter(from);
     if (!socket)
     {
-        attachment->TakeMessage(*packet);
+        attachment->TakeMessage(Peeked(*packet));
         return;
     }
     Ipv4Header header;

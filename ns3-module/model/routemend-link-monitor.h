@@ -10,6 +10,7 @@
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
 
+#include <array>
 #include <cstring>
 #include <memory>
 #include <string>
@@ -37,36 +38,55 @@ ToLink(Mac48Address address)
     return link;
 }
 
+/// A packet and its first bytes, which are copied once for all who hear it.
+struct Peeked
+{
+    Peeked() = default;
+
+    explicit Peeked(const Packet& whole)
+        : packet(&whole),
+          size(whole.CopyData(start.data(), start.size()))
+    {
+    }
+
+    const Packet* packet{nullptr};
+    /// Most headers end within it.
+    std::array<uint8_t, 64> start{};
+    size_t size{0};
+};
+
 /// Every packet here starts at its IPv4 header; frames of other protocols are left out.
 class LinkMonitor
 {
   public:
     using Packets = std::vector<Ptr<Packet>>;
 
-    /// It overrides what it wants to hear of.
+    /// It overrides what it wants to hear of. `now` is in nanoseconds, read once for all hearers.
     class Listener
     {
       public:
         virtual ~Listener() = default;
         /// A frame was decoded. This comes before the frame's packet is passed up.
-        virtual void OnFrame(Mac48Address /*transmitter*/, double /*signalDbm*/)
+        virtual void OnFrame(int64_t /*now*/, Mac48Address /*transmitter*/, double /*signalDbm*/)
         {
         }
         /// That frame held a packet between two other nodes.
-        virtual void OnOverheard(const Packet& /*packet*/)
+        virtual void OnOverheard(const Peeked& /*packet*/)
         {
         }
         /// A monitor may offer that frame's packet here, and need not pass up what is taken.
-        virtual bool TakeMessage(const Packet& /*packet*/)
+        virtual bool TakeMessage(const Peeked& /*packet*/)
         {
             return false;
         }
         /// A data frame between two other nodes was decoded, be it a repeat.
-        virtual void OnForeignData(Mac48Address /*transmitter*/, Mac48Address /*receiver*/)
+        virtual void OnForeignData(int64_t /*now*/,
+                                   Mac48Address /*transmitter*/,
+                                   Mac48Address /*receiver*/)
         {
         }
         /// An acknowledgement to another node was decoded. It does not name its transmitter.
-        virtual void OnForeignAck(Mac48Address /*receiver*/, double /*signalDbm*/)
+        virtual void OnForeignAck(int64_t /*now*/, Mac48Address /*receiver*/, double /*signalDbm*/)
         {
         }
         /// A try at a unicast begins. Its time includes the answer and the gaps.

@@ -200,7 +200,7 @@ class WifiMonitor : public LinkMonitor
     {
         if (m_arriving)
         {
-            m_listener.OnFrame(m_arriving->first, m_arriving->second);
+            m_listener.OnFrame(NowInNanoseconds(), m_arriving->first, m_arriving->second);
         }
     }
 
@@ -217,7 +217,7 @@ class WifiMonitor : public LinkMonitor
         m_lastSignalDbm = power.signal;
         if (start.namesTransmitter)
         {
-            m_listener.OnFrame(start.transmitter, power.signal);
+            m_listener.OnFrame(NowInNanoseconds(), start.transmitter, power.signal);
         }
         if (m_aggregates && start.namesTransmitter)
         {
@@ -244,11 +244,11 @@ class WifiMonitor : public LinkMonitor
         }
         if ((frameControl & TYPE_MASK) == DATA)
         {
-            m_listener.OnForeignData(transmitter, receiver);
+            m_listener.OnForeignData(NowInNanoseconds(), transmitter, receiver);
         }
         else if (frameControl == ACK)
         {
-            m_listener.OnForeignAck(receiver, m_lastSignalDbm);
+            m_listener.OnForeignAck(NowInNanoseconds(), receiver, m_lastSignalDbm);
         }
     }
 
@@ -264,7 +264,7 @@ class WifiMonitor : public LinkMonitor
         {
             m_hasOverheardPart = m_arriving.has_value();
             OnPassedUp(packet);
-            m_listener.OnOverheard(*packet);
+            m_listener.OnOverheard(Peeked(*packet));
         }
     }
 
@@ -289,7 +289,7 @@ class WifiMonitor : public LinkMonitor
     {
         const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
         m_silences->forget(ToLink(neighbour));
-        m_listener.OnFrame(neighbour, m_lastSignalDbm);
+        m_listener.OnFrame(NowInNanoseconds(), neighbour, m_lastSignalDbm);
         if (mpdu->GetHeader().IsData())
         {
             m_listener.OnAcknowledged(neighbour, mpdu->GetPacketSize());
