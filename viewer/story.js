@@ -77,8 +77,9 @@ function tellFlow(page, run, flow, time) {
   if (!counts) return [{ text: "This run has no such flow." }];
   let last = "";
   const packets = (run.byFlow.get(flow.id) ?? []).flatMap((packet) => {
+    if (!hasArrived(packet) || packet.hops.length === 0) return [];
     const way = pathOf(page, packet).join(" → ");
-    if (!hasArrived(packet) || packet.hops.length === 0 || way === last) return [];
+    if (way === last) return [];
     last = way;
     return [{ time: packet.ended, text: `Its packets now took ${way}.`, choice: choiceOf(page, run, packet) }];
   });
