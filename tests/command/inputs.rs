@@ -305,7 +305,9 @@ fn a_bad_file_is_refused_with_its_line() {
         .write("t", TABLE)
         .write("m", &gzipped(CHAIN.as_bytes())[..40])
         .assert_refused(RUN, "the gzip data is damaged");
-    folder.write("m", CHAIN).assert_refused(&format!("{RUN} -p aodv --trace t"), "already uses that file");
+    folder
+        .write("m", CHAIN)
+        .assert_refused(&format!("{RUN} -p aodv --trace t"), "the command already uses that file");
 }
 
 #[test]
