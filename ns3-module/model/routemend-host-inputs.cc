@@ -107,7 +107,8 @@ Host::OnReceived(Ptr<NetDevice> device,
 {
     Attachment* attachment = Find(m_ipv4->GetInterfaceForDevice(device));
     const Ptr<Socket> socket = std::exchange(m_readySocket, nullptr);
-    if (!socket && m_needs.header_protocol == 0)
+    // What IP has looped back comes from the broadcast address.
+    if (!socket && (m_needs.header_protocol == 0 || from == device->GetBroadcast()))
     {
         return;
     }

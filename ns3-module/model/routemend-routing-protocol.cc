@@ -213,7 +213,7 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
         // A broadcast or multicast goes one hop.
         return MakeRoute(source, destination, destination, m_ipv4->GetNetDevice(interface));
     }
-    if (Ipv4PacketInfoTag binding; packet && m_ipv4->GetNInterfaces() > 2)
+    if (Ipv4PacketInfoTag binding; packet && (device || m_ipv4->GetNInterfaces() > 2))
     {
         // As IP_PKTINFO does on Linux, it names the interface by which the packet must leave.
         packet->RemovePacketTag(binding);
@@ -224,7 +224,10 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
         }
     }
     // The packet has no headers yet. It returns through RouteInput, complete, and is routed there.
-    return MakeRoute(source, destination, loopback, m_ipv4->GetNetDevice(0));
+    // From ns-3.48 a list refuses a bound socket the loopback, but a device's own address loops too.
+    return device && m_ipv4->GetRoutingProtocol() != this && m_ipv4->IsForwarding(interface)
+               ? MakeRoute(source, destination, source, device)
+               : MakeRoute(source, destination, loopback, m_ipv4->GetNetDevice(0));
 }
 
 bool
@@ -259,8 +262,12 @@ RoutingProtocol::RouteInput(
         fail(packet, header, Socket::ERROR_NOROUTETOHOST);
         return true;
     }
+    Ipv4PacketInfoTag binding;
+    const bool isFromBoundSocket = packet->PeekPacketTag(binding) &&
+                                   !m_host->HasRoutingHeader(header) &&
+                                   m_ipv4->GetInterfaceForAddress(header.GetSource()) >= 0;
     m_host->RememberCallbacks(forward, fail);
-    m_host->Route(packet, header, interface);
+    m_host->Route(packet, header, isFromBoundSocket ? 0 : interface);
     return true;
 }
 
