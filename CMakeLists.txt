@@ -2,9 +2,8 @@
 if(COMMAND build_lib)
   include(cmake/Sources.cmake)
   include(cmake/RustCore.cmake)
-  # As options, since ns-3 would export include directories to every user.
-  list(TRANSFORM source_folders PREPEND "-I${CMAKE_CURRENT_SOURCE_DIR}/" OUTPUT_VARIABLE includes)
-  add_compile_options(${includes})
+  # For the tests. As an option, since ns-3 would export include directories to every user.
+  add_compile_options("-I${CMAKE_CURRENT_SOURCE_DIR}/ns3-module/model")
   set(needed ${libinternet} ${libmobility} ${libpropagation} ${libtraffic-control} ${libwifi})
   if(ENABLE_TESTS)
     list(APPEND needed ${libaodv} ${libapplications} ${libcsma} ${libflow-monitor} ${libinternet-apps}
@@ -12,7 +11,11 @@ if(COMMAND build_lib)
   endif()
   build_lib(LIBNAME routemend SOURCE_FILES ${sources} HEADER_FILES ${public_headers}
             LIBRARIES_TO_LINK ${needed} TEST_SOURCES ${test_sources})
-  link_rust_core(${libroutemend})
+  # To 3.42, a module's sources are compiled in a target of their own.
+  link_rust_core(${libroutemend} ${libroutemend}-obj)
+  if(NS3_STATIC OR NS3_MONOLIB)
+    cmake_language(DEFER DIRECTORY "${PROJECT_SOURCE_DIR}" CALL link_rust_core_into_combined_libraries)
+  endif()
   return()
 endif()
 
@@ -21,6 +24,7 @@ project(routemend VERSION 0.1.1 LANGUAGES CXX)
 
 option(ROUTEMEND_EXAMPLES "Build the programs in examples/" ON)
 option(ROUTEMEND_COMMAND "Build and install the routemend command too, and allow cpack" OFF)
+option(ROUTEMEND_PYTHON "Install into the ns-3 of NS3_DIR as one of its modules, for its Python bindings" OFF)
 option(ROUTEMEND_TESTS "Build the ns-3 test suites" OFF)
 option(ROUTEMEND_WERROR "Treat warnings as errors" OFF)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -30,11 +34,11 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(cmake/Ns3.cmake)
+include(cmake/Sources.cmake)
 include(cmake/RustCore.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${ROUTEMEND_WERROR}>:-Werror>)
 
-include(cmake/Sources.cmake)
 list(APPEND public_headers ns3-module/routemend-module.h)
 # Scripts include them from ns3/, as they do ns-3's own.
 foreach(header IN LISTS public_headers)
@@ -46,7 +50,6 @@ add_library(routemend SHARED ${sources})
 add_library(routemend::routemend ALIAS routemend)
 set_target_properties(routemend PROPERTIES OUTPUT_NAME ns3-routemend)
 target_compile_features(routemend PUBLIC cxx_std_${ns3_standard})
-target_include_directories(routemend PRIVATE ${source_folders})
 target_include_directories(routemend PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>"
                                             $<INSTALL_INTERFACE:include>)
 target_include_directories(routemend SYSTEM PUBLIC "${ns3_include}")
@@ -56,13 +59,7 @@ ns3_libraries(common applications internet-apps flow-monitor stats csma point-to
               energy aodv olsr dsdv dsr netanim)
 target_link_libraries(routemend PUBLIC ${needed} INTERFACE ${common})
 link_rust_core(routemend)
-
-include(CMakePackageConfigHelpers)
-write_basic_package_version_file(routemendConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(TARGETS routemend EXPORT routemend LIBRARY DESTINATION lib)
-install(FILES ${public_headers} DESTINATION include/ns3)
-install(EXPORT routemend NAMESPACE routemend:: FILE routemendConfig.cmake DESTINATION lib/cmake/routemend)
-install(FILES "${PROJECT_BINARY_DIR}/routemendConfigVersion.cmake" DESTINATION lib/cmake/routemend)
+include(cmake/Install.cmake)
 
 if(ROUTEMEND_EXAMPLES)
   file(GLOB examples CONFIGURE_DEPENDS examples/*.cc)

@@ -36,18 +36,35 @@ add_custom_target(routemend-core
   BYPRODUCTS "${core_archive}"
   VERBATIM)
 
-function(link_rust_core target)
-  # Older ns-3 compiles a module's sources in a target of their own.
-  foreach(compiled ${target} ${target}-obj)
-    if(TARGET ${compiled})
-      add_dependencies(${compiled} routemend-core)
-      target_include_directories(${compiled} SYSTEM PRIVATE "${cargo_dir}/cxxbridge"
-                                 "${CMAKE_CURRENT_SOURCE_DIR}/rust-core/include")
-      target_compile_definitions(${compiled} PRIVATE $<$<BOOL:${ROUTEMEND_PROTOCOLS}>:ROUTEMEND_PROTOCOLS>)
+# What a target needs to compile the module's sources, and to link them.
+add_library(routemend-bridge INTERFACE)
+add_dependencies(routemend-bridge routemend-core)
+list(TRANSFORM source_folders PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/" OUTPUT_VARIABLE own_folders)
+target_include_directories(routemend-bridge INTERFACE ${own_folders})
+target_include_directories(routemend-bridge SYSTEM INTERFACE "${cargo_dir}/cxxbridge"
+                           "${CMAKE_CURRENT_SOURCE_DIR}/rust-core/include")
+target_compile_definitions(routemend-bridge INTERFACE $<$<BOOL:${ROUTEMEND_PROTOCOLS}>:ROUTEMEND_PROTOCOLS>)
+target_link_libraries(routemend-bridge INTERFACE "${core_archive}" pthread dl m rt util)
+target_link_options(routemend-bridge INTERFACE
+  # Rust's own symbols would clash with those of any other Rust library in the program.
+  "LINKER:--exclude-libs,${archive_name}" "LINKER:--gc-sections"
+  # To 3.45, ns-3's Python loader takes paths in Rust's debug strings for libraries that it must find.
+  "LINKER:--compress-debug-sections=zlib")
+
+# link_rust_core(<target>...) skips those that do not exist.
+function(link_rust_core)
+  foreach(target IN LISTS ARGN)
+    if(TARGET ${target})
+      # As a property it mixes with either form of target_link_libraries, and is not exported.
+      set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES routemend-bridge)
     endif()
   endforeach()
-  # As a property it mixes with either form of target_link_libraries.
-  set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES "${core_archive}" pthread dl m rt util)
-  # Rust's own symbols would clash with those of any other Rust library in the program.
-  target_link_options(${target} PRIVATE "LINKER:--exclude-libs,${archive_name}" "LINKER:--gc-sections")
+endfunction()
+
+# For --enable-static and --enable-monolib, whose targets ns-3 makes after it has read every module.
+function(link_rust_core_into_combined_libraries)
+  link_rust_core(${libroutemend}-obj ${lib-ns3-monolib})
+  if(TARGET ${lib-ns3-static})
+    set_property(TARGET ${lib-ns3-static} APPEND PROPERTY INTERFACE_LINK_LIBRARIES $<LINK_ONLY:routemend-bridge>)
+  endif()
 endfunction()
