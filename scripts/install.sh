@@ -2,6 +2,7 @@
 # How the scripts install what they need. Source it; it changes nothing by itself.
 
 cache="${XDG_CACHE_HOME:-$HOME/.cache}/routemend"
+ns3_wheel=ns3==3.44.post0
 PATH="$PATH:$HOME/.cargo/bin:$cache/tools/bin"
 # For the tools that came from PyPI.
 [[ -d $cache/tools ]] && export PYTHONPATH="$cache/tools${PYTHONPATH:+:$PYTHONPATH}"
@@ -70,8 +71,14 @@ need_node_modules() {
     [[ $1/node_modules/.package-lock.json -nt $1/package-lock.json ]] || npm --prefix "$1" ci --silent
 }
 
+# Debian's python3 comes without pip, and without the means to make a virtual environment.
+need_python() {
+    python3 -c 'import ensurepip, pip' 2>/dev/null || apt_install python3-venv python3-pip ||
+        fail "needs python3 with pip and venv"
+}
+
 install_ns3_wheel() {
     [[ -d $cache/ns3-wheel/ns3 ]] && return
     # Only its C++ half is used, so any Python's wheel will do.
-    pip_install "$cache/ns3-wheel" ns3==3.44.post0
+    pip_install "$cache/ns3-wheel" "$ns3_wheel"
 }
