@@ -2,17 +2,16 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::path::PathBuf;
 use std::process::{Command, exit};
 
 const BRIDGE: &str = "cli/simulation/bridge.rs";
 /// Leaves out the C++, which takes minutes, for linters and fuzzers that never simulate.
 const RUST_ONLY: &str = "ROUTEMEND_RUST_ONLY";
-const SOURCE_FOLDERS: [&str; 5] = [
-    "ns3-module/model",
-    "ns3-module/fast-radio",
-    "ns3-module/trace",
-    "ns3-module/helper",
-    "ns3-module/scenario",
+/// Each is compiled as one file: ns-3's headers are read once, and calls between sources are inlined.
+const UNITS: [(&str, &[&str]); 2] = [
+    ("module.cc", &["ns3-module/model", "ns3-module/fast-radio", "ns3-module/helper"]),
+    ("scenario.cc", &["ns3-module/trace", "ns3-module/scenario"]),
 ];
 const NS3_MODULES: [&str; 14] = [
     "core",
@@ -45,6 +44,20 @@ fn find_ns3() -> HashMap<String, String> {
         .collect()
 }
 
+fn write_unit(name: &str, folders: &[&str]) -> PathBuf {
+    let mut lines = Vec::new();
+    for folder in folders {
+        println!("cargo::rerun-if-changed={folder}");
+        let files = fs::read_dir(folder).expect("the sources exist").flatten();
+        let names = files.map(|file| file.file_name().to_string_lossy().into_owned());
+        lines.extend(names.filter(|name| name.ends_with(".cc")).map(|name| format!("#include \"{name}\"\n")));
+    }
+    lines.sort();
+    let path = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets it")).join(name);
+    fs::write(&path, lines.concat()).expect("the build folder is writable");
+    path
+}
+
 fn main() {
     let ns3 = find_ns3();
     println!("cargo::rustc-env=NS3_VERSION={}", ns3["version"]);
@@ -58,14 +71,11 @@ fn main() {
     }
 
     let mut build = cxx_build::bridge(BRIDGE);
-    for folder in SOURCE_FOLDERS {
-        let mut files: Vec<_> =
-            fs::read_dir(folder).expect("the sources exist").flatten().map(|entry| entry.path()).collect();
-        files.retain(|path| path.extension().is_some_and(|extension| extension == "cc"));
-        files.sort();
-        build.include(folder).files(files);
-        println!("cargo::rerun-if-changed={folder}");
+    for (name, folders) in UNITS {
+        build.includes(folders).file(write_unit(name, folders));
     }
+    // Without the first, no function of position-independent code is inlined.
+    build.flag("-fno-semantic-interposition").flag("-fno-plt");
     // Naming the compiler's own folder again would break its include order.
     if ns3["include"] != "/usr/include" {
         build.flag("-isystem").flag(&ns3["include"]);

@@ -15,7 +15,7 @@ namespace ns3::routemend
 namespace
 {
 
-using Kind = core::ReportKind;
+using core::ReportKind;
 
 constexpr uint32_t EVERYONE = UINT32_MAX;
 constexpr uint32_t NOBODY = UINT32_MAX - 1;
@@ -28,15 +28,15 @@ ToDbm(float watts)
 }
 
 const char*
-NameOfDrop(Kind fate)
+NameOfDrop(ReportKind fate)
 {
     switch (fate)
     {
-    case Kind::RetryLimit:
+    case ReportKind::RetryLimit:
         return FastNetDevice::RETRY_LIMIT;
-    case Kind::Expired:
+    case ReportKind::Expired:
         return "mac_queue_expired";
-    case Kind::SwitchedOff:
+    case ReportKind::SwitchedOff:
         return "radio_off";
     default:
         return "mac_queue_full";
@@ -185,8 +185,8 @@ FastMedium::Act()
         for (const auto* report = reports.data(); report != end; ++report)
         {
             __builtin_prefetch(m_devices[std::min(report + 1, end - 1)->station]->m_tap);
-            const bool isFrame = report->kind == Kind::Received || report->kind == Kind::Heard ||
-                                 report->kind == Kind::Transmitted;
+            const bool isFrame = report->kind == ReportKind::Received || report->kind == ReportKind::Heard ||
+                                 report->kind == ReportKind::Transmitted;
             isFrame ? OnFrame(*report) : OnFate(*report);
         }
     }
@@ -206,12 +206,12 @@ FastMedium::OnFrame(const core::RadioReport& report)
 {
     FastNetDevice* device = m_devices[report.station];
     if (!device->m_snifferTrace.IsEmpty() &&
-        (device->m_isMonitor || report.kind != Kind::Transmitted))
+        (device->m_isMonitor || report.kind != ReportKind::Transmitted))
     {
         device->m_snifferTrace(BuildFrame(report));
     }
     const core::AirFrame& frame = report.frame;
-    if (report.kind == Kind::Transmitted)
+    if (report.kind == ReportKind::Transmitted)
     {
         if (device->m_tap != nullptr && frame.kind == core::FrameType::Data && frame.to != EVERYONE)
         {
@@ -238,7 +238,7 @@ FastMedium::OnFrame(const core::RadioReport& report)
     {
         device->m_signalTrace(from, dbm);
     }
-    const Held* held = report.kind == Kind::Received ? &m_held[report.handle] : nullptr;
+    const Held* held = report.kind == ReportKind::Received ? &m_held[report.handle] : nullptr;
     const auto type = held != nullptr && isForIt ? held->type : NetDevice::PACKET_OTHERHOST;
     m_heardHandle = report.handle;
     const bool isTaken =
@@ -277,11 +277,11 @@ FastMedium::OnFate(const core::RadioReport& report)
 {
     FastNetDevice* device = m_devices[report.station];
     const Outgoing outgoing = Release(report.handle);
-    if (report.kind == Kind::Acknowledged)
+    if (report.kind == ReportKind::Acknowledged)
     {
         device->m_ackedTrace(outgoing);
     }
-    else if (report.kind != Kind::Broadcast)
+    else if (report.kind != ReportKind::Broadcast)
     {
         device->m_dropTrace(outgoing, NameOfDrop(report.kind));
         TellAodvOfDrop(device->m_node, outgoing.to);

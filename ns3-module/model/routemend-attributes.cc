@@ -22,18 +22,17 @@ namespace ns3::routemend
 namespace
 {
 
-using Kind = core::AttributeKind;
 
 Ptr<AttributeValue>
-ToValue(Kind kind, double number)
+ToValue(core::AttributeKind kind, double number)
 {
     switch (kind)
     {
-    case Kind::Flag:
+    case core::AttributeKind::Flag:
         return Create<BooleanValue>(number != 0);
-    case Kind::Count:
+    case core::AttributeKind::Count:
         return Create<UintegerValue>(static_cast<uint64_t>(number));
-    case Kind::Seconds:
+    case core::AttributeKind::Seconds:
         return Create<TimeValue>(Seconds(number));
     default:
         return Create<DoubleValue>(number);
@@ -41,11 +40,11 @@ ToValue(Kind kind, double number)
 }
 
 std::optional<double>
-ToNumber(Kind kind, const AttributeValue& value)
+ToNumber(core::AttributeKind kind, const AttributeValue& value)
 {
     if (const auto* time = dynamic_cast<const TimeValue*>(&value))
     {
-        return kind == Kind::Seconds ? std::optional(time->Get().GetSeconds()) : std::nullopt;
+        return kind == core::AttributeKind::Seconds ? std::optional(time->Get().GetSeconds()) : std::nullopt;
     }
     if (const auto* real = dynamic_cast<const DoubleValue*>(&value))
     {
@@ -57,7 +56,7 @@ ToNumber(Kind kind, const AttributeValue& value)
     }
     // Other integers, flags and strings all have a plain text form.
     const std::string text = value.SerializeToString(nullptr);
-    if (kind == Kind::Flag && (text == "true" || text == "false"))
+    if (kind == core::AttributeKind::Flag && (text == "true" || text == "false"))
     {
         return text == "true" ? 1 : 0;
     }
@@ -71,7 +70,7 @@ ToNumber(Kind kind, const AttributeValue& value)
     {
         return number;
     }
-    return kind == Kind::Seconds ? std::optional(Time(text).GetSeconds()) : std::nullopt;
+    return kind == core::AttributeKind::Seconds ? std::optional(Time(text).GetSeconds()) : std::nullopt;
 }
 
 Ptr<const AttributeChecker>
@@ -79,12 +78,12 @@ MakeChecker(const core::Attribute& attribute)
 {
     switch (attribute.kind)
     {
-    case Kind::Flag:
+    case core::AttributeKind::Flag:
         return MakeBooleanChecker();
-    case Kind::Count:
+    case core::AttributeKind::Count:
         return MakeUintegerChecker<uint32_t>(static_cast<uint64_t>(attribute.min),
                                              static_cast<uint64_t>(attribute.max));
-    case Kind::Seconds:
+    case core::AttributeKind::Seconds:
         return MakeTimeChecker(Seconds(attribute.min), Seconds(attribute.max));
     default:
         return MakeDoubleChecker<double>(attribute.min, attribute.max);
@@ -152,7 +151,7 @@ class ParameterAccessor : public AttributeAccessor
     }
 
     std::string m_key;
-    Kind m_kind;
+    core::AttributeKind m_kind;
 };
 
 TypeId

@@ -11,7 +11,7 @@
 namespace ns3::routemend
 {
 
-using Kind = core::ActionKind;
+using core::ActionKind;
 
 void
 Host::Act()
@@ -30,7 +30,7 @@ Host::Act()
     }
     do
     {
-        for (auto action = m_router->poll(); action.kind != Kind::Idle; action = m_router->poll())
+        for (auto action = m_router->poll(); action.kind != ActionKind::Idle; action = m_router->poll())
         {
             TraceAction(action);
             Perform(action);
@@ -82,8 +82,8 @@ Host::TraceAction(const core::Action& action)
     {
         const std::string event = line.substr(0, space);
         const std::string fields = line.substr(space + 1);
-        const bool hasPacket = action.kind == Kind::Forward || action.kind == Kind::Drop ||
-                               action.kind == Kind::Discard;
+        const bool hasPacket = action.kind == ActionKind::Forward || action.kind == ActionKind::Drop ||
+                               action.kind == ActionKind::Discard;
         m_owner.m_eventTrace(event, fields);
         m_owner.m_packetEventTrace(event,
                                    fields,
@@ -96,36 +96,36 @@ Host::Perform(const core::Action& action)
 {
     switch (action.kind)
     {
-    case Kind::Forward:
+    case ActionKind::Forward:
         Forward(action);
         break;
-    case Kind::Deliver:
+    case ActionKind::Deliver:
         Deliver(Release(action.handle));
         break;
-    case Kind::Drop:
-    case Kind::Discard:
+    case ActionKind::Drop:
+    case ActionKind::Discard:
         // FlowMonitor would write off the copy that has gone on, if IP heard of a duplicate.
         Drop(Release(action.handle).datagram,
              std::string(m_router->action_name()),
-             action.kind == Kind::Drop);
+             action.kind == ActionKind::Drop);
         break;
-    case Kind::Unicast:
-    case Kind::Broadcast:
+    case ActionKind::Unicast:
+    case ActionKind::Broadcast:
         SendControl(action);
         break;
-    case Kind::TakeBack:
+    case ActionKind::TakeBack:
         Return(Find(action.interface)->TakeBack(action.link));
         break;
-    case Kind::Discovery:
+    case ActionKind::Discovery:
         m_owner.m_discoveryTrace(Ipv4Address(action.destination));
         break;
-    case Kind::Route:
+    case ActionKind::Route:
         m_owner.m_routeTrace(Ipv4Address(action.destination), Ipv4Address(action.neighbour));
         break;
-    case Kind::LinkBreak:
+    case ActionKind::LinkBreak:
         m_owner.m_linkBreakTrace(Ipv4Address(action.neighbour));
         break;
-    case Kind::NoSignal:
+    case ActionKind::NoSignal:
         WarnOfMissingSignal();
         break;
     default:

@@ -12,6 +12,7 @@ ns3::routemend::GuardBlockAcks(const Ptr<WifiNetDevice>& /*device*/)
 
 #include "routemend-expose.h"
 #include "routemend-support.h"
+#include "routemend-wifi-rates.h"
 
 #include "ns3/ht-frame-exchange-manager.h"
 #include "ns3/recipient-block-ack-agreement.h"
@@ -32,7 +33,6 @@ ROUTEMEND_EXPOSE(Responses, HtFrameExchangeManager, m_pendingAddBaResp);
 namespace
 {
 
-constexpr uint32_t ACK_BYTES = 14;
 
 // Both move the map's nodes, since a copy of an agreement would point into the original.
 

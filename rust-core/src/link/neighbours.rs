@@ -32,7 +32,11 @@ impl Neighbours {
             return;
         }
         self.links.sweep(now, |_, link| now < link.last_heard + MEMORY);
-        self.links.entry(neighbour).hear(now, margin_db, &mut self.fading);
+        let link = match self.links.get_mut(&neighbour) {
+            Some(known) => known,
+            None => self.links.entry(neighbour),
+        };
+        link.hear(now, margin_db, &mut self.fading);
     }
 
     /// The neighbour has said how it hears this node.

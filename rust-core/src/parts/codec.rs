@@ -23,7 +23,8 @@ struct Sink(Bytes);
 
 impl bincode::enc::write::Writer for Sink {
     fn write(&mut self, bytes: &[u8]) -> Result<(), bincode::error::EncodeError> {
-        self.0.extend_from_slice(bytes);
+        // Most writes are of one byte, which a slice would make a call to memmove.
+        bytes.iter().for_each(|&byte| self.0.push(byte));
         Ok(())
     }
 }

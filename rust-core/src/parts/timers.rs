@@ -21,11 +21,13 @@ const MAX_TIMERS: usize = 8 * MAX_ENTRIES;
 pub struct Timers<K> {
     by_key: FxHashMap<K, Time>,
     by_time: BTreeSet<(Time, K)>,
+    /// A host asks for it after every input.
+    first: Option<Time>,
 }
 
 impl<K> Default for Timers<K> {
     fn default() -> Self {
-        Self { by_key: FxHashMap::default(), by_time: BTreeSet::new() }
+        Self { by_key: FxHashMap::default(), by_time: BTreeSet::new(), first: None }
     }
 }
 
@@ -35,12 +37,16 @@ impl<K: Ord + Hash + Copy> Timers<K> {
         if self.by_key.len() < MAX_TIMERS {
             self.by_key.insert(key, due);
             self.by_time.insert((due, key));
+            self.first = earliest([self.first, Some(due)]);
         }
     }
 
     /// Returns whether the timer was running.
     pub fn cancel(&mut self, key: K) -> bool {
-        self.by_key.remove(&key).is_some_and(|due| self.by_time.remove(&(due, key)))
+        let Some(due) = self.by_key.remove(&key) else { return false };
+        self.by_time.remove(&(due, key));
+        self.first = self.by_time.first().map(|&(due, _)| due);
+        true
     }
 
     pub fn get(&self, key: K) -> Option<Time> {
@@ -48,11 +54,11 @@ impl<K: Ord + Hash + Copy> Timers<K> {
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        self.by_time.first().map(|&(due, _)| due)
+        self.first
     }
 
     pub fn pop_due(&mut self, now: Time) -> Option<K> {
-        let &(_, key) = self.by_time.first().filter(|&&(due, _)| due <= now)?;
+        let &(_, key) = self.first.filter(|&due| due <= now).and_then(|_| self.by_time.first())?;
         self.cancel(key);
         Some(key)
     }

@@ -1,10 +1,11 @@
 //! A protocol's view of its node: the time, the interfaces, the neighbours, and a way to act.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::outlet::Outlet;
 use super::{
@@ -33,9 +34,9 @@ pub struct Counters {
 
 pub struct Context {
     pub(super) now: Time,
-    pub(super) interfaces: Vec<Interface>,
+    pub(super) interfaces: SmallVec<[Interface; 1]>,
     /// Those on which data needs more power than a frame that is received.
-    pub(super) choosy_interfaces: BTreeSet<u32>,
+    pub(super) choosy_interfaces: SmallVec<[u32; 2]>,
     pub(super) outputs: VecDeque<Output>,
     pub(super) counters: Counters,
     pub(super) neighbours: Neighbours,
@@ -54,8 +55,8 @@ impl Context {
     pub(super) fn new(seed: u64, outlet: Outlet) -> Self {
         Self {
             now: Time::ZERO,
-            interfaces: Vec::new(),
-            choosy_interfaces: BTreeSet::new(),
+            interfaces: SmallVec::new(),
+            choosy_interfaces: SmallVec::new(),
             outputs: VecDeque::new(),
             counters: Counters::default(),
             neighbours: Neighbours::default(),
@@ -260,7 +261,8 @@ impl Context {
             interface.threshold_dbm.as_mut().zip(least_dbm).filter(|(threshold, dbm)| *dbm > **threshold)
         {
             *threshold = dbm;
-            self.choosy_interfaces.insert(index);
+            self.choosy_interfaces.retain(|known| *known != index);
+ self.choosy_interfaces.push(index);
         }
     }
 

@@ -69,13 +69,15 @@ impl Router {
         self.protocol.may_loop()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn handle(&mut self, now: Time, input: Input) {
         self.context.now = now;
-        // These two are most of a run's inputs.
+        // These are most of a run's inputs.
         match input {
             Input::Signal(frame) => self.overhear(None, frame),
             Input::Overheard(ref packet, frame) => self.overhear(Some(packet), frame),
+            Input::Control(ref message) => self.receive(message),
+            Input::Facts(facts) => self.facts = Some(facts),
             input => self.dispatch(input),
         }
         if !self.context.outlet.is_empty() {
@@ -94,6 +96,7 @@ impl Router {
         }
     }
 
+    #[inline(never)]
     fn serve_queues(&mut self, now: Time) {
         let cx = &mut self.context;
         while !cx.outlet.is_empty() {
@@ -106,6 +109,7 @@ impl Router {
         }
     }
 
+    #[inline(never)]
     fn dispatch(&mut self, input: Input) {
         let (cx, protocol) = (&mut self.context, self.protocol.as_mut());
         match input {
@@ -117,7 +121,7 @@ impl Router {
                     cx.report(Event::NoSignal(interface.index));
                 }
                 cx.interfaces.retain(|known| known.index != interface.index);
-                cx.choosy_interfaces.remove(&interface.index);
+                cx.choosy_interfaces.retain(|index| *index != interface.index);
                 cx.interfaces.push(interface);
                 cx.interfaces.sort_by_key(|interface| interface.index);
                 protocol.on_interface_up(cx);

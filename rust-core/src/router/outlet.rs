@@ -3,6 +3,8 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+use smallvec::SmallVec;
+
 use super::{Facts, Neighbour, Packet};
 use crate::Time;
 use crate::link::{Class, Limits, Queue, Ticket, Window};
@@ -48,12 +50,12 @@ pub(super) struct Outlet {
     limits: Option<Limits>,
     priority_tos: u8,
     /// One for each interface whose backlog is told.
-    lines: Vec<Line>,
+    lines: SmallVec<[Line; 1]>,
 }
 
 impl Outlet {
     pub fn new(limits: Option<Limits>, priority_tos: u8) -> Self {
-        Self { limits, priority_tos, lines: Vec::new() }
+        Self { limits, priority_tos, lines: SmallVec::new() }
     }
 
     pub fn has_queues(&self) -> bool {

@@ -7,6 +7,8 @@ use std::collections::BTreeSet;
 use std::error::Error;
 use std::sync::Mutex;
 
+use smallvec::SmallVec;
+
 use super::router::ffi;
 use super::tape::Tape;
 use crate::link::Directory;
@@ -23,8 +25,8 @@ struct Attachment {
 pub struct HostedRouter {
     router: Router,
     needs: Needs,
-    /// By interface.
-    attachments: Vec<Attachment>,
+    /// By interface. Inline, since every frame that is heard needs one.
+    attachments: SmallVec<[Attachment; 2]>,
     /// The output last polled, which C++ may still ask about.
     current: Option<Output>,
     tape: Option<Tape>,
@@ -54,7 +56,7 @@ pub fn new_router(
     let record = || Tape::new(Recorder::new(node, &spec, &parameters, seed), record_file);
     let tape = (!record_file.is_empty()).then(record).transpose()?;
     let router = Router::new(&spec, &parameters, seed);
-    Ok(Box::new(HostedRouter { needs: router.needs(), router, attachments: Vec::new(), current: None, tape }))
+    Ok(Box::new(HostedRouter { needs: router.needs(), router, attachments: SmallVec::new(), current: None, tape }))
 }
 
 impl HostedRouter {

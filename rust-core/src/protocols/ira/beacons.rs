@@ -22,10 +22,8 @@ impl Ira {
         if !self.config.background {
             return;
         }
-        self.table.learn(from.address, from, Label::new(number, 0));
-        for &(destination, label) in routes.iter().filter(|route| !cx.is_own(route.0)) {
-            self.table.learn(destination, from, label);
-        }
+        let others = routes.iter().copied().filter(|route| !cx.is_own(route.0));
+        self.table.learn(from, [(from.address, Label::new(number, 0))].into_iter().chain(others));
     }
 
     pub(super) fn send_beacon(&mut self, cx: &mut Context, routes: &mut RouteTable) {

@@ -13,11 +13,18 @@ const ROUNDS: u32 = 3;
 
 #[derive(Clone, Copy, Debug)]
 struct Entry {
-    neighbour: Neighbour,
     /// The neighbour's own number and cost.
     label: Label,
     /// In this node's own beacons.
     heard_at: u32,
+}
+
+/// What one neighbour has advertised. A beacon changes one row, and a lost neighbour takes one with it.
+#[derive(Debug)]
+struct Row {
+    neighbour: Neighbour,
+    /// By the place of the destination.
+    entries: Vec<Option<Entry>>,
 }
 
 #[derive(Debug)]
@@ -25,7 +32,6 @@ struct Destination {
     address: Ipv4Addr,
     /// The best that this node has advertised.
     label: Option<Label>,
-    entries: Vec<Entry>,
     warnings_left: u32,
 }
 
@@ -36,32 +42,31 @@ pub struct Choice {
     pub label: Label,
 }
 
+impl Choice {
+    /// Of two at one cost, the one with the newer number.
+    fn cheaper(self, other: Self) -> Self {
+        let (cost, least) = (other.label.distance, self.label.distance);
+        if cost < least || (cost == least && other.label.is_better_than(self.label)) { other } else { self }
+    }
+}
+
 impl Destination {
-    fn feasible(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter().filter(|entry| {
-            entry.neighbour.address == self.address || entry.label.is_feasible_for(self.label)
-        })
+    /// The neighbour's label, if the loop rule allows it.
+    fn offer(&self, place: usize, row: &Row) -> Option<Label> {
+        let label = row.entries.get(place)?.as_ref()?.label;
+        (row.neighbour.address == self.address || label.is_feasible_for(self.label)).then_some(label)
     }
 
-    fn cheapest(&self, cx: &Context, config: &Config, avoided: &[Ipv4Addr]) -> Option<Choice> {
-        let priced =
-            self.feasible().filter(|entry| !avoided.contains(&entry.neighbour.address)).filter_map(|entry| {
-                let label = entry.label.plus(config.link_cost(cx, entry.neighbour)?);
-                label.is_finite().then_some(Choice { neighbour: entry.neighbour, label })
-            });
-        // Of two at one cost, the one with the newer number.
-        priced.reduce(|best, other| {
-            let (cost, least) = (other.label.distance, best.label.distance);
-            if cost < least || (cost == least && other.label.is_better_than(best.label)) {
-                other
-            } else {
-                best
-            }
-        })
+    fn cheapest<'a>(&self, place: usize, rows: impl Iterator<Item = (&'a Row, u16)>) -> Option<Choice> {
+        let choices = rows.filter_map(|(row, link_cost)| {
+            let label = self.offer(place, row)?.plus(link_cost);
+            label.is_finite().then_some(Choice { neighbour: row.neighbour, label })
+        });
+        choices.reduce(Choice::cheaper)
     }
 
-    fn advertise(&mut self, cx: &Context, config: &Config) -> Option<Label> {
-        let Some(Choice { label, .. }) = self.cheapest(cx, config, &[]) else {
+    fn advertise(&mut self, cheapest: Option<Choice>) -> Option<Label> {
+        let Some(Choice { label, .. }) = cheapest else {
             self.warnings_left = self.warnings_left.checked_sub(1)?;
             return self.label.map(|held| Label::unreachable(held.number));
         };
@@ -77,39 +82,45 @@ impl Destination {
 pub struct Table {
     /// In the order of their turns. None is ever removed, since its label must stay.
     destinations: Vec<Destination>,
-    places: FxHashMap<Ipv4Addr, usize>,
+    places: FxHashMap<Ipv4Addr, u32>,
+    /// The oldest neighbour first.
+    rows: Vec<Row>,
     next_turn: usize,
     beacons: u32,
 }
 
 impl Table {
-    pub fn learn(&mut self, address: Ipv4Addr, neighbour: Neighbour, label: Label) {
-        if self.places.len() >= MAX_ENTRIES && !self.places.contains_key(&address) {
+    pub fn learn(&mut self, neighbour: Neighbour, routes: impl Iterator<Item = (Ipv4Addr, Label)>) {
+        let row = self.rows.iter().position(|row| row.neighbour == neighbour).unwrap_or(self.rows.len());
+        if row == MAX_LISTED {
             return;
         }
-        let place = *self.places.entry(address).or_insert_with(|| {
-            self.destinations.push(Destination {
-                address,
-                label: None,
-                entries: Vec::new(),
-                warnings_left: 0,
-            });
-            self.destinations.len() - 1
-        });
-        let entries = &mut self.destinations[place].entries;
-        let heard = Entry { neighbour, label, heard_at: self.beacons };
-        match (entries.iter().position(|entry| entry.neighbour == neighbour), label.is_finite()) {
-            (Some(known), true) => entries[known] = heard,
-            (Some(known), false) => _ = entries.swap_remove(known),
-            (None, true) if entries.len() < MAX_LISTED => entries.push(heard),
-            (None, _) => {}
+        if row == self.rows.len() {
+            self.rows.push(Row { neighbour, entries: Vec::new() });
+        }
+        for (address, label) in routes {
+            let Some(place) = self.place(address).or_else(|| self.add_destination(address)) else { continue };
+            let entries = &mut self.rows[row].entries;
+            if entries.len() <= place {
+                entries.resize(self.destinations.len(), None);
+            }
+            entries[place] = label.is_finite().then_some(Entry { label, heard_at: self.beacons });
         }
     }
 
+    fn place(&self, address: Ipv4Addr) -> Option<usize> {
+        self.places.get(&address).map(|&place| place as usize)
+    }
+
+    fn add_destination(&mut self, address: Ipv4Addr) -> Option<usize> {
+        let place = Some(self.destinations.len()).filter(|&place| place < MAX_ENTRIES)?;
+        self.places.insert(address, place as u32);
+        self.destinations.push(Destination { address, label: None, warnings_left: 0 });
+        Some(place)
+    }
+
     pub fn remove_neighbours(&mut self, gone: impl Fn(Neighbour) -> bool) {
-        for destination in &mut self.destinations {
-            destination.entries.retain(|entry| !gone(entry.neighbour));
-        }
+        self.rows.retain(|row| !gone(row.neighbour));
     }
 
     pub fn cheapest(
@@ -119,7 +130,11 @@ impl Table {
         destination: Ipv4Addr,
         avoided: &[Ipv4Addr],
     ) -> Option<Choice> {
-        self.destinations[*self.places.get(&destination)?].cheapest(cx, config, avoided)
+        let place = self.place(destination)?;
+        let destination = &self.destinations[place];
+        let usable = |row: &&Row| !avoided.contains(&row.neighbour.address) && destination.offer(place, row).is_some();
+        let usable = self.rows.iter().filter(usable);
+        destination.cheapest(place, usable.filter_map(|row| Some(row).zip(config.link_cost(cx, row.neighbour))))
     }
 
     /// The destinations whose turn it is.
@@ -127,31 +142,36 @@ impl Table {
         self.beacons += 1;
         let count = self.destinations.len();
         let lifetime = ROUNDS * count.div_ceil(config.beacon_routes) as u32;
-        let mut routes = Vec::new();
+        let link_costs: Vec<_> = self.rows.iter().map(|row| config.link_cost(cx, row.neighbour)).collect();
+        let mut routes = Vec::with_capacity(config.beacon_routes);
         for _ in 0..count {
             if routes.len() == config.beacon_routes {
                 break;
             }
-            let destination = &mut self.destinations[self.next_turn % count];
-            self.next_turn = self.next_turn % count + 1;
-            destination.entries.retain(|entry| self.beacons - entry.heard_at <= lifetime);
-            routes.extend(destination.advertise(cx, config).map(|label| (destination.address, label)));
+            let place = self.next_turn % count;
+            self.next_turn = place + 1;
+            for entry in self.rows.iter_mut().filter_map(|row| row.entries.get_mut(place)) {
+                entry.take_if(|entry| self.beacons - entry.heard_at > lifetime);
+            }
+            let destination = &mut self.destinations[place];
+            let priced = self.rows.iter().zip(&link_costs).filter_map(|(row, cost)| Some(row).zip(*cost));
+            let label = destination.advertise(destination.cheapest(place, priced));
+            routes.extend(label.map(|label| (destination.address, label)));
         }
         routes
     }
 
     pub fn info(&self) -> impl Iterator<Item = RouteInfo> {
-        self.destinations.iter().map(|destination| {
-            let describe = |entry: &Entry| NextHopInfo {
-                neighbour: entry.neighbour,
-                distance: entry.label.plus(1).distance,
-                expires: None,
+        self.destinations.iter().enumerate().map(|(place, destination)| {
+            let describe = |row: &Row| {
+                let distance = destination.offer(place, row)?.plus(1).distance;
+                Some(NextHopInfo { neighbour: row.neighbour, distance, expires: None })
             };
             RouteInfo {
                 table: "proactive",
                 destination: destination.address,
                 label: destination.label,
-                next_hops: destination.feasible().map(describe).collect(),
+                next_hops: self.rows.iter().filter_map(describe).collect(),
             }
         })
     }

@@ -28,16 +28,20 @@ impl Zrp {
             .retain(|&node| self.served.insert_new((query.passed[0], query.id, node), now, Trail::LIFETIME));
         border.truncate(MAX_BORDER_NODES);
         query.relays.clear();
-        loop {
-            let mut served_by: BTreeMap<Ipv4Addr, Vec<Ipv4Addr>> = BTreeMap::new();
-            for (relay, node, _) in
-                self.zone.ways(now).filter(|way| way.2 <= hops_left && border.contains(&way.1))
-            {
-                served_by.entry(relay.address).or_default().push(node);
-            }
-            let Some(busiest) = served_by.into_iter().max_by_key(|(_, nodes)| nodes.len()) else { break };
-            border.retain(|node| !busiest.1.contains(node));
-            query.relays.push(busiest);
+        if border.is_empty() {
+            return;
+        }
+        let mut served_by: BTreeMap<Ipv4Addr, Vec<Ipv4Addr>> = BTreeMap::new();
+        for (relay, node, _) in self.zone.ways(now).filter(|way| way.2 <= hops_left && border.contains(&way.1)) {
+            served_by.entry(relay.address).or_default().push(node);
+        }
+        while let Some((&relay, nodes)) = served_by.iter().max_by_key(|(_, nodes)| nodes.len()) {
+            let nodes = nodes.clone();
+            served_by.retain(|_, left| {
+                left.retain(|node| !nodes.contains(node));
+                !left.is_empty()
+            });
+            query.relays.push((relay, nodes));
         }
         if !query.relays.is_empty() {
             query.gap += 1;
@@ -48,16 +52,17 @@ impl Zrp {
     pub(super) fn on_query(&mut self, cx: &mut Context, cache: &LinkCache, query: Query) {
         let assigned =
             query.relays.iter().filter(|(relay, _)| cx.is_own(*relay)).flat_map(|(_, border)| border);
-        let (own, others): (Vec<Ipv4Addr>, _) = assigned.partition(|&&node| cx.is_own(node));
-        self.pass_on(cx, others, query.clone());
+        let (own, others): (Vec<Ipv4Addr>, Vec<_>) = assigned.partition(|&&node| cx.is_own(node));
+        if !others.is_empty() {
+            self.pass_on(cx, others, query.clone());
+        }
         if let Some(&here) = own.first() {
             self.on_query_at_border(cx, cache, query, here);
         }
     }
 
     fn on_query_at_border(&mut self, cx: &mut Context, cache: &LinkCache, mut query: Query, here: Ipv4Addr) {
-        let zone = self.zone.distances(cx.now());
-        let is_near = |node: &Ipv4Addr| cx.is_own(*node) || zone.iter().any(|known| known.0 == *node);
+        let is_near = |node: &Ipv4Addr| cx.is_own(*node) || self.zone.ways(cx.now()).any(|way| way.1 == *node);
         // Query control: one that has been in this zone before its last step has turned back.
         let has_turned_back = query.passed.iter().rev().skip(1).any(is_near)
             || query.passed.iter().any(|&node| cx.is_own(node));

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
 use crate::Time;
 use crate::router::{Context, Neighbour};
 
@@ -48,9 +50,12 @@ impl Zone {
     }
 
     pub fn distances(&self, now: Time) -> Vec<(Ipv4Addr, u8)> {
-        let mut nodes: Vec<_> = self.ways(now).map(|(_, node, hops)| (node, hops)).collect();
-        nodes.sort_unstable();
-        nodes.dedup_by_key(|&mut (node, _)| node);
+        let mut least = FxHashMap::with_capacity_and_hasher(2 * self.0.len(), FxBuildHasher);
+        for (_, node, hops) in self.ways(now) {
+            least.entry(node).and_modify(|known| *known = hops.min(*known)).or_insert(hops);
+        }
+        let mut nodes: Vec<_> = least.into_iter().collect();
+        nodes.sort_unstable_by_key(|(node, _)| node.to_bits());
         nodes
     }
 
