@@ -20,7 +20,7 @@ if(COMMAND build_lib)
 endif()
 
 cmake_minimum_required(VERSION 3.18)
-project(routemend VERSION 0.1.1 LANGUAGES CXX)
+project(routemend VERSION 0.2.0 LANGUAGES CXX)
 
 option(ROUTEMEND_EXAMPLES "Build the programs in examples/" ON)
 option(ROUTEMEND_COMMAND "Build and install the routemend command too, and allow cpack" OFF)
@@ -49,6 +49,9 @@ endforeach()
 add_library(routemend SHARED ${sources})
 add_library(routemend::routemend ALIAS routemend)
 set_target_properties(routemend PROPERTIES OUTPUT_NAME ns3-routemend)
+# In two units, ns-3's headers are read twice and not once for each source.
+set_target_properties(routemend PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+target_compile_options(routemend PRIVATE -fno-semantic-interposition)
 target_compile_features(routemend PUBLIC cxx_std_${ns3_standard})
 target_include_directories(routemend PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>"
                                             $<INSTALL_INTERFACE:include>)

@@ -20,6 +20,8 @@ mod table;
 mod text_file;
 mod view;
 
+#[cfg(not(feature = "mimalloc"))]
+pub use std::alloc::System as Allocator;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -28,6 +30,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use commands::{catalogue, help, new, replay, run};
 use error::Error;
 /// It also replaces malloc, on which ns-3 spends a tenth of a run.
+#[cfg(feature = "mimalloc")]
 pub use mimalloc::MiMalloc as Allocator;
 use routemend_core::register::Register;
 

@@ -185,7 +185,8 @@ FastMedium::Act()
         for (const auto* report = reports.data(); report != end; ++report)
         {
             __builtin_prefetch(m_devices[std::min(report + 1, end - 1)->station]->m_tap);
-            const bool isFrame = report->kind == ReportKind::Received || report->kind == ReportKind::Heard ||
+            const bool isFrame = report->kind == ReportKind::Received ||
+                                 report->kind == ReportKind::Heard ||
                                  report->kind == ReportKind::Transmitted;
             isFrame ? OnFrame(*report) : OnFate(*report);
         }

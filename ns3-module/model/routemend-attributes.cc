@@ -22,7 +22,6 @@ namespace ns3::routemend
 namespace
 {
 
-
 Ptr<AttributeValue>
 ToValue(core::AttributeKind kind, double number)
 {
@@ -44,7 +43,8 @@ ToNumber(core::AttributeKind kind, const AttributeValue& value)
 {
     if (const auto* time = dynamic_cast<const TimeValue*>(&value))
     {
-        return kind == core::AttributeKind::Seconds ? std::optional(time->Get().GetSeconds()) : std::nullopt;
+        return kind == core::AttributeKind::Seconds ? std::optional(time->Get().GetSeconds())
+                                                    : std::nullopt;
     }
     if (const auto* real = dynamic_cast<const DoubleValue*>(&value))
     {
@@ -70,7 +70,8 @@ ToNumber(core::AttributeKind kind, const AttributeValue& value)
     {
         return number;
     }
-    return kind == core::AttributeKind::Seconds ? std::optional(Time(text).GetSeconds()) : std::nullopt;
+    return kind == core::AttributeKind::Seconds ? std::optional(Time(text).GetSeconds())
+                                                : std::nullopt;
 }
 
 Ptr<const AttributeChecker>

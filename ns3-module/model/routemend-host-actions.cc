@@ -30,7 +30,8 @@ Host::Act()
     }
     do
     {
-        for (auto action = m_router->poll(); action.kind != ActionKind::Idle; action = m_router->poll())
+        for (auto action = m_router->poll(); action.kind != ActionKind::Idle;
+             action = m_router->poll())
         {
             TraceAction(action);
             Perform(action);
@@ -82,7 +83,8 @@ Host::TraceAction(const core::Action& action)
     {
         const std::string event = line.substr(0, space);
         const std::string fields = line.substr(space + 1);
-        const bool hasPacket = action.kind == ActionKind::Forward || action.kind == ActionKind::Drop ||
+        const bool hasPacket = action.kind == ActionKind::Forward ||
+                               action.kind == ActionKind::Drop ||
                                action.kind == ActionKind::Discard;
         m_owner.m_eventTrace(event, fields);
         m_owner.m_packetEventTrace(event,

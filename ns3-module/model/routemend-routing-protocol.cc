@@ -224,7 +224,8 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
         }
     }
     // The packet has no headers yet. It returns through RouteInput, complete, and is routed there.
-    // From ns-3.48 a list refuses a bound socket the loopback, but a device's own address loops too.
+    // From ns-3.48 a list refuses a bound socket the loopback, but a device's own address loops
+    // too.
     return device && m_ipv4->GetRoutingProtocol() != this && m_ipv4->IsForwarding(interface)
                ? MakeRoute(source, destination, source, device)
                : MakeRoute(source, destination, loopback, m_ipv4->GetNetDevice(0));

@@ -33,7 +33,6 @@ ROUTEMEND_EXPOSE(Responses, HtFrameExchangeManager, m_pendingAddBaResp);
 namespace
 {
 
-
 // Both move the map's nodes, since a copy of an agreement would point into the original.
 
 void

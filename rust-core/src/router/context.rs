@@ -262,7 +262,7 @@ impl Context {
         {
             *threshold = dbm;
             self.choosy_interfaces.retain(|known| *known != index);
- self.choosy_interfaces.push(index);
+            self.choosy_interfaces.push(index);
         }
     }
 

@@ -56,7 +56,13 @@ pub fn new_router(
     let record = || Tape::new(Recorder::new(node, &spec, &parameters, seed), record_file);
     let tape = (!record_file.is_empty()).then(record).transpose()?;
     let router = Router::new(&spec, &parameters, seed);
-    Ok(Box::new(HostedRouter { needs: router.needs(), router, attachments: SmallVec::new(), current: None, tape }))
+    Ok(Box::new(HostedRouter {
+        needs: router.needs(),
+        router,
+        attachments: SmallVec::new(),
+        current: None,
+        tape,
+    }))
 }
 
 impl HostedRouter {

@@ -132,9 +132,11 @@ impl Table {
     ) -> Option<Choice> {
         let place = self.place(destination)?;
         let destination = &self.destinations[place];
-        let usable = |row: &&Row| !avoided.contains(&row.neighbour.address) && destination.offer(place, row).is_some();
+        let usable =
+            |row: &&Row| !avoided.contains(&row.neighbour.address) && destination.offer(place, row).is_some();
         let usable = self.rows.iter().filter(usable);
-        destination.cheapest(place, usable.filter_map(|row| Some(row).zip(config.link_cost(cx, row.neighbour))))
+        destination
+            .cheapest(place, usable.filter_map(|row| Some(row).zip(config.link_cost(cx, row.neighbour))))
     }
 
     /// The destinations whose turn it is.

@@ -32,7 +32,9 @@ impl Zrp {
             return;
         }
         let mut served_by: BTreeMap<Ipv4Addr, Vec<Ipv4Addr>> = BTreeMap::new();
-        for (relay, node, _) in self.zone.ways(now).filter(|way| way.2 <= hops_left && border.contains(&way.1)) {
+        for (relay, node, _) in
+            self.zone.ways(now).filter(|way| way.2 <= hops_left && border.contains(&way.1))
+        {
             served_by.entry(relay.address).or_default().push(node);
         }
         while let Some((&relay, nodes)) = served_by.iter().max_by_key(|(_, nodes)| nodes.len()) {
@@ -62,7 +64,8 @@ impl Zrp {
     }
 
     fn on_query_at_border(&mut self, cx: &mut Context, cache: &LinkCache, mut query: Query, here: Ipv4Addr) {
-        let is_near = |node: &Ipv4Addr| cx.is_own(*node) || self.zone.ways(cx.now()).any(|way| way.1 == *node);
+        let is_near =
+            |node: &Ipv4Addr| cx.is_own(*node) || self.zone.ways(cx.now()).any(|way| way.1 == *node);
         // Query control: one that has been in this zone before its last step has turned back.
         let has_turned_back = query.passed.iter().rev().skip(1).any(is_near)
             || query.passed.iter().any(|&node| cx.is_own(node));
