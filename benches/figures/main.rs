@@ -9,6 +9,7 @@ mod ns2;
 mod papers;
 mod radio;
 mod studies;
+mod today;
 mod trust;
 mod view;
 mod w;
@@ -16,6 +17,7 @@ mod w;
 use std::process::ExitCode;
 
 const SECTIONS: &[(&str, fn())] = &[
+    ("today", today::print),
     ("aodv", aodv::print),
     ("radio-saturation", radio::print_saturation),
     ("radio-standards", radio::print_standards),
