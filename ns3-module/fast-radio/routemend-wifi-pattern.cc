@@ -7,6 +7,7 @@
 #include "ns3/error-model.h"
 #include "ns3/error-rate-model.h"
 #include "ns3/interference-helper.h"
+#include "ns3/phy-entity.h"
 #include "ns3/threshold-preamble-detection-model.h"
 #include "ns3/txop.h"
 #include "ns3/wifi-mac-queue-scheduler.h"

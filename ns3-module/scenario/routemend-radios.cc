@@ -10,6 +10,7 @@
 #include "routemend-wifi-twin.h"
 
 #include "ns3/propagation-delay-model.h"
+#include "ns3/uinteger.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
@@ -105,8 +106,10 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
         GuardBlockAcks(device);
         const auto phy = device->GetPhy();
         const double levelsDb = phy->GetTxPowerEnd() - phy->GetTxPowerStart();
+        UintegerValue levels;
+        phy->GetAttribute("TxPowerLevels", levels);
         phy->SetTxPowerStart(budget->transmit_dbm(node));
-        phy->SetTxPowerEnd(budget->transmit_dbm(node) + (phy->GetNTxPower() > 1 ? levelsDb : 0));
+        phy->SetTxPowerEnd(budget->transmit_dbm(node) + (levels.Get() > 1 ? levelsDb : 0));
     }
     script.channel->AssignStreams(streams::RADIO +
                                   script.wifi.AssignStreams(devices, streams::RADIO));
