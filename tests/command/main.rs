@@ -4,6 +4,7 @@ mod attributes;
 mod bad_input;
 mod dissector;
 mod figures;
+mod find_ns3;
 mod floors;
 mod inputs;
 mod links;
