@@ -4,6 +4,7 @@
 #define ROUTEMEND_COMPAT_H
 
 #include "ns3/ipv4-routing-protocol.h"
+#include "ns3/wifi-phy.h"
 
 #include <type_traits>
 
@@ -23,6 +24,31 @@ std::is_reference<Forward> TakesReferences(
 template <typename T>
 using RouteInputCallback = std::
     conditional_t<decltype(TakesReferences(&Ipv4RoutingProtocol::RouteInput))::value, const T&, T>;
+
+template <typename Phy, typename = void>
+struct LimitsModulation : std::false_type
+{
+};
+
+template <typename Phy>
+struct LimitsModulation<Phy, std::void_t<decltype(&Phy::SetMaxModulationClassSupported)>>
+    : std::true_type
+{
+};
+
+/// On 3.41 and 3.42, 802.11b receives nothing at 5.5 or 11 Mb/s without this (ns-3's bug 1095).
+template <typename Phy>
+void
+AllowHighRateDsss(const Ptr<Phy>& phy)
+{
+    if constexpr (LimitsModulation<Phy>::value)
+    {
+        if (phy->GetStandard() == WIFI_STANDARD_80211b)
+        {
+            phy->SetMaxModulationClassSupported(WIFI_MOD_CLASS_HR_DSSS);
+        }
+    }
+}
 
 } // namespace ns3::routemend::compat
 

@@ -1,6 +1,7 @@
 #include "routemend-radios.h"
 
 #include "routemend-block-ack.h"
+#include "routemend-compat.h"
 #include "routemend-fast-net-device.h"
 #include "routemend-fast-radio-helper.h"
 #include "routemend-hardware.h"
@@ -105,6 +106,7 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
         const auto device = DynamicCast<WifiNetDevice>(devices.Get(node));
         GuardBlockAcks(device);
         const auto phy = device->GetPhy();
+        compat::AllowHighRateDsss(phy);
         const double levelsDb = phy->GetTxPowerEnd() - phy->GetTxPowerStart();
         UintegerValue levels;
         phy->GetAttribute("TxPowerLevels", levels);

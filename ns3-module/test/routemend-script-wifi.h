@@ -8,6 +8,7 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/routemend-module.h"
 #include "ns3/string.h"
+#include "ns3/wifi-net-device.h"
 #include "ns3/yans-wifi-helper.h"
 
 namespace ns3::routemend::test
@@ -41,6 +42,10 @@ struct ScriptWifi
     {
         const RoutemendFastRadioHelper fast;
         auto devices = isFast ? fast.Install(wifi, phy, mac, nodes) : wifi.Install(phy, mac, nodes);
+        for (uint32_t at = 0; !isFast && at < devices.GetN(); ++at)
+        {
+            compat::AllowHighRateDsss(DynamicCast<WifiNetDevice>(devices.Get(at))->GetPhy());
+        }
         wifi.AssignStreams(devices, 1000);
         fast.AssignStreams(devices, 1000);
         return devices;
