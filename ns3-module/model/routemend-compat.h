@@ -4,7 +4,7 @@
 #define ROUTEMEND_COMPAT_H
 
 #include "ns3/ipv4-routing-protocol.h"
-#include "ns3/wifi-phy.h"
+#include "ns3/wifi-phy-common.h"
 
 #include <type_traits>
 
