@@ -2,7 +2,7 @@
 
 use crate::measure::{Runs, print_heading, print_row};
 
-const PROTOCOLS: [&str; 6] = ["mend", "aodv", "olsrv2", "ns3-aodv", "ns3-olsr", "oracle"];
+const PROTOCOLS: [&str; 4] = ["mend", "aodv", "ns3-aodv", "ns3-olsr"];
 /// The fast radio has no 802.11n.
 const SCENARIOS: [(&str, &str); 4] =
     [("compare", "fast"), ("highway", "fast"), ("drones", "wifi"), ("mesh", "fast")];
