@@ -88,7 +88,7 @@ impl HostedRouter {
         } else {
             Some(packet.ports()[1]).filter(|&port| packet.protocol == UDP && port != BARE)
         };
-        port.filter(|port| self.needs.ports.iter().any(|known| *known == *port))
+        port.filter(|port| self.needs.ports.contains(port))
     }
 
     pub fn is_data(&self, packet: &PacketInfo) -> bool {
