@@ -155,44 +155,47 @@ ROUTEMEND_CASE(FlowMonitorSeesTheDataAlone, Variants())
     EXPECT_EQ(flow.timesForwarded, 20U);
 }
 
-ROUTEMEND_CASE(InsideListRouting, Variants())
+class ListedLine : public Scene
 {
-    PlaceInLine(4);
-    Ipv4ListRoutingHelper list;
-    list.Add(Ipv4StaticRoutingHelper(), 0);
-    list.Add(RoutemendHelper(m_spec), 10);
-    const auto devices = InstallRadio(m_nodes);
-    InstallStack(m_nodes, list);
-    m_addresses = Address(devices);
-    const Flow& small = Send(0, 3);
-    const Flow& fragmented = Send(0, 3, {3, 5000, 1, START + 3});
-    RunUntil(20);
-    EXPECT_EQ(small.received, 10U);
-    EXPECT_EQ(fragmented.received, 3U);
-    EXPECT_EQ(small.duplicates + fragmented.duplicates, 0U);
+  public:
+    using Scene::Scene;
+
+  protected:
+    void ExpectDelivery(bool isBound)
+    {
+        PlaceInLine(4);
+        Ipv4ListRoutingHelper list;
+        list.Add(Ipv4StaticRoutingHelper(), 0);
+        list.Add(RoutemendHelper(m_spec), 10);
+        const auto devices = InstallRadio(m_nodes);
+        InstallStack(m_nodes, list);
+        m_addresses = Address(devices);
+        const Flow& small = Send(0, 3);
+        const Flow& fragmented = Send(0, 3, {3, 5000, 1, START + 3});
+        if (isBound)
+        {
+            for (const auto& socket : {small.source, fragmented.source})
+            {
+                socket->BindToNetDevice(devices.Get(0));
+                // Just enough for three hops: the source must not count as a relay.
+                socket->SetIpTtl(3);
+            }
+        }
+        RunUntil(20);
+        EXPECT_EQ(small.received, 10U);
+        EXPECT_EQ(fragmented.received, 3U);
+        EXPECT_EQ(small.duplicates + fragmented.duplicates, 0U);
+    }
+};
+
+ROUTEMEND_CASE_OF(ListedLine, InsideListRouting, Variants())
+{
+    ExpectDelivery(/*isBound=*/false);
 }
 
-ROUTEMEND_CASE(ABoundSocketInsideListRouting, Variants())
+ROUTEMEND_CASE_OF(ListedLine, ABoundSocketInsideListRouting, Variants())
 {
-    PlaceInLine(4);
-    Ipv4ListRoutingHelper list;
-    list.Add(Ipv4StaticRoutingHelper(), 0);
-    list.Add(RoutemendHelper(m_spec), 10);
-    const auto devices = InstallRadio(m_nodes);
-    InstallStack(m_nodes, list);
-    m_addresses = Address(devices);
-    Flow& small = Send(0, 3);
-    Flow& fragmented = Send(0, 3, {3, 5000, 1, START + 3});
-    for (Flow* flow : {&small, &fragmented})
-    {
-        flow->source->BindToNetDevice(devices.Get(0));
-        // Just enough for three hops: the source must not count as a relay.
-        flow->source->SetIpTtl(3);
-    }
-    RunUntil(20);
-    EXPECT_EQ(small.received, 10U);
-    EXPECT_EQ(fragmented.received, 3U);
-    EXPECT_EQ(small.duplicates + fragmented.duplicates, 0U);
+    ExpectDelivery(/*isBound=*/true);
 }
 
 ROUTEMEND_CASE(InterfacesGoDownAndUp, Variants())
