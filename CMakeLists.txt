@@ -20,7 +20,7 @@ if(COMMAND build_lib)
 endif()
 
 cmake_minimum_required(VERSION 3.18)
-project(routemend VERSION 0.2.0 LANGUAGES CXX)
+project(routemend VERSION 0.3.0 LANGUAGES CXX)
 
 option(ROUTEMEND_EXAMPLES "Build the programs in examples/" ON)
 option(ROUTEMEND_COMMAND "Build and install the routemend command too, and allow cpack" OFF)
