@@ -12,6 +12,7 @@ use std::net::Ipv4Addr;
 pub use read::{Packet, Sealed};
 use smallvec::SmallVec;
 pub use time::{time_code, time_of};
+pub(crate) use write::numbered_packet;
 pub use write::packet;
 
 use super::codec::{Malformed, host_address};

@@ -16,6 +16,12 @@ pub fn packet<'a>(messages: impl IntoIterator<Item = &'a Bytes>) -> Bytes {
     bytes
 }
 
+/// The start of a packet with a sequence number. Its messages follow.
+pub(crate) fn numbered_packet(number: u16) -> Bytes {
+    let [high, low] = number.to_be_bytes();
+    Bytes::from_slice(&[PACKET_HAS_NUMBER, high, low])
+}
+
 impl Header {
     /// The whole message.
     pub(super) fn before(&self, body: &[u8]) -> Bytes {

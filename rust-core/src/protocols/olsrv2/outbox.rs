@@ -1,13 +1,14 @@
 //! When messages leave: with the jitter of RFC 5148, and as many in one packet as fit.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::Time;
 use crate::parts::{MAX_LISTED, rfc5444};
 use crate::router::{Bytes, Context, Message, MessageKind, Recipient};
 
-/// What Ethernet leaves after the IP, UDP and packet headers.
-const MAX_PACKET_BYTES: usize = 1471;
+/// What Ethernet leaves after the IP and UDP headers.
+const MAX_PACKET_BYTES: usize = 1472;
 
 /// The times of a periodic message. Two are at least a quarter of the interval apart.
 pub struct Schedule {
@@ -52,6 +53,8 @@ impl Schedule {
 pub struct Outbox {
     waiting: Vec<Bytes>,
     pub due: Option<Time>,
+    /// Of the last packet on each interface. olsrd2 rates a link by the gaps in them (RFC 7779).
+    numbers: BTreeMap<u32, u16>,
 }
 
 impl Outbox {
@@ -70,7 +73,10 @@ impl Outbox {
             let mut name = if hello.is_some() { "hello" } else { "tc" };
             let mut messages = hello.iter().chain(&self.waiting).peekable();
             while let Some(first) = messages.next() {
-                let mut bytes = rfc5444::packet([first]);
+                let number = self.numbers.entry(interface).or_default();
+                *number = number.wrapping_add(1);
+                let mut bytes = rfc5444::numbered_packet(*number);
+                bytes.extend_from_slice(first);
                 while let Some(next) = messages.next_if(|next| bytes.len() + next.len() <= MAX_PACKET_BYTES) {
                     bytes.extend_from_slice(next);
                 }

@@ -312,6 +312,8 @@ impl Tc {
             header: Header {
                 originator: Some(self.originator.into()),
                 hop_limit: Some(hop_limit),
+                // Optional in RFC 7181, but olsrd2 drops a TC without it.
+                hop_count: Some(0),
                 number: Some(number),
                 ..Header::new(TC)
             },

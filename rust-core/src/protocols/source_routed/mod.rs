@@ -106,6 +106,7 @@ impl SourceRoutedProtocol {
         let sender = Some(route.previous())
             .filter(|&sender| route.gap == 1 && frame.signal_dbm.is_some() && !cx.is_own(sender))?;
         self.cache.confirm(cx, &[cx.own_address()?, sender]);
+        self.cache.meet(sender);
         Some(cx.identify(frame, sender))
     }
 
@@ -185,6 +186,7 @@ impl Protocol for SourceRoutedProtocol {
     }
 
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed> {
+        self.cache.meet(message.from.address);
         match &mut self.mesh {
             Some(mesh) if Mesh::has_port(message.port) => return mesh.protocol.on_control(cx, message),
             _ => self.base.on_control(cx, &mut self.cache, message)?,
