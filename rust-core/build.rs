@@ -1,6 +1,6 @@
 //! Compiles the C++ half of the bridges into the library, and exports their headers.
 
-const BRIDGES: [&str; 2] = ["src/bridge/radio.rs", "src/bridge/router.rs"];
+const BRIDGES: [&str; 3] = ["src/bridge/ledger.rs", "src/bridge/radio.rs", "src/bridge/router.rs"];
 
 fn main() {
     let headers = std::path::absolute("include").expect("the crate has a folder");

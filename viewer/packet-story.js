@@ -8,11 +8,6 @@ const NOTABLE_WAIT = 0.001;
 /** How far back an event may lie and still bear on a packet. */
 const LOOK_BACK = 10;
 
-/** A selfish node's router forwards like any other, but nothing goes on the air. @param {Packet} packet */
-function triesOf({ hops, reason, node }) {
-  return hops.filter((hop) => !(reason === "selfish" && hop.from === node && hop.arrived === null));
-}
-
 /** @param {Run} run @param {Packet} packet @param {Flow} flow @returns {Line[]} */
 function tellHops(run, packet, flow) {
   /** Since when each node has held it. @type {Map<number | null, number>} */
@@ -23,7 +18,7 @@ function tellHops(run, packet, flow) {
     since.delete(node);
     return until - time >= NOTABLE_WAIT ? [{ time, text: `It waited ${span(until - time)} at node ${node}.` }] : [];
   };
-  const lines = triesOf(packet).flatMap((hop, index, hops) => {
+  const lines = packet.hops.flatMap((hop, index, hops) => {
     const to = hop.to ?? (hop.from === packet.node ? packet.to : null);
     const next = to === null ? "its radio" : neighbourName(run, hop.from, to, hop.arrived ?? hop.left);
     const target = run.nodes.get(to ?? NaN);
@@ -80,7 +75,7 @@ function tellFate(page, run, packet) {
 
 /** How this run stood towards the link on which another lost the packet. @param {Page} page @param {Run} run @param {Packet} packet @param {Packet} lost */
 function contrast(page, run, packet, lost) {
-  const last = triesOf(lost).at(-1);
+  const last = lost.hops.at(-1);
   const [from, to] = [lost.node, last?.arrived === null ? (last.to ?? lost.to) : lost.to];
   if (lost.fate !== "lost" || !hasArrived(packet) || to === null) return [];
   const tried = (/** @type {Packet} */ { hops }) => hops.some((hop) => hop.from === from && hop.to === to);

@@ -44,11 +44,12 @@ function decodePacket([flow, seq, sent, took, code, hops, loss], strides) {
     sent: after(0),
     ended: after(took),
     fate: FATES[code],
-    hops: hops.map(([from, to, left, arrived]) => ({
+    hops: hops.map(([from, to, left, arrived, step]) => ({
       from,
       to,
       left: after(left),
       arrived: arrived === null ? null : after(arrived),
+      step,
     })),
     node,
     reason,
@@ -146,18 +147,12 @@ export function hasArrived(packet) {
  * @param {Page} page @param {Packet} packet @param {number} until a time, if only the way up to then is wanted
  */
 export function pathOf(page, packet, until = Infinity) {
-  const reached = packet.hops.findLast(({ arrived }) => arrived !== null && arrived <= until)?.to;
-  const last = (until < packet.ended ? reached : (packet.node ?? page.flows.get(packet.flow)?.destination)) ?? null;
-  if (last === null) return [];
-  const path = [last];
-  let before = until;
-  for (const hop of [...packet.hops].reverse()) {
-    if (hop.to === path[0] && hop.arrived !== null && hop.arrived <= before) {
-      path.unshift(hop.from);
-      before = hop.left;
-    }
-  }
-  return path;
+  const steps = packet.hops.filter(({ step }) => step > 0).sort((a, b) => a.step - b.step);
+  const ahead = steps.findIndex(({ arrived }) => arrived === null || arrived > until);
+  const taken = ahead < 0 ? steps : steps.slice(0, ahead);
+  const end = until < packet.ended ? null : (packet.node ?? page.flows.get(packet.flow)?.destination);
+  const nodes = taken.length > 0 ? [taken[0].from, ...taken.map(({ to }) => to)] : [end];
+  return nodes.filter((node) => node !== null && node !== undefined);
 }
 
 /** @param {Run} run @param {number} time */

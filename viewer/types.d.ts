@@ -1,8 +1,8 @@
-// What cli/view/data.rs writes into the page, and what run.js makes of it.
+// What lab/src/view/data.rs writes into the page, and what run.js makes of it.
 
 /** Times are in microseconds, and lengths in decimetres. */
 declare namespace Stored {
-  type Hop = [from: number, to: number | null, left: number, arrived: number | null];
+  type Hop = [from: number, to: number | null, left: number, arrived: number | null, step: number];
   /** A hop's times, and `took`, count from `sent`. */
   type Packet = [flow: number, seq: number, sent: number, took: number, fate: number, hops: Hop[], loss?: Loss];
   type Loss = [node: number, reason: string | null, to: number | null];
@@ -67,6 +67,8 @@ interface Hop {
   to: number | null;
   left: number;
   arrived: number | null;
+  /** Its place on the path to where the packet ended, from 1; 0 for a failed try or another copy's hop. */
+  step: number;
 }
 
 interface Packet {

@@ -25,5 +25,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             None => drop(fs::remove_file(path)),
         }
     }
-    std::hint::black_box(routemend::readers::result_folder(FOLDER.path()));
+    std::hint::black_box(routemend_lab::readers::result_folder(FOLDER.path()));
 });

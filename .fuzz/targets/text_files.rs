@@ -5,7 +5,7 @@
 use std::hint::black_box;
 use std::sync::LazyLock;
 
-use routemend::inputs::{Movement, Traffic, read_activity};
+use routemend_lab::inputs::{Movement, Traffic, read_activity};
 use tempfile::NamedTempFile;
 
 static FILE: LazyLock<NamedTempFile> =
@@ -18,8 +18,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Movement::read(path).is_ok(),
         read_activity(path).is_ok(),
         Traffic::read(path).is_ok(),
-        routemend::readers::scenario(path),
-        routemend::readers::trace(path),
+        routemend_lab::readers::scenario(path),
+        routemend_lab::readers::trace(path),
     ));
     // As text, FCD takes another way in.
     black_box(Movement::parse(&String::from_utf8_lossy(bytes), String::new).is_ok());

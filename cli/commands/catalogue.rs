@@ -2,9 +2,8 @@
 
 use routemend_core::protocols::Spec;
 use routemend_core::register::Register;
+use routemend_lab::{Error, Protocol};
 
-use crate::error::Error;
-use crate::protocol::{Protocol, REFERENCES};
 use crate::table::{self, Align};
 
 pub fn describe(name: Option<&str>) -> Result<String, Error> {
@@ -32,7 +31,7 @@ fn overview() -> String {
             .map(|scheme| row(&format!("+{}", scheme.name), scheme.summary)),
     );
     rows.push(heading("References"));
-    rows.extend(REFERENCES.iter().map(|(name, summary)| row(name, summary)));
+    rows.extend(Protocol::references().map(|reference| row(&reference.to_string(), &reference.summary())));
     let specs: String = Spec::all().iter().map(|spec| format!("  {spec}\n")).collect();
     format!("{}Specs (schemes may come in any order)\n{specs}", table::render(&rows, Align::Left))
 }

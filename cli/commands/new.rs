@@ -4,10 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use routemend_core::register::Register;
+use routemend_lab::{Error, absolute};
 use toml::Value;
-
-use crate::error::Error;
-use crate::scenario::absolute;
 
 const FILES: [(&str, &str); 8] = [
     ("Cargo.toml", include_str!("template/Cargo.toml.in")),
@@ -20,8 +18,8 @@ const FILES: [(&str, &str); 8] = [
     (".gitignore", "/target/\n"),
 ];
 /// Cargo keeps these for its own folders, and the others name the crate's own parts.
-const TAKEN_IN_CARGO: [&str; 7] =
-    ["build", "deps", "examples", "incremental", "protocols", "routemend", "routemend-core"];
+const TAKEN_IN_CARGO: [&str; 8] =
+    ["build", "deps", "examples", "incremental", "protocols", "routemend", "routemend-core", "routemend-lab"];
 
 #[derive(clap::Args)]
 pub struct Arguments {

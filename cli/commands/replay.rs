@@ -1,14 +1,15 @@
 //! `routemend replay`.
 
-use std::fmt::Write;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use routemend_core::recording::{MAGIC, Recording};
+use routemend_core::trace;
+use routemend_lab::Error;
+use routemend_lab::inputs::MAX_BYTES;
 
-use crate::error::Error;
-use crate::inputs::MAX_BYTES;
+use crate::terminal;
 
 const PRINTED_AT_ONCE: usize = 1 << 16;
 
@@ -42,18 +43,16 @@ pub fn replay(path: &Path) -> Result<(), Error> {
         router.handle(step.time, step.input.clone());
         outputs.clear();
         outputs.extend(std::iter::from_fn(|| router.poll()));
-        let (seconds, fraction) = (step.time.as_secs(), step.time.subsec_nanos());
-        for line in outputs.iter().filter_map(|output| router.trace_line(output)) {
-            let _ = writeln!(text, "{seconds}.{fraction:09} {} {} {}", header.node, line.event, line.fields);
-        }
+        let lines = outputs.iter().filter_map(|output| router.trace_line(output));
+        text.extend(lines.map(|line| trace::router_line(step.time, header.node, &line)));
         if first_difference.is_none() && !step.led_to(&outputs) {
-            first_difference = Some(format!("input {inputs}, at {seconds}.{fraction:09} s"));
+            first_difference = Some(format!("input {inputs}, at {:.9} s", step.time.as_secs_f64()));
         }
         if text.len() >= PRINTED_AT_ONCE {
-            crate::print(&std::mem::take(&mut text))?;
+            terminal::print(&std::mem::take(&mut text))?;
         }
     }
-    crate::print(&text)?;
+    terminal::print(&text)?;
     match first_difference {
         Some(place) => Err(Error::Failed(format!(
             "{}: the outputs first differ at {place} from those that routemend {} recorded",

@@ -1,13 +1,18 @@
-//! `routemend sweep`.
+//! `routemend sweep`, `reproduce`, `work` and `report`: the commands that fill a result folder.
 
-use super::placement::Placement;
-use crate::error::Error;
-use crate::scenario::{Files, Options, Scenario};
-use crate::sweep::folder::Folder;
-use crate::sweep::plan::{Axis, FORMAT, Plan, Seeds, Series};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use routemend_lab::{
+    Axis, Error, Lab, Outcome, Placement, Protocol, RadioModel, Report, Reproduction, Seeds, Sweep,
+};
+
+use super::setup::Options;
+use crate::table::{self, Align};
+use crate::terminal::{self, Count};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct SweepArguments {
     #[command(flatten)]
     options: Options,
     /// Runs each of a key's values, such as mobility.max_speed=5,10,20 or nodes=20..100:20; repeat it for a grid
@@ -17,35 +22,137 @@ pub struct Arguments {
     #[arg(long, default_value = "1-10")]
     seeds: Seeds,
     #[command(flatten)]
-    placement: Placement,
+    place: Place,
 }
 
-pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
-    let base = arguments.options.draft()?;
-    let protocols = base.unchecked().choose_protocols(&arguments.options.protocols);
-    let series = protocols.iter().map(|protocol| Series {
-        label: None,
-        protocol: protocol.clone(),
-        settings: Vec::new(),
-    });
-    let mut plan = Plan {
-        format: FORMAT,
-        base,
-        series: series.collect(),
-        axes: arguments.vary.clone(),
-        seeds: arguments.seeds.0.clone(),
-        study: None,
-    };
-    let files = Files::default();
-    plan.check(&files)?;
-    let first = plan.run(0, &files)?.job.scenario;
-    // The report knows an attribute by ns-3's spelling.
-    for axis in &mut plan.axes {
-        axis.key =
-            first.ns3.keys().find(|name| name.eq_ignore_ascii_case(&axis.key)).unwrap_or(&axis.key).clone();
+#[derive(clap::Args)]
+pub struct StudyArguments {
+    /// With all, each study gets a folder inside DIR
+    #[arg(value_parser = ["prm", "lrcn", "ira", "optimization", "all"], ignore_case = true)]
+    study: String,
+    /// Keeps every protocol, and cuts seeds, speeds and duration
+    #[arg(long)]
+    quick: bool,
+    #[arg(long, ignore_case = true, default_value_t = RadioModel::Fast)]
+    radio: RadioModel,
+    /// Other seeds than the study's, such as 1-3
+    #[arg(long)]
+    seeds: Option<Seeds>,
+    /// Other top speeds than the study's, such as 1,10,20
+    #[arg(long, value_delimiter = ',')]
+    speeds: Vec<f64>,
+    /// Gives this protocol alone the duration of --quick, since it is slow to simulate
+    #[arg(long, value_name = "SPEC", value_delimiter = ',')]
+    shorten: Vec<Protocol>,
+    /// Changes a key of every run, such as radio.standard=g
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    #[command(flatten)]
+    place: Place,
+}
+
+#[derive(clap::Args)]
+pub struct WorkArguments {
+    batch: PathBuf,
+    /// Which part, from 0
+    part: usize,
+    /// Into how many parts the batch is dealt
+    parts: NonZero<usize>,
+}
+
+/// Where runs are done, and where their results go.
+#[derive(clap::Args)]
+struct Place {
+    /// The result folder; runs that it already has are not done again
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// How many runs at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    /// Submits the missing runs to Slurm as a job array; the folder must be on a shared disk
+    #[arg(long, conflicts_with = "print_commands")]
+    slurm: bool,
+    /// With --slurm, at most this many tasks share the runs; one more job writes the report
+    #[arg(long, value_name = "N", requires = "slurm")]
+    tasks: Option<NonZero<usize>>,
+    /// Prints a command for each missing run, for GNU parallel
+    #[arg(long)]
+    print_commands: bool,
+}
+
+impl Place {
+    fn placement(&self) -> Placement {
+        match self {
+            Self { slurm: true, .. } => Placement::Slurm { tasks: self.tasks },
+            Self { print_commands: true, .. } => Placement::Commands,
+            _ => Placement::Here,
+        }
     }
-    Scenario { ns3: Default::default(), ..plan.base.unchecked().clone() }
-        .warn_of_unused_parameters(&protocols);
-    first.warn_of_unused_parameters(&protocols);
-    arguments.placement.carry_out(&plan, &files, &Folder::at(&arguments.placement.out)?)
+}
+
+pub fn sweep(
+    lab: &mut Lab,
+    SweepArguments { options, vary, seeds, place }: SweepArguments,
+) -> Result<(), Error> {
+    let mut sweep = Sweep::new(options.into(), seeds);
+    sweep.vary = vary;
+    lab.set_jobs(place.jobs);
+    let outcome = terminal::with_progress(lab, Count::Runs, |listener| {
+        lab.sweep(&sweep, &place.out, place.placement(), listener)
+    })?;
+    show(lab, &[outcome])
+}
+
+pub fn reproduce(lab: &mut Lab, arguments: StudyArguments) -> Result<(), Error> {
+    let StudyArguments { study, quick, radio, seeds, speeds, shorten, settings, place } = arguments;
+    let mut wanted = Reproduction::new(study);
+    (wanted.quick, wanted.radio, wanted.seeds) = (quick, radio, seeds);
+    (wanted.speeds, wanted.shorten, wanted.settings) = (speeds, shorten, settings);
+    lab.set_jobs(place.jobs);
+    let outcomes = terminal::with_progress(lab, Count::Runs, |listener| {
+        lab.reproduce(&wanted, &place.out, place.placement(), listener)
+    })?;
+    show(lab, &outcomes)
+}
+
+pub fn work(lab: &Lab, WorkArguments { batch, part, parts }: WorkArguments) -> Result<(), Error> {
+    fail_if_any(terminal::with_progress(lab, Count::Runs, |listener| {
+        lab.work(&batch, part, parts, listener)
+    })?)
+}
+
+pub fn report(lab: &Lab, folder: &Path) -> Result<(), Error> {
+    let reports = lab.report(folder)?;
+    terminal::show_warnings(lab);
+    reports.iter().try_for_each(show_report)
+}
+
+fn show(lab: &Lab, outcomes: &[Outcome]) -> Result<(), Error> {
+    terminal::show_warnings(lab);
+    for outcome in outcomes {
+        outcome.report.iter().try_for_each(show_report)?;
+        terminal::print(&outcome.commands.iter().map(|command| format!("{command}\n")).collect::<String>())?;
+        outcome
+            .report_command
+            .iter()
+            .for_each(|command| eprintln!("routemend: when they are done: {command}"));
+    }
+    fail_if_any(outcomes.iter().map(|outcome| outcome.failed).sum())
+}
+
+fn show_report(Report { page, title, cautions, means, verdicts, .. }: &Report) -> Result<(), Error> {
+    let cautions: String = cautions.iter().map(|caution| format!("{caution}\n")).collect();
+    let (means, gap) = (table::render(means, Align::Right), if verdicts.is_empty() { "" } else { "\n" });
+    terminal::print(&format!("{title}\n{cautions}\n{means}{gap}{}\n", table::render(verdicts, Align::Left)))?;
+    eprintln!("routemend: wrote {}, with results.csv and figures/", page.display());
+    Ok(())
+}
+
+fn fail_if_any(failed: usize) -> Result<(), Error> {
+    match failed {
+        0 => Ok(()),
+        _ => Err(Error::Failed(format!(
+            "{failed} of the runs failed, and are in no mean; the same command tries them again"
+        ))),
+    }
 }

@@ -1,9 +1,8 @@
 //! `routemend view`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::error::Error;
-use crate::{outputs, view};
+use routemend_lab::{Error, Lab};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,7 +14,10 @@ pub struct Arguments {
     out: PathBuf,
 }
 
-pub fn view(arguments: &Arguments) -> Result<(), Error> {
-    outputs::check_files([&arguments.out], &arguments.traces)?;
-    view::write(&arguments.out, &view::page(&arguments.traces, None, Vec::new())?)
+pub fn view(lab: &Lab, arguments: &Arguments) -> Result<(), Error> {
+    lab.view(&arguments.traces, &arguments.out).map(|()| announce(&arguments.out))
+}
+
+pub fn announce(page: &Path) {
+    eprintln!("routemend: wrote {}; open it in a browser", page.display());
 }

@@ -1,7 +1,7 @@
 #include "routemend-wifi-pattern.h"
 
-#include "routemend-expose.h"
 #include "routemend-wifi-rates.h"
+#include "routemend-wifi-settings.h"
 
 #include "ns3/core-module.h"
 #include "ns3/error-model.h"
@@ -21,14 +21,6 @@
 namespace ns3::routemend
 {
 
-// The helpers and the PHY have no way to read these.
-ROUTEMEND_EXPOSE(HelpersStandard, WifiHelper, m_standard);
-ROUTEMEND_EXPOSE(HelpersManager, WifiHelper, m_stationManager);
-ROUTEMEND_EXPOSE(HelpersFlowControl, WifiHelper, m_enableFlowControl);
-ROUTEMEND_EXPOSE(HelpersChannel, YansWifiPhyHelper, m_channel);
-ROUTEMEND_EXPOSE(PhysInterference, WifiPhy, m_interference);
-ROUTEMEND_EXPOSE(NoiseFigure, InterferenceHelper, m_noiseFigure);
-
 namespace
 {
 
@@ -42,21 +34,6 @@ RefuseIf(bool isBeyond, const std::string& what)
     if (isBeyond)
     {
         throw Refusal(what);
-    }
-}
-
-/// Later versions of ns-3 keep one for each link.
-template <typename Factories>
-ObjectFactory
-GetFirst(const Factories& factories)
-{
-    if constexpr (std::is_same_v<Factories, ObjectFactory>)
-    {
-        return factories;
-    }
-    else
-    {
-        return factories.at(0);
     }
 }
 
@@ -116,9 +93,9 @@ WifiPattern::WifiPattern(const WifiHelper& wifi,
                          const WifiMacHelper& mac,
                          const Ptr<Node>& node)
     : device(CreateObject<WifiNetDevice>()),
-      hasFlowControl(wifi.*MemberOf(HelpersFlowControl()))
+      hasFlowControl(HasFlowControl(wifi))
 {
-    const WifiStandard standard = wifi.*MemberOf(HelpersStandard());
+    const WifiStandard standard = GetStandardOf(wifi);
     const std::set<WifiStandard> standards{WIFI_STANDARD_80211b,
                                            WIFI_STANDARD_80211a,
                                            WIFI_STANDARD_80211g,
@@ -127,10 +104,10 @@ WifiPattern::WifiPattern(const WifiHelper& wifi,
              "802.11n or later, which WifiHelper gives unless SetStandard names b, a, g or p");
     const auto* yans = dynamic_cast<const YansWifiPhyHelper*>(&phy);
     RefuseIf(yans == nullptr, "another PHY than YansWifiPhy, such as SpectrumWifiPhy");
-    channel = yans->*MemberOf(HelpersChannel());
+    channel = GetChannelOf(*yans);
     NS_ABORT_MSG_UNLESS(channel,
                         "routemend: the YansWifiPhyHelper has no channel; call SetChannel");
-    const ObjectFactory manager = GetFirst(wifi.*MemberOf(HelpersManager()));
+    const ObjectFactory manager = GetManagerOf(wifi);
     const std::string managerName = manager.GetTypeId().GetName();
     info.is_ideal = managerName == "ns3::IdealWifiManager";
     RefuseIf(!info.is_ideal && managerName != "ns3::ConstantRateWifiManager", managerName);
@@ -279,7 +256,7 @@ void
 WifiPattern::ReadReception()
 {
     const auto phy = device->GetPhy();
-    const auto interference = (*phy).*MemberOf(PhysInterference());
+    const auto interference = GetInterferenceOf(*phy);
     errors = interference->GetErrorRateModel();
     UintegerValue longChunk(UINT32_MAX);
     errors->GetAttributeFailSafe("SizeThreshold", longChunk);
@@ -287,7 +264,7 @@ WifiPattern::ReadReception()
     // DSSS too is received on 20 MHz.
     const double megahertz = std::min<double>(phy->GetChannelWidth(), BASIC_MHZ);
     info.noise_dbm =
-        GetThermalNoiseDbm(megahertz) + RatioToDb((*interference).*MemberOf(NoiseFigure()));
+        GetThermalNoiseDbm(megahertz) + RatioToDb(GetNoiseFigureOf(*interference));
     info.sensitivity_dbm = phy->GetRxSensitivity();
     info.busy_dbm =
         std::min<double>(phy->GetCcaEdThreshold(),

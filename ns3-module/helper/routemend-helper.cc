@@ -6,6 +6,7 @@
 #include "routemend-routing-protocol.h"
 #include "routemend-script-trace.h"
 #include "routemend-support.h"
+#include "routemend-workarounds.h"
 
 #include "ns3/string.h"
 
@@ -62,6 +63,12 @@ RoutemendHelper::AssignStreams(const NodeContainer& nodes, int64_t stream) const
         }
     }
     return used;
+}
+
+void
+RoutemendHelper::ApplyWorkarounds(const NetDeviceContainer& devices)
+{
+    std::for_each(devices.Begin(), devices.End(), routemend::ApplyWorkarounds);
 }
 
 void

@@ -2,6 +2,7 @@
 #define ROUTEMEND_HELPER_H
 
 #include "ns3/ipv4-routing-helper.h"
+#include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 #include "ns3/object-factory.h"
 
@@ -30,6 +31,10 @@ class RoutemendHelper : public Ipv4RoutingHelper
 
     /// Fixes the random streams of the routers on these nodes. Returns the number of streams used.
     int64_t AssignStreams(const NodeContainer& nodes, int64_t stream) const;
+
+    /// Gives Wi-Fi devices the workarounds for bugs of ns-3. A node with our routing gets them by
+    /// itself, unless its attribute Workarounds is false; this is for those of a rival protocol.
+    static void ApplyWorkarounds(const NetDeviceContainer& devices);
 
     /// Stores each router's inputs in PREFIX-NODE.rec, for `routemend replay`.
     static void EnableRecording(const std::string& prefix, const NodeContainer& nodes);

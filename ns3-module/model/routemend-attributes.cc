@@ -175,6 +175,11 @@ SetParameter(ObjectFactory& factory,
              const std::string& name,
              const AttributeValue& value)
 {
+    if (name == "Workarounds")
+    {
+        factory.Set(name, value);
+        return;
+    }
     const auto attribute = OrAbort([&] { return core::find_attribute(base, name); });
     const auto number = ToNumber(attribute.kind, value);
     NS_ABORT_MSG_UNLESS(number, "routemend: the value for " << name << " has the wrong type");

@@ -74,22 +74,20 @@ Host::ActSoon()
 void
 Host::TraceAction(const core::Action& action)
 {
-    if (m_owner.m_eventTrace.IsEmpty() && m_owner.m_packetEventTrace.IsEmpty())
+    const bool wantsText = !m_owner.m_eventTrace.IsEmpty() || !m_owner.m_packetEventTrace.IsEmpty();
+    if (!wantsText && m_owner.m_actionTrace.IsEmpty())
     {
         return;
     }
-    const std::string line(m_router->action_trace());
-    if (const size_t space = line.find(' '); space != std::string::npos)
+    const bool hasPacket = action.kind == ActionKind::Forward || action.kind == ActionKind::Drop ||
+                           action.kind == ActionKind::Discard;
+    const auto packet = hasPacket ? m_held.at(action.handle).datagram.payload : nullptr;
+    m_owner.m_actionTrace(&*m_router, PeekPointer(packet));
+    if (const auto [event, fields] = wantsText ? m_router->action_trace() : core::EventText();
+        !event.empty())
     {
-        const std::string event = line.substr(0, space);
-        const std::string fields = line.substr(space + 1);
-        const bool hasPacket = action.kind == ActionKind::Forward ||
-                               action.kind == ActionKind::Drop ||
-                               action.kind == ActionKind::Discard;
-        m_owner.m_eventTrace(event, fields);
-        m_owner.m_packetEventTrace(event,
-                                   fields,
-                                   hasPacket ? m_held.at(action.handle).datagram.payload : nullptr);
+        m_owner.m_eventTrace(std::string(event), std::string(fields));
+        m_owner.m_packetEventTrace(std::string(event), std::string(fields), packet);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "routemend-host.h"
 
 #include "routemend-support.h"
+#include "routemend-workarounds.h"
 
 #include "ns3/inet-socket-address.h"
 #include "ns3/udp-socket-factory.h"
@@ -131,6 +132,10 @@ void
 Host::Attach(uint32_t index)
 {
     const auto interface = m_ipv4->GetInterface(index);
+    if (m_owner.m_appliesWorkarounds)
+    {
+        ApplyWorkarounds(interface->GetDevice());
+    }
     m_attachments.resize(std::max<size_t>(m_attachments.size(), index + 1));
     m_attachments[index] = std::make_unique<Attachment>(*this, index, interface);
     if (LinkMonitor* monitor = m_attachments[index]->GetMonitor())

@@ -4,6 +4,8 @@
 #include "routemend-host.h"
 #include "routemend-support.h"
 
+#include "ns3/boolean.h"
+#include "ns3/ipv4-list-routing.h"
 #include "ns3/ipv4-packet-info-tag.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/output-stream-wrapper.h"
@@ -61,6 +63,15 @@ RoutingProtocol::GetTypeId()
                 StringValue(""),
                 MakeStringAccessor(&RoutingProtocol::m_recordFile),
                 MakeStringChecker())
+            .AddAttribute("Workarounds",
+                          "Whether the node's Wi-Fi gets the workarounds for bugs of ns-3.",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&RoutingProtocol::m_appliesWorkarounds),
+                          MakeBooleanChecker())
+            .AddTraceSource("Action",
+                            "For EnableTrace: the core has asked for an action. Scripts use Event.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_actionTrace),
+                            "ns3::routemend::RoutingProtocol::ActionCallback")
             .AddTraceSource("Event",
                             "Everything that the router does, as a name and key=value fields.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_eventTrace),
@@ -188,6 +199,38 @@ RoutingProtocol::ChooseInterface(Ipv4Address destination, const Ptr<NetDevice>& 
     return first;
 }
 
+bool
+RoutingProtocol::IsForAnotherProtocol(const Ipv4Header& header, const Ptr<NetDevice>& device) const
+{
+    const auto list = DynamicCast<Ipv4ListRouting>(m_ipv4->GetRoutingProtocol());
+    for (uint32_t interface = 1; list && interface < m_ipv4->GetNInterfaces(); ++interface)
+    {
+        for (uint32_t index = 0; index < m_ipv4->GetNAddresses(interface); ++index)
+        {
+            const auto own = m_ipv4->GetAddress(interface, index);
+            if (own.GetMask().IsMatch(own.GetLocal(), header.GetDestination()))
+            {
+                return false;
+            }
+        }
+    }
+    for (uint32_t index = 0; list && index < list->GetNRoutingProtocols(); ++index)
+    {
+        int16_t priority = 0;
+        Socket::SocketErrno error{};
+        const auto other = list->GetRoutingProtocol(index, priority);
+        const auto route = PeekPointer(other) != this
+                               ? other->RouteOutput(Create<Packet>(), header, device, error)
+                               : nullptr;
+        // One to the loopback means only that the other would search.
+        if (route && route->GetOutputDevice() != m_ipv4->GetNetDevice(0))
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
 Ptr<Ipv4Route>
 RoutingProtocol::RouteOutput(Ptr<Packet> packet,
                              const Ipv4Header& header,
@@ -212,6 +255,11 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
     {
         // A broadcast or multicast goes one hop.
         return MakeRoute(source, destination, destination, m_ipv4->GetNetDevice(interface));
+    }
+    if (IsForAnotherProtocol(header, device))
+    {
+        error = Socket::ERROR_NOROUTETOHOST;
+        return nullptr;
     }
     if (Ipv4PacketInfoTag binding; packet && (device || m_ipv4->GetNInterfaces() > 2))
     {
@@ -262,6 +310,10 @@ RoutingProtocol::RouteInput(
     {
         fail(packet, header, Socket::ERROR_NOROUTETOHOST);
         return true;
+    }
+    else if (!m_host->HasRoutingHeader(header) && IsForAnotherProtocol(header, nullptr))
+    {
+        return false;
     }
     Ipv4PacketInfoTag binding;
     const bool isFromBoundSocket = packet->PeekPacketTag(binding) &&

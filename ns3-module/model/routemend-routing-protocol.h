@@ -1,7 +1,12 @@
 #ifndef ROUTEMEND_ROUTING_PROTOCOL_H
 #define ROUTEMEND_ROUTING_PROTOCOL_H
 
+// Installed, all headers share one folder.
+#if __has_include("routemend-compat.h")
 #include "routemend-compat.h"
+#else
+#include "../internals/routemend-compat.h"
+#endif
 
 #include "ns3/ipv4-routing-protocol.h"
 #include "ns3/random-variable-stream.h"
@@ -15,6 +20,10 @@
 namespace ns3::routemend
 {
 
+namespace core
+{
+struct HostedRouter;
+}
 class Host;
 
 /// One router's totals.
@@ -37,6 +46,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     using PacketEventCallback = void (*)(const std::string& event,
                                          const std::string& fields,
                                          Ptr<const Packet> packet);
+    using ActionCallback = void (*)(const core::HostedRouter* router, const Packet* packet);
     using ControlTxCallback = void (*)(Ptr<const Packet> message, const std::string& type);
     using DropCallback = void (*)(Ptr<const Packet> packet,
                                   const Ipv4Header& header,
@@ -109,10 +119,13 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     void RefreshInterface(uint32_t interface);
     /// The interface whose address a packet for the destination should carry; 0 if none is up.
     uint32_t ChooseInterface(Ipv4Address destination, const Ptr<NetDevice>& device) const;
+    /// Whether it lies outside this node's subnets, and another protocol of its list has a route.
+    bool IsForAnotherProtocol(const Ipv4Header& header, const Ptr<NetDevice>& device) const;
 
     std::string m_base;
     std::string m_spec;
     std::string m_recordFile;
+    bool m_appliesWorkarounds{true};
     std::map<std::string, double> m_parameters;
     Ptr<UniformRandomVariable> m_seed;
     Ptr<Ipv4> m_ipv4;
@@ -121,6 +134,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
 
     TracedCallback<const std::string&, const std::string&> m_eventTrace;
     TracedCallback<const std::string&, const std::string&, Ptr<const Packet>> m_packetEventTrace;
+    TracedCallback<const core::HostedRouter*, const Packet*> m_actionTrace;
     TracedCallback<Ptr<const Packet>, const std::string&> m_controlTxTrace;
     TracedCallback<Ptr<const Packet>, const Ipv4Header&, const std::string&> m_dropTrace;
     TracedCallback<Ipv4Address> m_discoveryTrace;

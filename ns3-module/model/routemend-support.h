@@ -8,8 +8,10 @@
 #include "ns3/net-device.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/simulator.h"
+#include "ns3/vector.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <exception>
 #include <limits>
@@ -34,6 +36,9 @@ On(const Ptr<Object>& object, const std::string& source, const Function& functio
     Connect(object, source, Callback<void, Arguments...>(function));
 }
 
+/// The command sets it, to report an error itself.
+inline bool g_throwsErrors = false;
+
 /// Calls into the core, whose errors end the script as ns-3's own do.
 template <typename Call>
 auto
@@ -45,6 +50,10 @@ OrAbort(const Call& call)
     }
     catch (const std::exception& error)
     {
+        if (g_throwsErrors)
+        {
+            throw;
+        }
         NS_FATAL_ERROR("routemend: " << error.what());
     }
 }
@@ -55,14 +64,16 @@ NowInNanoseconds()
     return Simulator::Now().GetNanoSeconds();
 }
 
-/// As the trace has it.
-inline std::string
-FormatSeconds(const Time& time)
+inline Vector
+ToVector(const std::array<double, 3>& parts)
 {
-    constexpr int64_t PER_SECOND = 1000000000;
-    const int64_t nanoseconds = time.GetNanoSeconds();
-    return std::to_string(nanoseconds / PER_SECOND) + "." +
-           std::to_string(PER_SECOND + nanoseconds % PER_SECOND).substr(1);
+    return {parts[0], parts[1], parts[2]};
+}
+
+inline std::array<double, 3>
+ToArray(const Vector& vector)
+{
+    return {vector.x, vector.y, vector.z};
 }
 
 inline Time

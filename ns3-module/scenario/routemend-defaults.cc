@@ -1,6 +1,7 @@
 #include "routemend-defaults.h"
 
-#include "routemend/cli/simulation/bridge.rs.h"
+#include "routemend-lab/src/simulation/bridge.rs.h"
+#include "routemend-netanim.h"
 
 #include "ns3/config.h"
 #include "ns3/object-factory.h"
@@ -16,6 +17,7 @@ namespace ns3::routemend::run
 rust::Vec<AttributeInfo>
 ListAttributes()
 {
+    LoadNetAnim();
     rust::Vec<AttributeInfo> all;
     for (uint16_t registered = 0; registered < TypeId::GetRegisteredN(); ++registered)
     {
@@ -56,7 +58,13 @@ ApplyDefaults(const Plan& plan)
 {
     for (const auto& [name, value] : plan.defaults)
     {
-        Config::SetDefault(std::string(name), StringValue(std::string(value)));
+        const StringValue text{std::string(value)};
+        if (!Config::SetDefaultFailSafe(std::string(name), text))
+        {
+            // It belongs to one of the modules that come with NetAnim.
+            LoadNetAnim();
+            Config::SetDefault(std::string(name), text);
+        }
     }
 }
 

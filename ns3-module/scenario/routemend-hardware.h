@@ -3,7 +3,7 @@
 #ifndef ROUTEMEND_HARDWARE_H
 #define ROUTEMEND_HARDWARE_H
 
-#include "routemend/cli/simulation/bridge.rs.h"
+#include "routemend-lab/src/simulation/bridge.rs.h"
 
 #include "ns3/wifi-net-device.h"
 

@@ -1,5 +1,7 @@
 #include "routemend-mobility.h"
 
+#include "routemend-support.h"
+
 #include "ns3/box.h"
 #include "ns3/constant-velocity-mobility-model.h"
 #include "ns3/double.h"

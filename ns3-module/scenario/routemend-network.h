@@ -3,7 +3,7 @@
 #ifndef ROUTEMEND_NETWORK_H
 #define ROUTEMEND_NETWORK_H
 
-#include "routemend/cli/simulation/bridge.rs.h"
+#include "routemend-lab/src/simulation/entry.rs.h"
 
 #include "ns3/ipv4-interface-container.h"
 #include "ns3/net-device-container.h"
@@ -14,7 +14,7 @@ namespace ns3::routemend
 
 /// Each part of a run has its own random streams, so no protocol changes the movement or the
 /// traffic. The programs in examples/ use the same ones. Those of the plan's own draws are in
-/// cli/simulation/random.rs.
+/// lab/src/simulation/random.rs.
 namespace streams
 {
 constexpr int64_t PLACEMENT = 1;

@@ -9,7 +9,6 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/output-stream-wrapper.h"
 
-#include <deque>
 #include <map>
 
 namespace ns3::routemend
@@ -17,11 +16,6 @@ namespace ns3::routemend
 
 namespace
 {
-
-constexpr int64_t RETRY_MS = 100;
-constexpr int64_t HOLD_MS = 30'000;
-/// For one packet at one node, after the MAC has given up on it.
-constexpr uint32_t MAX_RESENDS = 8;
 
 Ipv4Address
 AddressOf(const Ptr<Node>& node)
@@ -31,105 +25,30 @@ AddressOf(const Ptr<Node>& node)
 
 } // namespace
 
-class OracleMap
+/// What all nodes' oracles share.
+struct OracleMap
 {
-  public:
-    OracleMap(const run::Plan& plan, NodeContainer nodes, const run::LinkBudget& budget)
-        : m_nodes(std::move(nodes)),
-          m_budget(budget),
-          m_paths(run::new_path_finder(plan.nodes, {plan.selfish.data(), plan.selfish.size()})),
-          m_resends(!plan.radio.is_plain)
+    OracleMap(const run::Plan& plan, NodeContainer all, const run::LinkBudget& links)
+        : nodes(std::move(all)),
+          budget(links),
+          rules(run::new_oracle(plan))
     {
-        for (auto node = m_nodes.Begin(); node != m_nodes.End(); ++node)
-        {
-            m_courses.Add(*node);
-        }
+        std::for_each(nodes.Begin(), nodes.End(), [&](const auto& node) { courses.Add(node); });
     }
 
-    void SetPresent(uint32_t node, bool isPresent)
-    {
-        m_paths->set_present(node, isPresent);
-    }
-
-    /// Null if there is no path.
-    Ptr<Node> FindNextHop(uint32_t from, Ipv4Address destination)
-    {
-        const uint32_t to = destination.Get() - AddressOf(m_nodes.Get(0)).Get();
-        if (to >= m_nodes.GetN())
-        {
-            return nullptr;
-        }
-        const int64_t now = NowInNanoseconds();
-        m_courses.Update([&](uint32_t node, const Vector& at, const Vector& velocity) {
-            m_paths->set_course(now, node, ToArray(at), ToArray(velocity));
-        });
-        const uint32_t next = m_paths->next_hop(m_budget, now, from, to);
-        return next == from ? nullptr : m_nodes.Get(next);
-    }
-
-    bool Resends() const
-    {
-        return m_resends;
-    }
-
-    /// A node has got the packet, to pass it on or to keep it.
-    void HandOver(const Ipv4Header& header, uint32_t node, bool isLast)
-    {
-        if (isLast || !m_resends)
-        {
-            m_holders.erase(Identify(header));
-            return;
-        }
-        m_holders[Identify(header)] = {node, 0};
-    }
-
-    /// False if the packet did arrive, and only its ACKs were lost.
-    bool MayResend(const Datagram& datagram, uint32_t node, uint32_t failures)
-    {
-        // IP cut it after it was handed over.
-        if (datagram.IsFragment())
-        {
-            m_holders.try_emplace(Identify(datagram.header), Holder{node, 0});
-        }
-        const auto found = m_holders.find(Identify(datagram.header));
-        return found != m_holders.end() && found->second.node == node &&
-               (found->second.failures += failures) <= MAX_RESENDS;
-    }
-
-  private:
-    using Identity = std::tuple<Ipv4Address, Ipv4Address, uint8_t, uint16_t, uint16_t>;
-
-    struct Holder
-    {
-        uint32_t node;
-        uint32_t failures;
-    };
-
-    static Identity Identify(const Ipv4Header& header)
-    {
-        return {header.GetSource(),
-                header.GetDestination(),
-                header.GetProtocol(),
-                header.GetIdentification(),
-                header.GetFragmentOffset()};
-    }
-
-    NodeContainer m_nodes;
-    const run::LinkBudget& m_budget;
-    rust::Box<run::PathFinder> m_paths;
-    CourseTracker m_courses;
-    /// On the papers' clean radio a margin in range serves instead.
-    bool m_resends;
-    std::map<Identity, Holder> m_holders;
+    NodeContainer nodes;
+    const run::LinkBudget& budget;
+    rust::Box<run::Oracle> rules;
+    CourseTracker courses;
 };
 
 namespace
 {
 
-class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
+class OracleRouting : public Ipv4RoutingProtocol, public LinkMonitor::Listener
 {
   public:
-    Oracle(std::shared_ptr<OracleMap> map, uint32_t node)
+    OracleRouting(std::shared_ptr<OracleMap> map, uint32_t node)
         : m_map(std::move(map)),
           m_node(node)
     {
@@ -157,23 +76,22 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
                     compat::RouteInputCallback<ErrorCallback> fail) override
     {
         const auto interface = static_cast<uint32_t>(m_ipv4->GetInterfaceForDevice(device));
-        const bool isLast = m_ipv4->IsDestinationAddress(header.GetDestination(), interface);
-        m_map->HandOver(header, m_node, isLast);
-        if (isLast)
+        if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
         {
+            m_map->rules->deliver(Describe({header, packet}));
             deliver(packet, header, interface);
             return true;
         }
         m_forward = forward;
         m_fail = fail;
-        SendOrHold({header, packet}, interface == 0);
+        Ask(run::OracleInput::Arrived, {{header, packet}, interface == 0});
         return true;
     }
 
     std::vector<Ptr<const Packet>> GetHeldPackets() const
     {
         std::vector<Ptr<const Packet>> packets;
-        for (const auto& held : m_held)
+        for (const auto& [handle, held] : m_held)
         {
             packets.push_back(held.datagram.payload);
         }
@@ -192,15 +110,15 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
 
     void NotifyInterfaceUp(uint32_t interface) override
     {
-        if (interface == RADIO_INTERFACE && m_map->Resends() && !m_monitor)
+        if (interface == RADIO_INTERFACE && m_map->rules->resends() && !m_monitor)
         {
             m_monitor = LinkMonitor::Attach(m_ipv4->GetNetDevice(interface), *this);
         }
-        m_map->SetPresent(m_node, true);
+        m_map->rules->set_present(m_node, true);
     }
     void NotifyInterfaceDown(uint32_t /*interface*/) override
     {
-        m_map->SetPresent(m_node, false);
+        m_map->rules->set_present(m_node, false);
     }
 
     // No interface of a run changes its address.
@@ -215,14 +133,13 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
     void OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& failed) override
     {
         const auto waiting = m_monitor->TakeBack(neighbour);
-        Resend(failed, 1);
-        // These are routed anew, since the link may be gone.
-        Resend(waiting, 0);
+        Return(run::OracleInput::GivenUp, failed);
+        Return(run::OracleInput::TakenBack, waiting);
     }
 
     void OnUndelivered(Mac48Address /*neighbour*/, const LinkMonitor::Packets& packets) override
     {
-        Resend(packets, 1);
+        Return(run::OracleInput::GivenUp, packets);
     }
 
   private:
@@ -231,43 +148,74 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
         Datagram datagram;
         /// This hop is already taken off its TTL, or is its first.
         bool isOwn;
-        Time expires;
     };
 
-    void Resend(const LinkMonitor::Packets& packets, uint32_t failures)
+    run::OraclePacket Describe(const Datagram& datagram) const
+    {
+        const Ipv4Header& header = datagram.header;
+        const uint32_t first = AddressOf(m_map->nodes.Get(0)).Get();
+        return {m_lastHandle,
+                header.GetSource().Get() - first,
+                header.GetDestination().Get() - first,
+                header.GetProtocol(),
+                header.GetIdentification(),
+                header.GetFragmentOffset(),
+                datagram.IsFragment()};
+    }
+
+    void TellCourses()
+    {
+        m_map->courses.Update([&](uint32_t node, const Vector& at, const Vector& velocity) {
+            m_map->rules->set_course(NowInNanoseconds(), node, ToArray(at), ToArray(velocity));
+        });
+    }
+
+    void Return(run::OracleInput input, const LinkMonitor::Packets& packets)
     {
         for (const auto& packet : packets)
         {
-            const Datagram datagram = Datagram::Parse(packet);
-            if (m_map->MayResend(datagram, m_node, failures))
-            {
-                SendOrHold(datagram, true);
-            }
-            else if (failures == 0)
-            {
-                // The MAC has reported only those that it gave up on.
-                m_fail(datagram.payload, datagram.header, Socket::ERROR_NOROUTETOHOST);
-            }
+            Ask(input, {Datagram::Parse(packet), true});
         }
     }
 
-    void SendOrHold(const Datagram& datagram, bool isOwn)
+    void Ask(run::OracleInput input, const Held& held)
     {
-        const Held held{datagram, isOwn, Now() + MilliSeconds(HOLD_MS)};
-        if (!TrySend(held))
+        m_held.emplace(++m_lastHandle, held);
+        TellCourses();
+        const auto packet = Describe(held.datagram);
+        Perform(m_map->rules->route(m_map->budget, NowInNanoseconds(), m_node, input, packet));
+    }
+
+    void Wake()
+    {
+        TellCourses();
+        Perform(m_map->rules->wake(m_map->budget, NowInNanoseconds(), m_node));
+    }
+
+    void Perform(const rust::Vec<run::OracleStep>& steps)
+    {
+        for (const auto& step : steps)
         {
-            Hold(held);
+            if (step.action == run::OracleAction::Wake)
+            {
+                Simulator::Schedule(NanoSeconds(step.delay), &OracleRouting::Wake, this);
+                continue;
+            }
+            const Held held = m_held.extract(step.handle).mapped();
+            if (step.action == run::OracleAction::Send)
+            {
+                Send(held, m_map->nodes.Get(step.next_hop));
+            }
+            else if (step.action == run::OracleAction::Drop)
+            {
+                m_fail(held.datagram.payload, held.datagram.header, Socket::ERROR_NOROUTETOHOST);
+            }
         }
     }
 
-    bool TrySend(const Held& held)
+    void Send(const Held& held, const Ptr<Node>& next)
     {
         const auto& [header, payload] = held.datagram;
-        const auto next = m_map->FindNextHop(m_node, header.GetDestination());
-        if (!next)
-        {
-            return false;
-        }
         const auto interface = m_ipv4->GetInterface(RADIO_INTERFACE);
         SetArpEntry(interface, AddressOf(next), next->GetDevice(0)->GetAddress());
         const auto route = MakeRoute(header.GetSource(),
@@ -282,37 +230,13 @@ class Oracle : public Ipv4RoutingProtocol, public LinkMonitor::Listener
         {
             m_forward(route, payload, header);
         }
-        return true;
-    }
-
-    void Hold(const Held& held)
-    {
-        if (m_held.empty())
-        {
-            Simulator::Schedule(MilliSeconds(RETRY_MS), &Oracle::Retry, this);
-        }
-        m_held.push_back(held);
-    }
-
-    void Retry()
-    {
-        for (const auto& held : std::exchange(m_held, {}))
-        {
-            if (Now() >= held.expires)
-            {
-                m_fail(held.datagram.payload, held.datagram.header, Socket::ERROR_NOROUTETOHOST);
-            }
-            else if (!TrySend(held))
-            {
-                Hold(held);
-            }
-        }
     }
 
     std::shared_ptr<OracleMap> m_map;
     uint32_t m_node;
     Ptr<Ipv4L3Protocol> m_ipv4;
-    std::deque<Held> m_held;
+    std::map<uint64_t, Held> m_held;
+    uint64_t m_lastHandle{0};
     UnicastForwardCallback m_forward;
     ErrorCallback m_fail;
     std::unique_ptr<LinkMonitor> m_monitor;
@@ -336,13 +260,13 @@ OracleHelper::Copy() const
 Ptr<Ipv4RoutingProtocol>
 OracleHelper::Create(Ptr<Node> node) const
 {
-    return CreateObject<Oracle>(m_map, node->GetId());
+    return CreateObject<OracleRouting>(m_map, node->GetId());
 }
 
 std::vector<Ptr<const Packet>>
 OracleHelper::GetHeldPackets(const Ptr<Node>& node)
 {
-    const auto oracle = DynamicCast<Oracle>(node->GetObject<Ipv4>()->GetRoutingProtocol());
+    const auto oracle = DynamicCast<OracleRouting>(node->GetObject<Ipv4>()->GetRoutingProtocol());
     return oracle ? oracle->GetHeldPackets() : std::vector<Ptr<const Packet>>();
 }
 

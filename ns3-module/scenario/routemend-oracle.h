@@ -1,4 +1,4 @@
-// The oracle: a reference that knows every position, and so shows what the radio allows.
+// The oracle as an ns-3 routing protocol. Its rules are in lab/src/simulation/oracle.rs.
 
 #ifndef ROUTEMEND_ORACLE_H
 #define ROUTEMEND_ORACLE_H
@@ -14,7 +14,7 @@
 namespace ns3::routemend
 {
 
-class OracleMap;
+struct OracleMap;
 
 /// For nodes with one device each, and consecutive addresses.
 class OracleHelper : public Ipv4RoutingHelper

@@ -2,6 +2,7 @@
 
 #include "routemend-radios.h"
 #include "routemend-references.h"
+#include "routemend-support.h"
 
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
@@ -10,7 +11,7 @@
 namespace ns3::routemend
 {
 
-Power::Power(const run::Plan& plan, const Network& network, Ledger& ledger)
+Power::Power(const run::Plan& plan, const Network& network, core::Ledger& ledger)
     : m_network(network),
       m_ledger(ledger),
       m_tellsRouter(!IsStockProtocol(std::string(plan.protocol))),
@@ -26,7 +27,7 @@ void
 Power::Exhaust(uint32_t node)
 {
     m_states[node].isExhausted = true;
-    m_ledger.Exhausted(node);
+    m_ledger.change_state(NowInNanoseconds(), node, core::NodeState::Exhausted);
     Simulator::ScheduleWithContext(node, Time(), &Power::Apply, this, node);
 }
 
@@ -49,14 +50,10 @@ Power::Obey(const run::Switch& order)
     {
         causes.insert(order.cause);
     }
-    if (order.cause == run::Cause::Failure)
-    {
-        m_ledger.Failed(order.node);
-    }
-    else
-    {
-        m_ledger.Switched(order.node, causes.empty());
-    }
+    const auto state = order.cause == run::Cause::Failure ? core::NodeState::Failed
+                       : causes.empty()                   ? core::NodeState::On
+                                                          : core::NodeState::Off;
+    m_ledger.change_state(NowInNanoseconds(), order.node, state);
     Apply(order.node);
 }
 

@@ -4,8 +4,10 @@
 #ifndef ROUTEMEND_POWER_H
 #define ROUTEMEND_POWER_H
 
-#include "routemend-ledger.h"
+#include "routemend-witness.h"
 #include "routemend-network.h"
+
+#include <set>
 
 namespace ns3::routemend
 {
@@ -14,7 +16,7 @@ class Power
 {
   public:
     /// Schedules the plan's switches.
-    Power(const run::Plan& plan, const Network& network, Ledger& ledger);
+    Power(const run::Plan& plan, const Network& network, core::Ledger& ledger);
 
     /// The node goes off for good.
     void Exhaust(uint32_t node);
@@ -34,7 +36,7 @@ class Power
     void Apply(uint32_t node);
 
     const Network& m_network;
-    Ledger& m_ledger;
+    core::Ledger& m_ledger;
     /// False for ns-3's protocols, not all of which survive being told.
     bool m_tellsRouter;
     std::vector<State> m_states;

@@ -5,6 +5,7 @@
 #include "routemend-radios.h"
 #include "routemend-references.h"
 #include "routemend-routing-protocol.h"
+#include "routemend-stock-buffers.h"
 #include "routemend-support.h"
 #include "routemend-watch.h"
 
@@ -27,7 +28,7 @@ GetArpCache(const Ptr<Node>& node)
 
 } // namespace
 
-Probes::Probes(const Network& network, Ledger& ledger, run::Totals& totals, bool isStock)
+Probes::Probes(const Network& network, core::Ledger& ledger, run::Totals& totals, bool isStock)
     : m_network(network),
       m_ledger(ledger),
       m_totals(totals),
@@ -35,7 +36,7 @@ Probes::Probes(const Network& network, Ledger& ledger, run::Totals& totals, bool
 {
     for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
     {
-        WatchNode(network.nodes.Get(node), ledger);
+        WatchNode({ledger, node}, isStock);
         CountFrames(network.devices.Get(node), totals);
         if (!isStock)
         {
@@ -64,12 +65,13 @@ Probes::CountStockOverhead(const Ptr<const Packet>& packet, uint32_t node)
     }
     ++m_control[overhead.type];
     m_totals.discovery_packets += overhead.isDiscovery ? 1 : 0;
-    m_ledger.Trace(node, "control", std::string("type=") + overhead.type);
+    m_ledger.control(NowInNanoseconds(), node, overhead.type);
 }
 
 void
 Probes::SearchQueues(uint32_t node)
 {
+    const Witness witness{m_ledger, node};
     const auto device = m_network.devices.Get(node);
     const auto router = device->GetNode()->GetObject<RoutingProtocol>();
     const auto held = router      ? router->GetHeldPackets()
@@ -77,16 +79,16 @@ Probes::SearchQueues(uint32_t node)
                                   : OracleHelper::GetHeldPackets(device->GetNode());
     for (const auto& packet : held)
     {
-        m_ledger.Found(*packet);
+        witness.Found(*packet);
     }
     for (const auto& queueDisc : ListQueueDiscs(device))
     {
         while (const auto item = queueDisc->Dequeue())
         {
-            m_ledger.Found(*item->GetPacket());
+            witness.Found(*item->GetPacket());
         }
     }
-    FinishRadio(device, m_ledger, m_totals);
+    FinishRadio(device, witness, m_totals);
 }
 
 void
@@ -98,7 +100,7 @@ Probes::SearchArp(uint32_t node)
         ArpCache::Entry* entry = cache->Lookup(m_network.interfaces.GetAddress(other));
         while (const auto packet = entry != nullptr ? entry->DequeuePending().first : nullptr)
         {
-            m_ledger.Found(*packet);
+            Witness{m_ledger, node}.Found(*packet);
         }
     }
 }
@@ -106,7 +108,7 @@ Probes::SearchArp(uint32_t node)
 void
 Probes::Finish()
 {
-    for (const uint32_t node : m_ledger.GetLastNodes())
+    for (const uint32_t node : m_ledger.nodes_to_search())
     {
         SearchArp(node);
     }
@@ -133,12 +135,7 @@ Probes::Finish()
     {
         m_totals.control.push_back({type, count});
     }
-    const auto losses = m_ledger.Close();
-    m_totals.in_flight = losses.inFlight;
-    for (const auto& [reason, count] : losses.byReason)
-    {
-        m_totals.drops.push_back({reason, count});
-    }
+    m_ledger.close(NowInNanoseconds(), true);
 }
 
 } // namespace ns3::routemend

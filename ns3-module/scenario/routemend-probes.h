@@ -3,7 +3,7 @@
 #ifndef ROUTEMEND_PROBES_H
 #define ROUTEMEND_PROBES_H
 
-#include "routemend-ledger.h"
+#include "routemend-witness.h"
 #include "routemend-network.h"
 
 #include <map>
@@ -14,9 +14,9 @@ namespace ns3::routemend
 class Probes
 {
   public:
-    Probes(const Network& network, Ledger& ledger, run::Totals& totals, bool isStock);
+    Probes(const Network& network, core::Ledger& ledger, run::Totals& totals, bool isStock);
 
-    /// Searches every queue for packets in flight, which empties them, and completes the totals.
+    /// Searches every queue for packets in flight, which empties them, and closes the ledger.
     void Finish();
 
   private:
@@ -25,7 +25,7 @@ class Probes
     void SearchArp(uint32_t node);
 
     const Network& m_network;
-    Ledger& m_ledger;
+    core::Ledger& m_ledger;
     run::Totals& m_totals;
     bool m_isStock;
     std::map<std::string, uint64_t> m_control;

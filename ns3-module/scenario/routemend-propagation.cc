@@ -1,7 +1,8 @@
 #include "routemend-propagation.h"
 
 #include "routemend-loss-chain.h"
-#include "routemend/cli/simulation/bridge.rs.h"
+#include "routemend-lab/src/simulation/bridge.rs.h"
+#include "routemend-support.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/object-factory.h"

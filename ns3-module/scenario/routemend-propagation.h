@@ -11,18 +11,6 @@
 namespace ns3::routemend
 {
 
-inline Vector
-ToVector(const std::array<double, 3>& parts)
-{
-    return {parts[0], parts[1], parts[2]};
-}
-
-inline std::array<double, 3>
-ToArray(const Vector& vector)
-{
-    return {vector.x, vector.y, vector.z};
-}
-
 namespace run
 {
 

@@ -1,14 +1,13 @@
 #include "routemend-radios.h"
 
-#include "routemend-block-ack.h"
-#include "routemend-compat.h"
 #include "routemend-fast-net-device.h"
 #include "routemend-fast-radio-helper.h"
 #include "routemend-hardware.h"
 #include "routemend-link-monitor.h"
 #include "routemend-support.h"
-#include "routemend-watch.h"
+#include "routemend-mute.h"
 #include "routemend-wifi-twin.h"
+#include "routemend-workarounds.h"
 
 #include "ns3/propagation-delay-model.h"
 #include "ns3/uinteger.h"
@@ -25,10 +24,6 @@ namespace ns3::routemend
 
 namespace
 {
-
-/// A radio that is off has this much less gain. SetOffMode would flush the queue without a trace of
-/// the packets in it.
-constexpr double MUTE_DB = 1000;
 
 WifiStandard
 ToWifiStandard(run::Standard standard)
@@ -104,9 +99,8 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
     for (uint32_t node = 0; node < devices.GetN(); ++node)
     {
         const auto device = DynamicCast<WifiNetDevice>(devices.Get(node));
-        GuardBlockAcks(device);
+        ApplyWorkarounds(device);
         const auto phy = device->GetPhy();
-        compat::AllowHighRateDsss(phy);
         const double levelsDb = phy->GetTxPowerEnd() - phy->GetTxPowerStart();
         UintegerValue levels;
         phy->GetAttribute("TxPowerLevels", levels);
@@ -144,7 +138,7 @@ CountFrames(const Ptr<NetDevice>& device, run::Totals& totals)
         "State",
         [&totals,
          phy = PeekPointer(wifi->GetPhy())](Time /*start*/, Time span, WifiPhyState state) {
-            const bool isOnAir = state == WifiPhyState::TX && phy->GetTxGain() > -MUTE_DB / 2;
+            const bool isOnAir = state == WifiPhyState::TX && !IsMuted(*phy);
             totals.airtime += isOnAir ? span.GetSeconds() : 0;
         });
     On<Ptr<const Packet>, double>(wifi->GetPhy(),
@@ -153,7 +147,7 @@ CountFrames(const Ptr<NetDevice>& device, run::Totals& totals)
 }
 
 void
-FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
+FinishRadio(const Ptr<NetDevice>& device, const Witness& witness, run::Totals& totals)
 {
     if (const auto fast = DynamicCast<FastNetDevice>(device))
     {
@@ -161,7 +155,7 @@ FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
         totals.airtime += fast->GetAirtime().first.GetSeconds();
         for (const auto& outgoing : fast->GetQueued())
         {
-            ledger.Found(*outgoing.packet);
+            witness.Found(*outgoing.packet);
         }
         return;
     }
@@ -171,7 +165,7 @@ FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals)
         // The only link, or in later versions any: those skip what a link is kept from sending.
         while (const auto mpdu = queue->Peek({}))
         {
-            ForEachPacket(*mpdu, [&](const Packet& packet) { ledger.Found(packet); });
+            witness.ForEachPiece(*mpdu, [&](auto piece) { witness.Saw(piece, core::Sighting::Found); });
             queue->Remove(mpdu);
         }
     }
@@ -208,10 +202,7 @@ SwitchRadio(const Ptr<NetDevice>& device, bool isOn)
         isOn ? fast->SwitchOn() : fast->SwitchOff();
         return;
     }
-    const auto phy = DynamicCast<WifiNetDevice>(device)->GetPhy();
-    const double change = isOn ? MUTE_DB : -MUTE_DB;
-    phy->SetTxGain(phy->GetTxGain() + change);
-    phy->SetRxGain(phy->GetRxGain() + change);
+    SetMuted(*DynamicCast<WifiNetDevice>(device)->GetPhy(), !isOn);
 }
 
 } // namespace ns3::routemend

@@ -3,7 +3,7 @@
 #ifndef ROUTEMEND_RADIOS_H
 #define ROUTEMEND_RADIOS_H
 
-#include "routemend-ledger.h"
+#include "routemend-witness.h"
 #include "routemend-network.h"
 
 #include <functional>
@@ -24,7 +24,7 @@ void CountFrames(const Ptr<NetDevice>& device, run::Totals& totals);
 
 /// Tells the ledger what is left in the device's queue, and completes the count of frames and
 /// of airtime.
-void FinishRadio(const Ptr<NetDevice>& device, Ledger& ledger, run::Totals& totals);
+void FinishRadio(const Ptr<NetDevice>& device, const Witness& witness, run::Totals& totals);
 
 /// Returns a function that tells the seconds spent transmitting, and sensing others' frames.
 std::function<std::pair<double, double>()> MeasureAirtime(const Ptr<NetDevice>& device);

@@ -1,16 +1,13 @@
 #include "routemend-references.h"
 
 #include "routemend-datagram.h"
-#include "routemend-expose.h"
 #include "routemend-support.h"
 
 #include "ns3/aodv-helper.h"
-#include "ns3/aodv-routing-protocol.h"
+#include "ns3/aodv-packet.h"
 #include "ns3/dsdv-helper.h"
-#include "ns3/dsdv-routing-protocol.h"
 #include "ns3/dsr-helper.h"
 #include "ns3/dsr-main-helper.h"
-#include "ns3/dsr-routing.h"
 #include "ns3/olsr-helper.h"
 #include "ns3/udp-header.h"
 #include "ns3/udp-l4-protocol.h"
@@ -20,16 +17,6 @@
 
 namespace ns3::routemend
 {
-
-// The stock protocols do not show their buffers, and a packet in one must not be counted as lost.
-ROUTEMEND_EXPOSE(AodvQueue, aodv::RoutingProtocol, m_queue);
-ROUTEMEND_EXPOSE(AodvEntries, aodv::RequestQueue, m_queue);
-ROUTEMEND_EXPOSE(DsdvQueue, dsdv::RoutingProtocol, m_queue);
-ROUTEMEND_EXPOSE(DsdvEntries, dsdv::PacketQueue, m_queue);
-ROUTEMEND_EXPOSE(DsrSendBuffer, dsr::DsrRouting, m_sendBuffer);
-ROUTEMEND_EXPOSE(DsrMaintenance, dsr::DsrRouting, m_maintainBuffer);
-ROUTEMEND_EXPOSE(DsrMaintenanceEntries, dsr::DsrMaintainBuffer, m_maintainBuffer);
-ROUTEMEND_EXPOSE(DsrQueues, dsr::DsrRouting, m_priorityQueue);
 
 namespace
 {
@@ -153,36 +140,6 @@ MeasureOverhead(const Ptr<const Packet>& packet)
     default:
         return {};
     }
-}
-
-std::vector<Ptr<const Packet>>
-GetStockBuffers(const Ptr<Node>& node)
-{
-    std::vector<Ptr<const Packet>> packets;
-    auto collect = [&](const auto& entries) {
-        for (const auto& entry : entries)
-        {
-            packets.push_back(entry.GetPacket());
-        }
-    };
-    if (const auto aodv = node->GetObject<aodv::RoutingProtocol>())
-    {
-        collect((*aodv).*MemberOf(AodvQueue()).*MemberOf(AodvEntries()));
-    }
-    if (const auto dsdv = node->GetObject<dsdv::RoutingProtocol>())
-    {
-        collect((*dsdv).*MemberOf(DsdvQueue()).*MemberOf(DsdvEntries()));
-    }
-    if (const auto dsr = node->GetObject<dsr::DsrRouting>())
-    {
-        collect(((*dsr).*MemberOf(DsrSendBuffer())).GetBuffer());
-        collect((*dsr).*MemberOf(DsrMaintenance()).*MemberOf(DsrMaintenanceEntries()));
-        for (const auto& [priority, queue] : (*dsr).*MemberOf(DsrQueues()))
-        {
-            collect(queue->GetQueue());
-        }
-    }
-    return packets;
 }
 
 } // namespace ns3::routemend

@@ -7,7 +7,6 @@
 #include "ns3/packet.h"
 
 #include <string>
-#include <vector>
 
 namespace ns3::routemend
 {
@@ -29,9 +28,6 @@ struct Overhead
 
 /// For a packet that starts at its IP header.
 Overhead MeasureOverhead(const Ptr<const Packet>& packet);
-
-/// The packets that wait in the node's stock protocol.
-std::vector<Ptr<const Packet>> GetStockBuffers(const Ptr<Node>& node);
 
 } // namespace ns3::routemend
 

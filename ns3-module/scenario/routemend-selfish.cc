@@ -1,5 +1,7 @@
 #include "routemend-selfish.h"
 
+#include "routemend-support.h"
+
 #include "ns3/drop-tail-queue.h"
 #include "ns3/ipv4-queue-disc-item.h"
 #include "ns3/queue-disc.h"
@@ -13,24 +15,24 @@ namespace ns3::routemend
 namespace
 {
 
-bool
-CarriesTcp(const Ipv4QueueDiscItem& item)
+core::IpFields
+ReadFields(const Ipv4QueueDiscItem& item)
 {
-    uint8_t protocol = item.GetHeader().GetProtocol();
+    core::IpFields ip = ToFields(item.GetHeader());
     // A routing header, ours or that of ns-3's DSR, begins with the protocol after it.
-    if (protocol != TcpL4Protocol::PROT_NUMBER && protocol != UdpL4Protocol::PROT_NUMBER)
+    if (ip.protocol != TcpL4Protocol::PROT_NUMBER && ip.protocol != UdpL4Protocol::PROT_NUMBER)
     {
-        item.GetPacket()->CopyData(&protocol, 1);
+        item.GetPacket()->CopyData(&ip.protocol, 1);
     }
-    return protocol == TcpL4Protocol::PROT_NUMBER;
+    return ip;
 }
 
 class SelfishQueueDisc : public QueueDisc
 {
   public:
-    explicit SelfishQueueDisc(Ledger* ledger)
+    explicit SelfishQueueDisc(const Witness& witness)
         : QueueDisc(QueueDiscSizePolicy::NO_LIMITS),
-          m_ledger(ledger)
+          m_witness(witness)
     {
     }
 
@@ -38,13 +40,15 @@ class SelfishQueueDisc : public QueueDisc
     bool DoEnqueue(Ptr<QueueDiscItem> item) override
     {
         const auto ip = DynamicCast<Ipv4QueueDiscItem>(item);
-        if (!ip || !(m_ledger->IsData(*item->GetPacket()) || CarriesTcp(*ip)))
+        if (ip && m_witness.ledger.withholds(NowInNanoseconds(),
+                                             m_witness.node,
+                                             m_witness.Identify(ip->GetHeader(), *ip->GetPacket()),
+                                             ReadFields(*ip)))
         {
-            return GetInternalQueue(0)->Enqueue(item);
+            DropBeforeEnqueue(item, "selfish");
+            return false;
         }
-        DropBeforeEnqueue(item, Ledger::SELFISH);
-        m_ledger->Dropped(*item->GetPacket(), Ledger::SELFISH);
-        return false;
+        return GetInternalQueue(0)->Enqueue(item);
     }
 
     Ptr<QueueDiscItem> DoDequeue() override
@@ -62,20 +66,22 @@ class SelfishQueueDisc : public QueueDisc
     {
     }
 
-    Ledger* m_ledger;
+    Witness m_witness;
 };
 
 } // namespace
 
 void
-MakeSelfish(const Ptr<NetDevice>& device, Ledger& ledger)
+MakeSelfish(const Ptr<NetDevice>& device, core::Ledger& ledger)
 {
     const auto control = device->GetNode()->GetObject<TrafficControlLayer>();
     if (control->GetRootQueueDiscOnDevice(device))
     {
         control->DeleteRootQueueDiscOnDevice(device);
     }
-    control->SetRootQueueDiscOnDevice(device, CreateObject<SelfishQueueDisc>(&ledger));
+    const Witness witness{ledger, device->GetNode()->GetId()};
+    control->SetRootQueueDiscOnDevice(device, CreateObject<SelfishQueueDisc>(witness));
+    ledger.change_state(NowInNanoseconds(), witness.node, core::NodeState::Selfish);
 }
 
 } // namespace ns3::routemend

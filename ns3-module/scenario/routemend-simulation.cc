@@ -1,21 +1,19 @@
 #include "routemend-simulation.h"
 
 #include "routemend-batteries.h"
-#include "routemend-bypass.h"
+#include "routemend-netanim.h"
 #include "routemend-probes.h"
 #include "routemend-references.h"
 #include "routemend-selfish.h"
+#include "routemend-shortcuts.h"
 #include "routemend-support.h"
 #include "routemend-traffic.h"
 
-#include "ns3/animation-interface.h"
-#include "ns3/fatal-impl.h"
 #include "ns3/flow-monitor-helper.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/simulator.h"
 
-#include <cstdlib>
-#include <limits>
+#include <optional>
 
 namespace ns3::routemend::run
 {
@@ -38,35 +36,35 @@ OpenStream(uint64_t seed, uint64_t stream)
 }
 
 Totals
-Simulate(const Plan& plan, Observer& observer)
+Simulate(const Plan& plan, core::Ledger& ledger)
 {
-    Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
+    g_throwsErrors = true;
+    if (plan.takes_shortcuts)
+    {
+        UseQuickScheduler();
+    }
     RngSeedManager::SetSeed(NS3_SEED);
     RngSeedManager::SetRun(plan.seed);
     ApplyDefaults(plan);
     const Time end = Seconds(plan.end);
     const bool isStock = IsStockProtocol(std::string(plan.protocol));
-    const Ledger::Sink sink = [&](uint32_t node, const auto& event, const auto& fields) {
-        observer.trace(NowInNanoseconds(), node, event, fields);
-    };
 
     Totals totals{};
     const Network network = BuildNetwork(plan);
     totals.range = network.budget->range();
-    Ledger ledger(plan.trace ? sink : nullptr, isStock);
-    ledger.Begin(std::string(plan.protocol),
-                 " seed=" + std::to_string(plan.seed) + " range=" + std::to_string(totals.range) +
-                     " deadline=" + std::to_string(plan.deadline));
+    ledger.begin(NowInNanoseconds(), plan.protocol, plan.seed, totals.range, plan.deadline);
     for (const uint32_t node : plan.selfish)
     {
         MakeSelfish(network.devices.Get(node), ledger);
-        ledger.Trace(node, "fault", "kind=selfish");
     }
     Probes probes(network, ledger, totals, isStock);
-    std::for_each(network.devices.Begin(), network.devices.End(), BypassIdleQueueDisc);
+    if (plan.takes_shortcuts)
+    {
+        std::for_each(network.devices.Begin(), network.devices.End(), BypassIdleQueueDisc);
+    }
     // Before the traffic, so that a node that starts up can send in that instant.
     Power power(plan, network, ledger);
-    const Traffic traffic(plan, network, power, ledger, totals);
+    const Traffic traffic(plan, network, power, ledger);
     std::optional<Batteries> batteries;
     if (plan.energy.initial_joules > 0)
     {
@@ -79,25 +77,20 @@ Simulate(const Plan& plan, Observer& observer)
         flowMonitor.SetMonitorAttribute("MaxPerHopDelay", TimeValue(Seconds(60)));
         flowMonitor.Install(network.nodes);
     }
-    std::optional<AnimationInterface> animation;
-    if (!plan.netanim_file.empty())
-    {
-        animation.emplace(std::string(plan.netanim_file));
-        animation->SetMaxPktsPerTraceFile(std::numeric_limits<uint64_t>::max());
-        animation->SetStopTime(end);
-    }
+    const auto animation =
+        plan.netanim_file.empty() ? nullptr : StartAnimation(std::string(plan.netanim_file), end);
 
     for (int report = 1; report <= PROGRESS_REPORTS; ++report)
     {
         Simulator::Schedule(end / PROGRESS_REPORTS * report,
-                            [&] { observer.progress(1.0 / PROGRESS_REPORTS); });
+                            [&] { ledger.check(); report_progress(1.0 / PROGRESS_REPORTS); });
     }
     Simulator::Stop(end);
     Simulator::Run();
 
     if (plan.flow_monitor)
     {
-        observer.flow_monitor(flowMonitor.SerializeToXmlString(0, true, true));
+        totals.flow_monitor_xml = flowMonitor.SerializeToXmlString(0, true, true);
     }
     if (batteries)
     {
@@ -105,13 +98,6 @@ Simulate(const Plan& plan, Observer& observer)
     }
     probes.Finish();
     return totals;
-}
-
-void
-ExitWithoutTeardown(int32_t status)
-{
-    ns3::FatalImpl::FlushStreams();
-    std::_Exit(status);
 }
 
 } // namespace ns3::routemend::run

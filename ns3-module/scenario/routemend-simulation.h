@@ -3,6 +3,8 @@
 #ifndef ROUTEMEND_SIMULATION_H
 #define ROUTEMEND_SIMULATION_H
 
+#include "routemend-core/src/bridge/ledger.rs.h"
+
 #include "ns3/rng-stream.h"
 
 #include <cstdint>
@@ -11,7 +13,6 @@
 namespace ns3::routemend::run
 {
 
-struct Observer;
 struct Plan;
 struct Totals;
 
@@ -19,10 +20,7 @@ struct Totals;
 std::unique_ptr<RngStream> OpenStream(uint64_t seed, uint64_t stream);
 
 /// Builds the network, runs it and measures it. A process can do this once.
-Totals Simulate(const Plan& plan, Observer& observer);
-
-/// Flushes the captures and ends the process. ns-3's DSR aborts when it is torn down.
-void ExitWithoutTeardown(int32_t status);
+Totals Simulate(const Plan& plan, core::Ledger& ledger);
 
 } // namespace ns3::routemend::run
 

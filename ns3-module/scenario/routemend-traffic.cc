@@ -8,9 +8,6 @@
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
-#include <cmath>
-#include <sstream>
-
 namespace ns3::routemend
 {
 
@@ -26,19 +23,16 @@ constexpr uint16_t FIRST_TCP_PORT = 10'000;
 Traffic::Traffic(const run::Plan& plan,
                  const Network& network,
                  const Power& power,
-                 Ledger& ledger,
-                 run::Totals& totals)
+                 core::Ledger& ledger)
     : m_network(network),
       m_power(power),
-      m_ledger(ledger),
-      m_totals(totals)
+      m_ledger(ledger)
 {
     for (const run::FlowPlan& flow : plan.flows)
     {
         const size_t index = m_flows.size();
         const bool isTcp = flow.kind == run::FlowKind::Tcp;
         m_flows.push_back({flow});
-        totals.flows.push_back({});
         isTcp ? Listen(index) : StartUdp(index);
         if (flow.kind != run::FlowKind::Echo)
         {
@@ -61,8 +55,9 @@ Traffic::StartUdp(size_t index)
                                                UdpSocketFactory::GetTypeId());
         sink->Bind(InetSocketAddress(Ipv4Address::GetAny(), DISCARD_PORT));
         sink->SetRecvCallback(MakeCallback(&Traffic::Receive, this));
-        On<Ptr<const Packet>>(sink, "Drop", [this](const auto& packet) {
-            m_ledger.Dropped(*packet, "socket_full");
+        const Witness witness{m_ledger, flow.plan.destination};
+        On<Ptr<const Packet>>(sink, "Drop", [witness](const auto& packet) {
+            witness.SawDropped({packet->GetUid(), 0}, core::Mishap::SocketFull);
         });
     }
     flow.socket =
@@ -104,18 +99,15 @@ Traffic::SendDatagram(size_t index, uint32_t bytes)
 {
     const Flow& flow = m_flows[index];
     const auto packet = Create<Packet>(bytes);
-    ++m_totals.flows[index].sent;
-    if (m_ledger.IsTracing() && m_totals.flows[index].sent == 1)
-    {
-        std::ostringstream fields;
-        fields << "flow=" << index << " src=" << m_network.interfaces.GetAddress(flow.plan.source)
-               << " dst=" << m_network.interfaces.GetAddress(flow.plan.destination);
-        m_ledger.Trace(flow.plan.source, "flow", fields.str());
-    }
-    m_ledger.Sent(*packet, index, flow.plan.source);
+    m_ledger.send(NowInNanoseconds(),
+                  flow.plan.source,
+                  packet->GetUid(),
+                  index,
+                  m_network.interfaces.GetAddress(flow.plan.source).Get(),
+                  m_network.interfaces.GetAddress(flow.plan.destination).Get());
     if (m_power.IsAbsent(flow.plan.source) || flow.socket->Send(packet) < 0)
     {
-        m_ledger.Dropped(*packet, "no_route");
+        Witness{m_ledger, flow.plan.source}.SawDropped({packet->GetUid(), 0}, core::Mishap::NoRoute);
     }
 }
 
@@ -140,7 +132,7 @@ Traffic::Listen(size_t index)
     const auto count = [this, index](const Ptr<Socket>& socket) {
         while (const auto packet = socket->Recv())
         {
-            m_totals.flows[index].bytes += packet->GetSize();
+            m_ledger.stream(index, packet->GetSize());
         }
     };
     const auto listener = MakeTcpSocket(index, m_flows[index].plan.destination);
@@ -191,32 +183,14 @@ Traffic::Connect(size_t index)
 }
 
 void
-Traffic::Count(const Ledger::Delivery& delivery, uint32_t bytes)
-{
-    const double delay = delivery.delay.GetSeconds();
-    auto& flow = m_totals.flows[delivery.flow];
-    ++flow.delivered;
-    flow.bytes += bytes;
-    flow.delay_sum += delay;
-    m_totals.delays.push_back(static_cast<float>(delay));
-    m_totals.jitter_sum +=
-        std::abs(delay - std::exchange(m_flows[delivery.flow].lastDelay, delay).value_or(delay));
-    m_totals.hop_sum += delivery.hops;
-}
-
-void
 Traffic::Receive(Ptr<Socket> socket)
 {
     while (const auto packet = socket->Recv())
     {
-        const auto delivery = m_ledger.Delivered(*packet, socket->GetNode()->GetId());
-        if (!delivery)
-        {
-            ++m_totals.duplicates;
-            continue;
-        }
-        Count(*delivery, packet->GetSize());
-        if (const size_t echo = m_flows[delivery->flow].plan.echo)
+        const uint32_t node = socket->GetNode()->GetId();
+        const int64_t flow =
+            m_ledger.deliver(NowInNanoseconds(), node, packet->GetUid(), packet->GetSize());
+        if (const size_t echo = flow >= 0 ? m_flows[flow].plan.echo : 0)
         {
             // The router is still in the middle of delivering.
             Simulator::ScheduleNow(&Traffic::SendDatagram, this, echo, packet->GetSize());

@@ -8,8 +8,6 @@
 #include "ns3/random-variable-stream.h"
 #include "ns3/socket.h"
 
-#include <optional>
-
 namespace ns3::routemend
 {
 
@@ -17,12 +15,11 @@ namespace ns3::routemend
 class Traffic
 {
   public:
-    /// Adds the plan's flows to the totals, and schedules them.
+    /// Schedules the plan's flows.
     Traffic(const run::Plan& plan,
             const Network& network,
             const Power& power,
-            Ledger& ledger,
-            run::Totals& totals);
+            core::Ledger& ledger);
 
   private:
     struct Flow
@@ -32,13 +29,11 @@ class Traffic
         /// Null unless the gaps between its packets vary.
         Ptr<UniformRandomVariable> gaps{nullptr};
         uint64_t messages{0};
-        std::optional<double> lastDelay{};
     };
 
     void StartUdp(size_t index);
     void Send(size_t index);
     void SendDatagram(size_t index, uint32_t bytes);
-    void Count(const Ledger::Delivery& delivery, uint32_t bytes);
     void Receive(Ptr<Socket> socket);
 
     void Listen(size_t index);
@@ -47,8 +42,7 @@ class Traffic
 
     const Network& m_network;
     const Power& m_power;
-    Ledger& m_ledger;
-    run::Totals& m_totals;
+    core::Ledger& m_ledger;
     std::vector<Flow> m_flows;
     std::set<uint32_t> m_sinks;
 };

@@ -42,10 +42,7 @@ struct ScriptWifi
     {
         const RoutemendFastRadioHelper fast;
         auto devices = isFast ? fast.Install(wifi, phy, mac, nodes) : wifi.Install(phy, mac, nodes);
-        for (uint32_t at = 0; !isFast && at < devices.GetN(); ++at)
-        {
-            compat::AllowHighRateDsss(DynamicCast<WifiNetDevice>(devices.Get(at))->GetPhy());
-        }
+        RoutemendHelper::ApplyWorkarounds(devices);
         wifi.AssignStreams(devices, 1000);
         fast.AssignStreams(devices, 1000);
         return devices;

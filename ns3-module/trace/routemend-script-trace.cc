@@ -11,9 +11,7 @@
 #include "ns3/udp-l4-protocol.h"
 
 #include <array>
-#include <fstream>
 #include <memory>
-#include <sstream>
 
 namespace ns3::routemend
 {
@@ -64,7 +62,7 @@ class TraceTag : public Tag
 
 /// The newest, since an application may send on what it received. 0 if it has none.
 uint64_t
-KeyOf(const Packet& packet)
+GetTagOf(const Packet& packet)
 {
     uint64_t newest = 0;
     for (auto tags = packet.GetByteTagIterator(); tags.HasNext();)
@@ -103,132 +101,55 @@ NameProtocol(const Ptr<Node>& node)
     return routing->GetInstanceTypeId().GetName();
 }
 
-class ScriptTrace
+void
+WatchSockets(const Ptr<Ipv4L3Protocol>& ip, const Witness& witness)
 {
-  public:
-    ScriptTrace(const std::string& file, NodeContainer nodes)
-        : m_name(file),
-          m_file(file),
-          m_nodes(std::move(nodes))
-    {
-        CheckFile();
-    }
-
-    void Begin()
-    {
-        bool hasOtherRouting = false;
-        std::for_each(m_nodes.Begin(), m_nodes.End(), [&](const Ptr<Node>& node) {
-            NS_ABORT_MSG_UNLESS(node->GetObject<Ipv4L3Protocol>(),
-                                "routemend: EnableTrace: node " << node->GetId()
-                                                                << " has no internet stack");
-            hasOtherRouting = hasOtherRouting || !node->GetObject<RoutingProtocol>();
-        });
-        Ledger& ledger =
-            m_ledger.emplace([this](auto&&... line) { Write(line...); }, hasOtherRouting, KeyOf);
-        ledger.Begin(NameProtocol(m_nodes.Get(0)),
-                     " seed=" + std::to_string(RngSeedManager::GetRun()));
-        std::for_each(m_nodes.Begin(), m_nodes.End(), [&](const Ptr<Node>& node) {
-            WatchNode(node, ledger);
-            WatchEnds(node, ledger);
-        });
-    }
-
-    void End()
-    {
-        if (m_ledger)
-        {
-            m_ledger->PresumeFound();
-            m_ledger->Close();
-        }
-        m_file.close();
-        CheckFile();
-    }
-
-  private:
-    void CheckFile() const
-    {
-        NS_ABORT_MSG_IF(m_file.fail(), "routemend: EnableTrace cannot write " << m_name);
-    }
-
-    void Write(uint32_t node, const std::string& event, const std::string& fields)
-    {
-        m_file << FormatSeconds(Now()) << ' ' << node << ' ' << event << ' ' << fields << '\n';
-    }
-
-    void WatchEnds(const Ptr<Node>& node, Ledger& ledger)
-    {
-        const auto ip = node->GetObject<Ipv4L3Protocol>();
-        const uint32_t id = node->GetId();
-        for (uint32_t interface = 1; interface < ip->GetNInterfaces(); ++interface)
-        {
-            for (uint32_t index = 0; index < ip->GetNAddresses(interface); ++index)
+    On<const Ipv4Header&, Ptr<const Packet>, uint32_t>(
+        ip,
+        "SendOutgoing",
+        [witness](const auto& header, const auto& packet, auto /*interface*/) {
+            // Shared by all traces of a script, so that no two take each other's packets.
+            static uint64_t lastKey = 0;
+            TraceTag tag;
+            tag.key = ++lastKey;
+            std::array<uint8_t, 4> start{};
+            packet->CopyData(start.data(), start.size());
+            const std::array ports{static_cast<uint16_t>(start[0] << 8 | start[1]),
+                                   static_cast<uint16_t>(start[2] << 8 | start[3])};
+            const auto& [ledger, node, keyOf] = witness;
+            if (ledger.send_from_socket(NowInNanoseconds(), node, tag.key, ToFields(header), ports))
             {
-                m_owners[ip->GetAddress(interface, index).GetLocal()] = id;
+                packet->AddByteTag(tag);
             }
-        }
-        On<const Ipv4Header&, Ptr<const Packet>, uint32_t>(
-            ip,
-            "SendOutgoing",
-            [this, id, &ledger](const auto& header, const auto& packet, auto /*interface*/) {
-                OnSend(ledger, id, header, *packet);
-            });
-        On<const Ipv4Header&, Ptr<const Packet>, uint32_t>(
-            ip,
-            "LocalDeliver",
-            [id, &ledger](const auto& header, const auto& packet, auto /*interface*/) {
-                if (HasPorts(header))
-                {
-                    ledger.Delivered(*packet, id);
-                }
-            });
-    }
+        });
+    On<const Ipv4Header&, Ptr<const Packet>, uint32_t>(
+        ip,
+        "LocalDeliver",
+        [witness](const auto& header, const auto& packet, auto /*interface*/) {
+            if (HasPorts(header))
+            {
+                const uint64_t key = GetTagOf(*packet);
+                witness.ledger.deliver(NowInNanoseconds(), witness.node, key, packet->GetSize());
+            }
+        });
+}
 
-    void OnSend(Ledger& ledger, uint32_t node, const Ipv4Header& header, const Packet& packet)
-    {
-        static const std::map<int, std::string> routingPorts{{269, "dsdv"},
-                                                             {654, "aodv"},
-                                                             {698, "olsr"}};
-        std::array<uint8_t, 4> ports{};
-        if (!HasPorts(header) || packet.CopyData(ports.data(), ports.size()) < ports.size())
-        {
-            return;
-        }
-        const int from = ports[0] << 8 | ports[1];
-        const int to = ports[2] << 8 | ports[3];
-        const bool isUdp = header.GetProtocol() == UdpL4Protocol::PROT_NUMBER;
-        if (const auto routing = routingPorts.find(to); isUdp && routing != routingPorts.end())
-        {
-            ledger.Trace(node, "control", "type=" + routing->second);
-            return;
-        }
-        if (m_owners.count(header.GetDestination()) == 0)
-        {
-            return;
-        }
-        std::ostringstream ends;
-        ends << "src=" << header.GetSource() << " dst=" << header.GetDestination()
-             << " transport=" << (isUdp ? "udp" : "tcp") << " sport=" << from << " dport=" << to;
-        const auto [flow, isNew] = m_flows.emplace(ends.str(), m_flows.size());
-        if (isNew)
-        {
-            ledger.Trace(node, "flow", "flow=" + std::to_string(flow->second) + " " + flow->first);
-        }
-        // Shared by all traces of a script, so that no two take each other's packets.
-        static uint64_t lastKey = 0;
-        TraceTag tag;
-        tag.key = ++lastKey;
-        packet.AddByteTag(tag);
-        ledger.Sent(packet, flow->second, node);
-    }
-
-    std::string m_name;
-    std::ofstream m_file;
-    NodeContainer m_nodes;
-    std::optional<Ledger> m_ledger;
-    std::map<Ipv4Address, uint32_t> m_owners;
-    /// By their fields in the trace.
-    std::map<std::string, size_t> m_flows;
-};
+void
+BeginTrace(core::Ledger* ledger, const NodeContainer& nodes)
+{
+    std::for_each(nodes.Begin(), nodes.End(), [](const Ptr<Node>& node) {
+        NS_ABORT_MSG_UNLESS(node->GetObject<Ipv4L3Protocol>(),
+                            "routemend: EnableTrace: node " << node->GetId()
+                                                            << " has no internet stack");
+    });
+    const std::string protocol = NameProtocol(nodes.Get(0));
+    ledger->begin(NowInNanoseconds(), protocol, RngSeedManager::GetRun(), NAN, NAN);
+    std::for_each(nodes.Begin(), nodes.End(), [&](const Ptr<Node>& node) {
+        const Witness witness{*ledger, node->GetId(), GetTagOf};
+        WatchNode(witness, !node->GetObject<RoutingProtocol>());
+        WatchSockets(node->GetObject<Ipv4L3Protocol>(), witness);
+    });
+}
 
 } // namespace
 
@@ -236,10 +157,14 @@ void
 TraceScript(const std::string& file, const NodeContainer& nodes)
 {
     NS_ABORT_MSG_IF(nodes.GetN() == 0, "routemend: EnableTrace was given no nodes");
-    const auto trace = std::make_shared<ScriptTrace>(file, nodes);
+    NS_ABORT_MSG_IF(file.empty(), "routemend: EnableTrace was given no file");
+    const auto ledger = std::make_shared<rust::Box<core::Ledger>>(
+        OrAbort([&] { return core::open_ledger(file); }));
     // By then the script has given the nodes their stacks, addresses and movement.
-    Simulator::ScheduleNow(&ScriptTrace::Begin, trace.get());
-    Simulator::ScheduleDestroy([trace] { trace->End(); });
+    Simulator::ScheduleNow(&BeginTrace, &**ledger, nodes);
+    // By then the nodes are gone, and their queues with them.
+    Simulator::ScheduleDestroy(
+        [ledger] { OrAbort([&] { (*ledger)->close(NowInNanoseconds(), false); }); });
 }
 
 } // namespace ns3::routemend

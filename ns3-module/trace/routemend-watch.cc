@@ -2,6 +2,7 @@
 
 #include "routemend-fast-net-device.h"
 #include "routemend-link-monitor.h"
+#include "routemend-node-handlers.h"
 #include "routemend-queue-discs.h"
 #include "routemend-routing-protocol.h"
 #include "routemend-support.h"
@@ -11,252 +12,224 @@
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/mobility-model.h"
+#include "ns3/node-list.h"
 #include "ns3/queue-disc.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
 
-#include <array>
-#include <sstream>
-
 namespace ns3::routemend
 {
+
+using core::Mishap;
+using core::Sighting;
 
 namespace
 {
 
 constexpr uint32_t LOOPBACK = 0;
 
-const char*
-NameOf(Ipv4L3Protocol::DropReason reason)
+Mishap
+ToMishap(Ipv4L3Protocol::DropReason reason)
 {
     switch (reason)
     {
     case Ipv4L3Protocol::DROP_TTL_EXPIRED:
-        return "ttl_expired";
+        return Mishap::TtlExpired;
     case Ipv4L3Protocol::DROP_INTERFACE_DOWN:
-        return "interface_down";
+        return Mishap::InterfaceDown;
     case Ipv4L3Protocol::DROP_FRAGMENT_TIMEOUT:
-        return "fragment_timeout";
+        return Mishap::FragmentTimeout;
     default:
-        return "no_route";
+        return Mishap::NoRoute;
     }
 }
 
-/// Up to the TTL. Parsing each packet's header would show in a run's time.
-std::array<uint8_t, 9>
-ReadIpStart(const Packet& packet)
-{
-    std::array<uint8_t, 9> bytes{};
-    packet.CopyData(bytes.data(), bytes.size());
-    return bytes;
-}
-
-bool
-IsFragment(const Packet& packet)
-{
-    const auto bytes = ReadIpStart(packet);
-    return (bytes[6] & 0x3f) != 0 || bytes[7] != 0;
-}
-
-const char*
-NameOf(WifiMacDropReason reason)
+Mishap
+ToMishap(WifiMacDropReason reason)
 {
     switch (reason)
     {
     case WIFI_MAC_DROP_REACHED_RETRY_LIMIT:
-        return "mac_retry_limit";
+        return Mishap::MacRetryLimit;
     case WIFI_MAC_DROP_FAILED_ENQUEUE:
-        return "mac_queue_full";
+        return Mishap::MacQueueFull;
     default:
-        return "mac_queue_expired";
+        return Mishap::MacQueueExpired;
     }
 }
 
 void
-WatchIp(const Ptr<Node>& node, Ledger& ledger)
+WatchIp(const Ptr<Ipv4L3Protocol>& ip, const Witness& witness)
 {
-    const uint32_t id = node->GetId();
-    const auto ip = node->GetObject<Ipv4L3Protocol>();
     On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(
         ip,
         "Tx",
-        [&ledger, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
+        [witness](const auto& packet, const auto& /*ip*/, uint32_t interface) {
             if (interface != LOOPBACK)
             {
-                ledger.Transmitted(*packet, id, IsFragment(*packet));
-            }
-        });
-    On<Ptr<const Packet>, Ptr<Ipv4>, uint32_t>(
-        ip,
-        "Rx",
-        [&ledger, id](const auto& packet, const auto& /*ip*/, uint32_t interface) {
-            if (interface != LOOPBACK)
-            {
-                ledger.Arrived(*packet, id, ReadIpStart(*packet).back());
+                witness.Saw(witness.Identify(*packet), Sighting::Transmitted);
             }
         });
     On<const Ipv4Header&, Ptr<const Packet>, Ipv4L3Protocol::DropReason, Ptr<Ipv4>, uint32_t>(
         ip,
         "Drop",
-        [&ledger](const auto& /*header*/,
-                  const auto& packet,
-                  auto reason,
-                  const auto& /*ip*/,
-                  auto /*interface*/) { ledger.Dropped(*packet, NameOf(reason)); });
-    auto onArpDrop = [&ledger](const auto& packet) { ledger.Dropped(*packet, "arp"); };
-    On<Ptr<const Packet>>(node->GetObject<ArpL3Protocol>(), "Drop", onArpDrop);
-    for (uint32_t interface = 0; interface < ip->GetNInterfaces(); ++interface)
-    {
-        if (const auto cache = ip->GetInterface(interface)->GetArpCache())
-        {
-            On<Ptr<const Packet>>(cache, "Drop", onArpDrop);
-        }
-    }
+        [witness](const auto& header, const auto& packet, auto reason, const auto&... /*where*/) {
+            witness.SawDropped(witness.Identify(header, *packet), ToMishap(reason));
+        });
+    On<Ptr<const Packet>>(ip->GetObject<ArpL3Protocol>(), "Drop", [witness](const auto& packet) {
+        witness.SawDropped(witness.Identify(*packet), Mishap::Arp);
+    });
 }
 
 void
-WatchRadio(const Ptr<NetDevice>& device, Ledger& ledger)
+WatchWifi(const Ptr<WifiMac>& mac, const Witness& witness)
 {
-    const uint32_t node = device->GetNode()->GetId();
-    if (DynamicCast<FastNetDevice>(device))
-    {
-        using Outgoing = FastNetDevice::Outgoing;
-        On<const Outgoing&, const std::string&>(
-            device,
-            "Drop",
-            [&ledger](const auto& outgoing, const auto& reason) {
-                ledger.DroppedByMac(*outgoing.packet, reason, outgoing.to);
-            });
-        On<const Outgoing&>(device, "Acked", [&ledger, node](const auto& outgoing) {
-            ledger.Acknowledged(*outgoing.packet, node);
-        });
-    }
-    const auto wifi = DynamicCast<WifiNetDevice>(device);
-    if (!wifi || wifi->GetNRemoteStationManagers() == 0)
-    {
-        return;
-    }
-    On<Ptr<const Packet>>(wifi->GetMac(), "MacTx", [&ledger](const auto& packet) {
-        ledger.Offered(*packet, false);
+    const auto see = [witness](const WifiMpdu& mpdu, Sighting sighting) {
+        witness.ForEachPiece(mpdu, [&](auto piece) { witness.Saw(piece, sighting); });
+    };
+    // A full queue may refuse a packet without a word, and a management frame may push one out.
+    On<Ptr<const Packet>>(mac, "MacTx", [witness](const auto& packet) {
+        witness.Saw(witness.Identify(*packet, Witness::LLC_BYTES), Sighting::AtRisk);
     });
-    for (const auto& queue : ListQueues(*wifi->GetMac()))
+    for (const auto& queue : ListQueues(*mac))
     {
-        On<Ptr<const WifiMpdu>>(queue, "Enqueue", [&ledger](const auto& mpdu) {
-            ledger.Offered(*mpdu->GetPacket(), true);
+        On<Ptr<const WifiMpdu>>(queue, "Enqueue", [see](const auto& mpdu) {
+            see(*mpdu, Sighting::Queued);
         });
-        // As silently, a management frame pushes data out of a full queue.
-        On<Ptr<const WifiMpdu>>(
-            queue,
-            "Dequeue",
-            [&ledger, own = PeekPointer(queue)](const auto& mpdu) {
-                if (own->QueueBase::GetNPackets() + 1 >= own->GetMaxSize().GetValue())
-                {
-                    ForEachPacket(*mpdu,
-                                  [&](const Packet& packet) { ledger.Offered(packet, false); });
-                }
-            });
+        On<Ptr<const WifiMpdu>>(queue, "Dequeue", [see, own = PeekPointer(queue)](const auto& mpdu) {
+            if (own->QueueBase::GetNPackets() + 1 >= own->GetMaxSize().GetValue())
+            {
+                see(*mpdu, Sighting::AtRisk);
+            }
+        });
     }
+    On<Ptr<const WifiMpdu>>(mac, "AckedMpdu", [see](const auto& mpdu) {
+        see(*mpdu, Sighting::Acknowledged);
+    });
     On<WifiMacDropReason, Ptr<const WifiMpdu>>(
-        wifi->GetMac(),
+        mac,
         "DroppedMpdu",
-        [&ledger](auto reason, const auto& mpdu) {
-            ForEachPacket(*mpdu, [&](const Packet& packet) {
-                ledger.DroppedByMac(packet, NameOf(reason), mpdu->GetHeader().GetAddr1());
+        [witness](auto reason, const auto& mpdu) {
+            witness.ForEachPiece(*mpdu, [&](auto piece) {
+                witness.SawDropped(piece, ToMishap(reason), ToLink(mpdu->GetHeader().GetAddr1()));
             });
         });
-    On<Ptr<const WifiMpdu>>(wifi->GetMac(), "AckedMpdu", [&ledger, node](const auto& mpdu) {
-        ForEachPacket(*mpdu, [&](const Packet& packet) { ledger.Acknowledged(packet, node); });
-    });
 }
 
 void
-WatchRouter(const Ptr<RoutingProtocol>& router, uint32_t node, Ledger& ledger)
+WatchFastRadio(const Ptr<FastNetDevice>& device, const Witness& witness)
+{
+    using Outgoing = FastNetDevice::Outgoing;
+    On<const Outgoing&>(device, "Acked", [witness](const auto& outgoing) {
+        witness.Saw(witness.Identify(*outgoing.packet), Sighting::Acknowledged);
+    });
+    On<const Outgoing&, const std::string&>(
+        device,
+        "Drop",
+        [witness](const auto& outgoing, const auto& reason) {
+            const auto piece = witness.Identify(*outgoing.packet);
+            const uint64_t receiver = ToLink(outgoing.to);
+            witness.ledger.dropped_as(NowInNanoseconds(), witness.node, piece, reason, receiver);
+        });
+}
+
+void
+WatchInterface(const Ipv4Interface& interface, const Witness& witness)
+{
+    const auto device = interface.GetDevice();
+    RegisterFirstHandler(
+        device,
+        Ipv4L3Protocol::PROT_NUMBER,
+        Node::ProtocolHandler([witness](const auto& /*device*/,
+                                        const auto& packet,
+                                        auto /*protocol*/,
+                                        const auto& from,
+                                        const auto&... /*to*/) { witness.SawArrive(*packet, from); }));
+    if (const auto cache = interface.GetArpCache())
+    {
+        On<Ptr<const Packet>>(cache, "Drop", [witness](const auto& packet) {
+            witness.SawDropped(witness.Identify(*packet), Mishap::Arp);
+        });
+    }
+    for (const auto& queue : ListQueueDiscs(device))
+    {
+        On<Ptr<const QueueDiscItem>>(queue, "Drop", [witness](const auto& item) {
+            if (const auto packet = GetIpPacket(*item))
+            {
+                witness.SawDropped(witness.Identify(*packet), Mishap::QueueDisc);
+            }
+        });
+    }
+    if (const auto fast = DynamicCast<FastNetDevice>(device))
+    {
+        WatchFastRadio(fast, witness);
+    }
+    if (const auto wifi = DynamicCast<WifiNetDevice>(device);
+        wifi && wifi->GetNRemoteStationManagers() > 0)
+    {
+        WatchWifi(wifi->GetMac(), witness);
+    }
+}
+
+void
+WatchRouter(const Ptr<RoutingProtocol>& router, const Witness& witness)
 {
     On<Ptr<const Packet>, const Ipv4Header&, const std::string&>(
         router,
         "Drop",
-        [&ledger](const auto& packet, const auto& /*header*/, const auto& reason) {
-            ledger.Dropped(*packet, reason);
+        [witness](const auto& packet, const auto& header, const auto& reason) {
+            const auto piece = witness.Identify(header, *packet);
+            witness.ledger.dropped_as(NowInNanoseconds(), witness.node, piece, reason, 0);
         });
-    if (ledger.IsTracing())
+    if (witness.ledger.is_tracing())
     {
-        On<const std::string&, const std::string&, Ptr<const Packet>>(
+        On<const core::HostedRouter*, const Packet*>(
             router,
-            "PacketEvent",
-            [&ledger, node](const auto& event, const auto& fields, const auto& packet) {
-                ledger.Trace(node, event, fields, PeekPointer(packet));
+            "Action",
+            [witness](const auto* hosted, const auto* packet) {
+                const uint64_t key = packet != nullptr ? witness.keyOf(*packet) : 0;
+                witness.ledger.router_output(NowInNanoseconds(), witness.node, *hosted, key);
             });
-    }
-}
-
-std::string
-DescribeCourse(const MobilityModel& model)
-{
-    const Vector at = model.GetPosition();
-    const Vector velocity = model.GetVelocity();
-    using std::to_string;
-    const bool isFlat = at.z == 0 && velocity.z == 0;
-    return "x=" + to_string(at.x) + " y=" + to_string(at.y) + " vx=" + to_string(velocity.x) +
-           " vy=" + to_string(velocity.y) +
-           (isFlat ? "" : " z=" + to_string(at.z) + " vz=" + to_string(velocity.z));
-}
-
-/// Its addresses and its place, and then each change of course.
-void
-TraceNode(const Ptr<Node>& node, Ledger& ledger)
-{
-    const auto ip = node->GetObject<Ipv4>();
-    std::ostringstream fields;
-    fields << "addresses=";
-    const char* separator = "";
-    for (uint32_t interface = LOOPBACK + 1; interface < ip->GetNInterfaces(); ++interface)
-    {
-        for (uint32_t index = 0; index < ip->GetNAddresses(interface); ++index)
-        {
-            fields << std::exchange(separator, ",") << ip->GetAddress(interface, index).GetLocal();
-        }
-    }
-    const auto mobility = node->GetObject<MobilityModel>();
-    ledger.Trace(node->GetId(),
-                 "node",
-                 fields.str() + (mobility ? " " + DescribeCourse(*mobility) : ""));
-    if (mobility)
-    {
-        On<Ptr<const MobilityModel>>(mobility,
-                                     "CourseChange",
-                                     [&ledger, id = node->GetId()](const auto& model) {
-                                         ledger.Trace(id, "move", DescribeCourse(*model));
-                                     });
     }
 }
 
 } // namespace
 
 void
-WatchNode(const Ptr<Node>& node, Ledger& ledger)
+WatchNode(const Witness& witness, bool isSilent)
 {
-    WatchIp(node, ledger);
-    for (uint32_t index = 0; index < node->GetNDevices(); ++index)
+    const auto node = NodeList::GetNode(witness.node);
+    const auto ip = node->GetObject<Ipv4L3Protocol>();
+    core::NodeInfo info{{}, {}, isSilent, false, {}, {}};
+    WatchIp(ip, witness);
+    for (uint32_t index = LOOPBACK + 1; index < ip->GetNInterfaces(); ++index)
     {
-        const auto device = node->GetDevice(index);
-        ledger.Introduce(node->GetId(), device->GetAddress());
-        for (const auto& queue : ListQueueDiscs(device))
+        const Ipv4Interface& interface = *ip->GetInterface(index);
+        WatchInterface(interface, witness);
+        info.links.push_back(ToLink(interface.GetDevice()->GetAddress()));
+        for (uint32_t at = 0; at < interface.GetNAddresses(); ++at)
         {
-            On<Ptr<const QueueDiscItem>>(queue, "Drop", [&ledger](const auto& item) {
-                ledger.Dropped(*item->GetPacket(), "queue_disc");
-            });
+            info.addresses.push_back(interface.GetAddress(at).GetLocal().Get());
         }
-        WatchRadio(device, ledger);
     }
     if (const auto router = node->GetObject<RoutingProtocol>())
     {
-        WatchRouter(router, node->GetId(), ledger);
+        WatchRouter(router, witness);
     }
-    if (ledger.IsTracing())
+    if (const auto mobility = node->GetObject<MobilityModel>();
+        mobility && witness.ledger.is_tracing())
     {
-        TraceNode(node, ledger);
+        info.has_place = true;
+        info.place = ToArray(mobility->GetPosition());
+        info.velocity = ToArray(mobility->GetVelocity());
+        On<Ptr<const MobilityModel>>(mobility, "CourseChange", [witness](const auto& model) {
+            const auto place = ToArray(model->GetPosition());
+            const auto velocity = ToArray(model->GetVelocity());
+            witness.ledger.change_course(NowInNanoseconds(), witness.node, place, velocity);
+        });
     }
+    witness.ledger.add_node(NowInNanoseconds(), witness.node, info);
 }
 
 } // namespace ns3::routemend

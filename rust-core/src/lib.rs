@@ -5,6 +5,8 @@
 #![deny(unsafe_code)]
 
 mod bridge;
+#[doc(hidden)]
+pub mod ledger;
 pub mod link;
 pub mod maintenance;
 #[cfg(test)]
@@ -17,6 +19,12 @@ pub mod register;
 pub mod router;
 pub mod suggest;
 pub mod testing;
+#[doc(hidden)]
+pub mod trace;
+
+// These, `ledger` and `trace` are for routemend-lab, and are no part of the released interface.
+#[doc(hidden)]
+pub use bridge::{HostedLedger, open_ledger};
 
 /// A moment, as the time since the host's clock started.
 pub type Time = std::time::Duration;

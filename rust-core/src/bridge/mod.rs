@@ -7,11 +7,15 @@ mod catalogue;
 mod channel;
 mod channel_setup;
 mod hosted;
+mod hosted_ledger;
 mod ip;
+mod ledger;
 mod radio;
 mod router;
 mod silences;
 mod tape;
+
+pub use hosted_ledger::{HostedLedger, open_ledger};
 
 use crate::Time;
 

@@ -133,6 +133,13 @@ pub mod ffi {
         ttl: u8,
     }
 
+    /// For the trace source `Event`. Both are empty for an action that has no line in the trace.
+    #[derive(Default)]
+    struct EventText {
+        event: String,
+        fields: String,
+    }
+
     struct MessageCount {
         name: String,
         discovery: bool,
@@ -231,8 +238,7 @@ pub mod ffi {
         fn action_bytes(&self) -> &[u8];
         /// The message's type, or the reason for a drop.
         fn action_name(&self) -> &str;
-        /// The event and its fields, separated by a space; empty if the action has no line.
-        fn action_trace(&self) -> String;
+        fn action_trace(&self) -> EventText;
         /// Negative if there is none.
         fn deadline(&self) -> i64;
 

@@ -4,7 +4,7 @@ use super::HostedRouter;
 use crate::bridge::router::ffi::{self, ActionKind};
 use crate::bridge::{nanoseconds, time};
 use crate::parts::Label;
-use crate::router::{DropReason, Event, Facts, Neighbour, Output, Recipient, RouteInfo};
+use crate::router::{DropReason, Event, Facts, Neighbour, Output, Recipient, RouteInfo, Router};
 
 impl ffi::Action {
     fn new(kind: ActionKind) -> Self {
@@ -80,6 +80,10 @@ impl HostedRouter {
         }
     }
 
+    pub fn last_polled(&self) -> Option<(&Router, &Output)> {
+        Some((&self.router, self.current.as_ref()?))
+    }
+
     pub fn action_bytes(&self) -> &[u8] {
         match &self.current {
             Some(Output::Forward(packet, _)) => &packet.header,
@@ -96,9 +100,10 @@ impl HostedRouter {
         }
     }
 
-    pub fn action_trace(&self) -> String {
+    pub fn action_trace(&self) -> ffi::EventText {
         let line = self.current.as_ref().and_then(|output| self.router.trace_line(output));
-        line.map(|line| format!("{} {}", line.event, line.fields)).unwrap_or_default()
+        line.map(|line| ffi::EventText { event: line.event.to_owned(), fields: line.fields })
+            .unwrap_or_default()
     }
 
     pub fn deadline(&self) -> i64 {

@@ -1,0 +1,64 @@
+//! Whether a result's figures agree with one another.
+
+use super::{FlowOutcome, RunResult};
+
+/// Room for a tool that has rewritten the numbers with fewer digits.
+const ROUNDING: f64 = 1e-6;
+
+fn total<'a>(counts: impl IntoIterator<Item = &'a u64>) -> u128 {
+    counts.into_iter().map(|&count| u128::from(count)).sum()
+}
+
+impl RunResult {
+    /// The error is the first contradiction.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let Self { sent, delivered, .. } = *self;
+        let accounted = total(self.drops.values().chain([&delivered, &self.in_flight]));
+        if accounted > sent.into() || (accounted < sent.into() && !self.is_before_0_3()) {
+            return Err(format!("it sent {sent} packets, and gives a fate for {accounted}"));
+        }
+        let of_flows = self.flows.iter().filter_map(|flow| match &flow.outcome {
+            FlowOutcome::Udp { sent, delivered, .. } => Some((sent, delivered)),
+            FlowOutcome::Tcp { .. } => None,
+        });
+        let sums = [
+            ("sent", sent, total(of_flows.clone().map(|flow| flow.0))),
+            ("delivered", delivered, total(of_flows.map(|flow| flow.1))),
+            ("control_packets", self.control_packets, total(self.control.values())),
+            (
+                "control_packets",
+                self.control_packets,
+                total([&self.discovery_packets, &self.maintenance_packets]),
+            ),
+        ];
+        if let Some((key, whole, parts)) = sums.into_iter().find(|&(_, whole, parts)| parts != whole.into()) {
+            return Err(format!("{key} is {whole}, and its parts add up to {parts}"));
+        }
+        let share = delivered as f64 / sent.max(1) as f64;
+        let load = self.control_packets as f64 / delivered.max(1) as f64;
+        let bounded = [
+            ("delivery_ratio", Some(self.delivery_ratio), share, share),
+            ("on_time_ratio", self.on_time_ratio, 0.0, share),
+            ("worst_flow_ratio", self.worst_flow_ratio, 0.0, share),
+            ("fairness", self.fairness, 0.0, 1.0),
+            ("routing_load", self.routing_load, load, load),
+            ("delay_p50_ms", self.delay_p50_ms, 0.0, self.delay_p99_ms.unwrap_or(f64::INFINITY)),
+        ];
+        let unbounded = [
+            ("throughput_bps", self.throughput_bps),
+            ("goodput_bps", self.goodput_bps),
+            ("airtime_s", self.airtime_s),
+            ("delay_mean_ms", self.delay_mean_ms),
+            ("jitter_ms", self.jitter_ms),
+            ("hops_mean", self.hops_mean),
+            ("energy_joules", self.energy_joules),
+        ];
+        let all = bounded.into_iter().chain(unbounded.map(|(key, value)| (key, value, 0.0, f64::INFINITY)));
+        for (key, value, least, most) in all {
+            if let Some(value) = value.filter(|value| !(least - ROUNDING..=most + ROUNDING).contains(value)) {
+                return Err(format!("{key} is {value}, which its other figures rule out"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,271 @@
+//! Scenarios: what is simulated.
+
+pub mod attributes;
+mod files;
+mod keys;
+mod load;
+pub mod radio;
+mod rules;
+mod setup;
+mod sources;
+mod values;
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+pub use files::{Content, Files};
+pub use load::{Draft, absolute, normal_key};
+pub use radio::{Radio, RadioModel};
+use routemend_core::router::parameters::Kind;
+use serde::{Deserialize, Serialize};
+pub use setup::Setup;
+pub use sources::{InputFile, Role, Sources};
+
+use crate::context::Context;
+use crate::protocol::Protocol;
+
+/// The version of the scenario file's format.
+pub const FORMAT: u32 = 1;
+pub const MAX_NODES: u32 = 10_000;
+pub const MAX_SECONDS: f64 = 1e6;
+pub const MAX_FLOWS: u32 = 10_000;
+pub const MAX_UDP_PAYLOAD: u32 = 65_507;
+pub const PACKET_RATES: RangeInclusive<f64> = 0.001..=10_000.0;
+/// ITU-T G.114's bound for speech.
+pub const DEADLINE_SECONDS: f64 = 0.15;
+
+/// A stored run's name covers this as JSON, so a key that is added must be left out while it is unset.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scenario {
+    pub format: u32,
+    pub protocols: Vec<Protocol>,
+    pub nodes: u32,
+    pub area: Point,
+    pub duration: f64,
+    pub mobility: Mobility,
+    pub traffic: Traffic,
+    pub radio: Radio,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energy>,
+    #[serde(default, skip_serializing_if = "Faults::is_unset")]
+    pub faults: Faults,
+    /// Defaults of ns-3's attributes, by their full names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub ns3: BTreeMap<String, String>,
+    /// In MB. It changes no result, so a run's own scenario leaves it out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_memory: Option<u32>,
+    /// By group, then by name.
+    pub parameters: BTreeMap<String, BTreeMap<String, ParameterValue>>,
+}
+
+/// Written without its height if that is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Vec<f64>", try_from = "Vec<f64>")]
+pub struct Point(pub [f64; 3]);
+
+impl From<Point> for Vec<f64> {
+    fn from(Point([x, y, z]): Point) -> Self {
+        if z == 0.0 { vec![x, y] } else { vec![x, y, z] }
+    }
+}
+
+impl TryFrom<Vec<f64>> for Point {
+    type Error = &'static str;
+
+    fn try_from(numbers: Vec<f64>) -> Result<Self, Self::Error> {
+        match numbers[..] {
+            [x, y] => Ok(Self([x, y, 0.0])),
+            [x, y, z] => Ok(Self([x, y, z])),
+            _ => Err("a point has two or three numbers"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum MobilityModel {
+    #[default]
+    Waypoint,
+    Walk,
+    GaussMarkov,
+    Highway,
+    Grid,
+}
+
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Mobility {
+    pub model: Option<MobilityModel>,
+    pub min_speed: f64,
+    pub max_speed: f64,
+    pub pause: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub positions: Vec<Point>,
+    /// Each way.
+    pub lanes: Option<u32>,
+    pub spacing: Option<f64>,
+    pub columns: Option<u32>,
+    pub file: Option<PathBuf>,
+    /// Of what the file says, however it was saved.
+    pub digest: Option<String>,
+    pub activity: Option<PathBuf>,
+    pub activity_digest: Option<String>,
+}
+
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Traffic {
+    pub flows: u32,
+    /// `flows = "all"`, until the number of nodes is known.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_from_all: bool,
+    pub rate: f64,
+    pub bytes: u32,
+    pub start: [f64; 2],
+    pub reactive_share: f64,
+    #[serde(default = "deadline")]
+    pub deadline: f64,
+    pub sink: Option<u32>,
+    pub disjoint: Option<bool>,
+    pub echo: Option<bool>,
+    pub tcp_flows: Option<u32>,
+    pub file: Option<PathBuf>,
+    /// Of what the file says, however it was saved.
+    pub digest: Option<String>,
+}
+
+fn deadline() -> f64 {
+    DEADLINE_SECONDS
+}
+
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Faults {
+    pub selfish: Option<u32>,
+    pub failures: Option<u32>,
+}
+
+impl Faults {
+    fn is_unset(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn nodes(&self) -> u32 {
+        self.selfish.unwrap_or(0) + self.failures.unwrap_or(0)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Energy {
+    pub initial_joules: f64,
+    pub transmit_watts: f64,
+    pub receive_watts: f64,
+    pub idle_watts: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum ParameterValue {
+    Flag(bool),
+    Count(u64),
+    Real(f64),
+}
+
+impl ParameterValue {
+    fn new(kind: Kind, number: f64) -> Self {
+        match kind {
+            Kind::Flag => Self::Flag(number != 0.0),
+            Kind::Count => Self::Count(number as u64),
+            Kind::Real | Kind::Seconds => Self::Real(number),
+        }
+    }
+
+    pub fn number(self) -> f64 {
+        match self {
+            Self::Flag(flag) => f64::from(u8::from(flag)),
+            Self::Count(count) => count as f64,
+            Self::Real(real) => real,
+        }
+    }
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            protocols: ["aodv", "aodv+prm"].iter().filter_map(|name| name.parse().ok()).collect(),
+            nodes: 50,
+            area: Point([670.0, 670.0, 0.0]),
+            duration: 200.0,
+            mobility: Mobility { min_speed: 0.1, max_speed: 10.0, ..Mobility::default() },
+            traffic: Traffic {
+                flows: 10,
+                rate: 4.0,
+                bytes: 512,
+                start: [10.0, 20.0],
+                deadline: DEADLINE_SECONDS,
+                ..Traffic::default()
+            },
+            radio: Radio::default(),
+            energy: None,
+            faults: Faults::default(),
+            ns3: BTreeMap::new(),
+            max_memory: None,
+            parameters: BTreeMap::new(),
+        }
+    }
+}
+
+/// The first two are the HELP/LRCN paper's. It gives no others, so they are ns-2's.
+impl Default for Energy {
+    fn default() -> Self {
+        Self { initial_joules: 200.0, transmit_watts: 0.2818, receive_watts: 0.395, idle_watts: 0.0 }
+    }
+}
+
+impl Scenario {
+    /// The scenario of one protocol's run: with all of its parameters, defaults included, and no others.
+    pub fn for_protocol(&self, protocol: &Protocol) -> Self {
+        let mut complete =
+            Self { protocols: vec![protocol.clone()], parameters: BTreeMap::new(), ..self.clone() };
+        for parameter in protocol.spec().iter().flat_map(|spec| spec.parameters()) {
+            let given = self.settings().find(|(key, _)| key == parameter.key);
+            let number = given.map_or(parameter.default, |(_, number)| number);
+            complete.set_parameter(parameter.key, ParameterValue::new(parameter.kind, number));
+        }
+        complete
+    }
+
+    /// The protocols that were named, each once; or else the scenario's.
+    pub fn choose_protocols(&self, named: &[Protocol]) -> Vec<Protocol> {
+        let mut protocols = Vec::new();
+        for protocol in if named.is_empty() { &self.protocols } else { named } {
+            if !protocols.contains(protocol) {
+                protocols.push(protocol.clone());
+            }
+        }
+        protocols
+    }
+
+    pub fn warn_of_unused_parameters(&self, context: &Context, protocols: &[Protocol]) {
+        let unused = self.settings().map(|(key, _)| key);
+        let unused = unused.filter(|key| !protocols.iter().any(|protocol| protocol.has_parameter(key)));
+        for key in unused.chain(attributes::of_other_protocols(self, protocols)) {
+            context.warn(format!("{key} has no effect on the protocols of this run"));
+        }
+    }
+
+    /// The parameters by their dotted keys.
+    pub fn settings(&self) -> impl Iterator<Item = (String, f64)> {
+        self.parameters.iter().flat_map(|(group, values)| {
+            values.iter().map(move |(name, value)| (format!("{group}.{name}"), value.number()))
+        })
+    }
+
+    pub fn set_parameter(&mut self, key: &str, value: ParameterValue) {
+        let (group, name) = key.split_once('.').unwrap_or(("", key));
+        self.parameters.entry(group.to_owned()).or_default().insert(name.to_owned(), value);
+    }
+}

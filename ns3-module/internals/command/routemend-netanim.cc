@@ -1,0 +1,62 @@
+#include "routemend-netanim.h"
+
+#include "ns3/animation-interface.h"
+#include "ns3/simulator.h"
+
+#include <dlfcn.h>
+#include <stdexcept>
+
+namespace ns3::routemend
+{
+
+namespace
+{
+
+/// A member of AnimationInterface, by the end of its symbol.
+template <typename... Arguments>
+auto
+FindInNetAnim(const std::string& member)
+{
+    void* library = LoadNetAnim();
+    const std::string symbol = "_ZN3ns318AnimationInterface" + member;
+    void* found = library != nullptr ? dlsym(library, symbol.c_str()) : nullptr;
+    if (found == nullptr)
+    {
+        throw std::runtime_error(std::string("cannot load ns-3's NetAnim: ") + dlerror());
+    }
+    return reinterpret_cast<void (*)(void*, Arguments...)>(found);
+}
+
+} // namespace
+
+void*
+LoadNetAnim()
+{
+    // It lies beside the core that is in use, under a name of the same form.
+    const std::string core = "-core";
+    Dl_info loaded{};
+    dladdr(dlsym(RTLD_DEFAULT, "_ZN3ns39Simulator3NowEv"), &loaded);
+    std::string path = loaded.dli_fname != nullptr ? loaded.dli_fname : "";
+    const size_t at = path.rfind(core);
+    path = at != std::string::npos ? path.replace(at, core.size(), "-netanim") : "libns3-netanim.so";
+    return dlopen(path.c_str(), RTLD_LAZY | RTLD_GLOBAL);
+}
+
+std::shared_ptr<void>
+StartAnimation(const std::string& file, const Time& end)
+{
+    // A symbol spells out its arguments, so one that has changed is not found.
+    const std::string text =
+        _GLIBCXX_USE_CXX11_ABI ? "NSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE" : "Ss";
+    const auto destroy = FindInNetAnim<>("D1Ev");
+    void* animation = ::operator new(sizeof(AnimationInterface));
+    FindInNetAnim<std::string>("C1E" + text)(animation, file);
+    FindInNetAnim<uint64_t>("22SetMaxPktsPerTraceFileEm")(animation, UINT64_MAX);
+    FindInNetAnim<Time>("11SetStopTimeENS_4TimeE")(animation, end);
+    return {animation, [destroy](void* started) {
+                destroy(started);
+                ::operator delete(started);
+            }};
+}
+
+} // namespace ns3::routemend

@@ -1,0 +1,58 @@
+//! The nodes of a run: their addresses, and the states that decide what a loss at each is called.
+
+use std::net::Ipv4Addr;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::reason::Reason;
+use crate::trace::{NodeId, State};
+
+#[derive(Clone, Copy, Default)]
+pub struct Node {
+    /// Its routing tells neither what it forwards nor what it discards, as ns-3's own protocols do not.
+    pub is_silent: bool,
+    pub is_selfish: bool,
+    pub has_failed: bool,
+    /// While it is off, all that it loses is lost for this reason.
+    pub outage: Option<Reason>,
+}
+
+#[derive(Default)]
+pub struct Census {
+    nodes: Vec<Node>,
+    pub has_selfish: bool,
+    pub addresses: FxHashSet<Ipv4Addr>,
+    /// By link-layer address, with its bytes reversed: the quick hash is nearly blind to the last ones.
+    owners: FxHashMap<u64, NodeId>,
+}
+
+impl Census {
+    pub fn node(&self, node: NodeId) -> Node {
+        self.nodes.get(node as usize).copied().unwrap_or_default()
+    }
+
+    pub fn node_mut(&mut self, node: NodeId) -> &mut Node {
+        self.nodes.resize(self.nodes.len().max(node as usize + 1), Node::default());
+        &mut self.nodes[node as usize]
+    }
+
+    pub fn add_link(&mut self, node: NodeId, link: u64) {
+        self.owners.insert(link.swap_bytes().rotate_right(16), node);
+    }
+
+    pub fn owner(&self, link: u64) -> Option<NodeId> {
+        self.owners.get(&(link.swap_bytes().rotate_right(16))).copied()
+    }
+
+    pub fn change(&mut self, node: NodeId, state: State) {
+        self.has_selfish |= state == State::Selfish;
+        let node = self.node_mut(node);
+        match state {
+            State::On => node.outage = None,
+            State::Off => node.outage = Some(Reason::NodeOff),
+            State::Exhausted => node.outage = Some(Reason::OutOfEnergy),
+            State::Failed => (node.outage, node.has_failed) = (Some(Reason::NodeFailed), true),
+            State::Selfish => node.is_selfish = true,
+        }
+    }
+}
