@@ -20,7 +20,6 @@ pub struct Node {
 #[derive(Default)]
 pub struct Census {
     nodes: Vec<Node>,
-    pub has_selfish: bool,
     pub addresses: FxHashSet<Ipv4Addr>,
     /// By link-layer address, with its bytes reversed: the quick hash is nearly blind to the last ones.
     owners: FxHashMap<u64, NodeId>,
@@ -45,7 +44,6 @@ impl Census {
     }
 
     pub fn change(&mut self, node: NodeId, state: State) {
-        self.has_selfish |= state == State::Selfish;
         let node = self.node_mut(node);
         match state {
             State::On => node.outage = None,

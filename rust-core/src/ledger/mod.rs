@@ -70,7 +70,7 @@ pub struct Ledger {
     census: Census,
     /// By key, the packets that have not been delivered.
     open: FxHashMap<u64, Journey>,
-    /// Copies may outlive a delivery. Only the trace and selfish nodes need to know them.
+    /// Copies may outlive a delivery. Only the trace needs to know them.
     delivered: FxHashMap<u64, PacketName>,
     /// Those of a script, numbered as they begin.
     flows: FxHashMap<FlowEnds, u32>,
@@ -253,12 +253,11 @@ impl Ledger {
     }
 
     /// Whether the node is selfish and discards this, which is about to go to its device. `protocol` is the one
-    /// after IP and any routing header. Messages of routing pass, and all data does not.
+    /// after IP and any routing header. Messages pass, and so does a late copy of a packet that was delivered.
     pub fn withholds(&mut self, now: Time, node: NodeId, piece: Piece, ip: IpName, protocol: u8) -> bool {
-        let label = self.label(piece);
-        let is_withheld = self.census.node(node).is_selfish && (label.name.is_some() || protocol == TCP);
+        let is_withheld = self.census.node(node).is_selfish && (self.follows(piece.key) || protocol == TCP);
         if is_withheld {
-            self.trace.discard(now, node, ip, Reason::Selfish.name(), label);
+            self.trace.discard(now, node, ip, Reason::Selfish.name(), self.label(piece));
             if let Some(journey) = self.open.get_mut(&piece.key) {
                 journey.note_fault((node, piece.offset), Reason::Selfish);
                 journey.lose(now, (node, piece.offset), Reason::Selfish);
@@ -276,7 +275,7 @@ impl Ledger {
         let (name, hops) = (journey.name, journey.hops_to(node));
         self.totals.count_delivery(name.flow, now - journey.sent, bytes, hops);
         self.trace.deliver(now, node, name, hops);
-        if self.is_tracing() || self.census.has_selfish {
+        if self.is_tracing() {
             self.delivered.insert(key, name);
         }
         Some(name.flow)
