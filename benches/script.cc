@@ -15,25 +15,43 @@ namespace
 {
 
 void
-Move(const NodeContainer& nodes)
+Move(const NodeContainer& nodes, double scale)
 {
-    const auto places = CreateObjectWithAttributes<RandomRectanglePositionAllocator>(
-        "X",
-        StringValue("ns3::UniformRandomVariable[Min=0|Max=1200]"),
-        "Y",
-        StringValue("ns3::UniformRandomVariable[Min=0|Max=500]"));
+    const auto uniform = [scale](double least, double most) {
+        return StringValue("ns3::UniformRandomVariable[Min=" + std::to_string(scale * least) +
+                           "|Max=" + std::to_string(scale * most) + "]");
+    };
+    const auto places =
+        CreateObjectWithAttributes<RandomRectanglePositionAllocator>("X",
+                                                                     uniform(0, 1200),
+                                                                     "Y",
+                                                                     uniform(0, 500));
     places->AssignStreams(0);
     MobilityHelper mobility;
     mobility.SetPositionAllocator(places);
     mobility.SetMobilityModel("ns3::RandomWaypointMobilityModel",
                               "Speed",
-                              StringValue("ns3::UniformRandomVariable[Min=1|Max=15]"),
+                              uniform(1, 15),
                               "Pause",
                               StringValue("ns3::ConstantRandomVariable[Constant=0]"),
                               "PositionAllocator",
                               PointerValue(places));
     mobility.Install(nodes);
     mobility.AssignStreams(nodes, 10);
+}
+
+/// ns-3's default radio reaches 51 m, in place of 250.
+constexpr double DEFAULT_WIFI_SCALE = 51.0 / 250;
+
+NetDeviceContainer
+InstallDefaultWifi(const NodeContainer& nodes)
+{
+    YansWifiPhyHelper phy;
+    phy.SetChannel(YansWifiChannelHelper::Default().Create());
+    WifiHelper wifi;
+    auto devices = wifi.Install(phy, WifiMacHelper(), nodes);
+    wifi.AssignStreams(devices, 1000);
+    return devices;
 }
 
 /// Either way data reaches about 250 m.
@@ -62,16 +80,19 @@ main(int argc, char* argv[])
     double seconds = 60;
     bool hasOwnLoss = false;
     bool isFast = false;
+    bool isDefault = false;
     CommandLine line;
     line.AddValue("protocol", "a spec", spec);
     line.AddValue("duration", "in seconds", seconds);
     line.AddValue("ownLoss", "a user's loss model, in place of no preamble model", hasOwnLoss);
     line.AddValue("fast", "the fast radio", isFast);
+    line.AddValue("defaultWifi", "ns-3's default Wi-Fi, with W scaled to its range", isDefault);
     line.Parse(argc, argv);
 
     const NodeContainer nodes(45);
-    Move(nodes);
-    const auto devices = InstallRadio(nodes, hasOwnLoss, isFast);
+    Move(nodes, isDefault ? DEFAULT_WIFI_SCALE : 1);
+    const auto devices =
+        isDefault ? InstallDefaultWifi(nodes) : InstallRadio(nodes, hasOwnLoss, isFast);
     RoutemendHelper routing(spec);
     InternetStackHelper stack;
     stack.SetRoutingHelper(routing);

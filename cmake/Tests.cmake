@@ -6,7 +6,7 @@ target_include_directories(routemend-test-runner PRIVATE ns3-module/model)
 ns3_libraries(wave wave)
 target_link_libraries(routemend-test-runner PRIVATE routemend ${wave})
 
-foreach(suite scripts links interface radio twin schemes)
+foreach(suite scripts links interface radio twin schemes workarounds)
   add_test(NAME routemend-${suite} COMMAND routemend-test-runner --suite=routemend-${suite} --verbose)
 endforeach()
 add_test(NAME installed-package

@@ -44,12 +44,12 @@ function decodePacket([flow, seq, sent, took, code, hops, loss], strides) {
     sent: after(0),
     ended: after(took),
     fate: FATES[code],
-    hops: hops.map(([from, to, left, arrived, step]) => ({
+    hops: hops.map(([from, to, left, arrived, step], index) => ({
       from,
       to,
       left: after(left),
       arrived: arrived === null ? null : after(arrived),
-      step,
+      step: step ?? index + 1,
     })),
     node,
     reason,

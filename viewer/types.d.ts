@@ -2,7 +2,8 @@
 
 /** Times are in microseconds, and lengths in decimetres. */
 declare namespace Stored {
-  type Hop = [from: number, to: number | null, left: number, arrived: number | null, step: number];
+  /** `step` is left out if the hops are the path, as they mostly are. */
+  type Hop = [from: number, to: number | null, left: number, arrived: number | null, step?: number];
   /** A hop's times, and `took`, count from `sent`. */
   type Packet = [flow: number, seq: number, sent: number, took: number, fate: number, hops: Hop[], loss?: Loss];
   type Loss = [node: number, reason: string | null, to: number | null];

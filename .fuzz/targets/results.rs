@@ -7,7 +7,14 @@ use std::sync::LazyLock;
 
 use tempfile::TempDir;
 
-const FILES: [&str; 5] = ["sweep.json", "runs/a.json", "runs/b.json", "runs/c.json", "failed/d.json"];
+/// A result counts only under a name that fits it. These fit the first three of the stored folder.
+const FILES: [&str; 5] = [
+    "sweep.json",
+    "runs/aodv-seed1-0000000000000000000a.json",
+    "runs/aodv-seed1-0000000000000000000b.json",
+    "runs/aodv-seed2-0000000000000000000c.json",
+    "failed/d.json",
+];
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
     let folder = TempDir::new().expect("there is a scratch folder");

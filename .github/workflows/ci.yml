@@ -16,4 +16,8 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
+        with:
+          # scripts/check-api needs the last release.
+          fetch-depth: 0
+      - run: git config --global --add safe.directory "$PWD"
       - run: .ci/run

@@ -22,6 +22,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("radio-saturation", radio::print_saturation),
     ("radio-standards", radio::print_standards),
     ("radio-scripts", radio::print_scripts),
+    ("radio-default", radio::print_default_wifi),
     ("radio-agreement", radio::print_agreement),
     ("radio-ns2", radio::print_ns2),
     ("radio-scale", radio::print_scale),

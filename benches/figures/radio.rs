@@ -64,6 +64,21 @@ pub fn print_scripts() {
     }
 }
 
+pub fn print_default_wifi() {
+    print_heading("protocol | delivery (%) | least (%)");
+    let runs = Runs(on_all_cores(&[1, 2, 3, 4, 5], |seed| {
+        let usage = execute(
+            Command::new("build/routemend-script").args(["--defaultWifi", &format!("--RngRun={seed}")]),
+        );
+        serde_json::from_str(&usage.stdout).expect("it prints its figures")
+    }));
+    print_row(&[
+        "`aodv`".to_owned(),
+        runs.cell("delivery_percent", 1),
+        format!("{:.1}", runs.min("delivery_percent")),
+    ]);
+}
+
 pub fn print_agreement() {
     let cases = [
         ("`prm`, fading m = 3", "aodv", "prm --set radio.fading=3"),

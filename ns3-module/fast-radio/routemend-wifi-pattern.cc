@@ -263,8 +263,7 @@ WifiPattern::ReadReception()
     info.long_chunk_bits = std::min<uint64_t>(8 * longChunk.Get(), UINT32_MAX);
     // DSSS too is received on 20 MHz.
     const double megahertz = std::min<double>(phy->GetChannelWidth(), BASIC_MHZ);
-    info.noise_dbm =
-        GetThermalNoiseDbm(megahertz) + RatioToDb(GetNoiseFigureOf(*interference));
+    info.noise_dbm = GetThermalNoiseDbm(megahertz) + RatioToDb(GetNoiseFigureOf(*interference));
     info.sensitivity_dbm = phy->GetRxSensitivity();
     info.busy_dbm =
         std::min<double>(phy->GetCcaEdThreshold(),

@@ -4,8 +4,8 @@
 #ifndef ROUTEMEND_POWER_H
 #define ROUTEMEND_POWER_H
 
-#include "routemend-witness.h"
 #include "routemend-network.h"
+#include "routemend-witness.h"
 
 #include <set>
 

@@ -3,8 +3,8 @@
 #ifndef ROUTEMEND_PROBES_H
 #define ROUTEMEND_PROBES_H
 
-#include "routemend-witness.h"
 #include "routemend-network.h"
+#include "routemend-witness.h"
 
 #include <map>
 

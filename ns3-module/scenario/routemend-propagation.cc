@@ -1,7 +1,7 @@
 #include "routemend-propagation.h"
 
-#include "routemend-loss-chain.h"
 #include "routemend-lab/src/simulation/bridge.rs.h"
+#include "routemend-loss-chain.h"
 #include "routemend-support.h"
 
 #include "ns3/constant-position-mobility-model.h"

@@ -4,8 +4,8 @@
 #include "routemend-fast-radio-helper.h"
 #include "routemend-hardware.h"
 #include "routemend-link-monitor.h"
-#include "routemend-support.h"
 #include "routemend-mute.h"
+#include "routemend-support.h"
 #include "routemend-wifi-twin.h"
 #include "routemend-workarounds.h"
 
@@ -165,7 +165,8 @@ FinishRadio(const Ptr<NetDevice>& device, const Witness& witness, run::Totals& t
         // The only link, or in later versions any: those skip what a link is kept from sending.
         while (const auto mpdu = queue->Peek({}))
         {
-            witness.ForEachPiece(*mpdu, [&](auto piece) { witness.Saw(piece, core::Sighting::Found); });
+            witness.ForEachPiece(*mpdu,
+                                 [&](auto piece) { witness.Saw(piece, core::Sighting::Found); });
             queue->Remove(mpdu);
         }
     }

@@ -3,8 +3,8 @@
 #ifndef ROUTEMEND_RADIOS_H
 #define ROUTEMEND_RADIOS_H
 
-#include "routemend-witness.h"
 #include "routemend-network.h"
+#include "routemend-witness.h"
 
 #include <functional>
 

@@ -82,8 +82,10 @@ Simulate(const Plan& plan, core::Ledger& ledger)
 
     for (int report = 1; report <= PROGRESS_REPORTS; ++report)
     {
-        Simulator::Schedule(end / PROGRESS_REPORTS * report,
-                            [&] { ledger.check(); report_progress(1.0 / PROGRESS_REPORTS); });
+        Simulator::Schedule(end / PROGRESS_REPORTS * report, [&] {
+            ledger.check();
+            report_progress(1.0 / PROGRESS_REPORTS);
+        });
     }
     Simulator::Stop(end);
     Simulator::Run();

@@ -107,7 +107,8 @@ Traffic::SendDatagram(size_t index, uint32_t bytes)
                   m_network.interfaces.GetAddress(flow.plan.destination).Get());
     if (m_power.IsAbsent(flow.plan.source) || flow.socket->Send(packet) < 0)
     {
-        Witness{m_ledger, flow.plan.source}.SawDropped({packet->GetUid(), 0}, core::Mishap::NoRoute);
+        Witness{m_ledger, flow.plan.source}.SawDropped({packet->GetUid(), 0},
+                                                       core::Mishap::NoRoute);
     }
 }
 

@@ -198,6 +198,41 @@ ROUTEMEND_CASE_OF(ListedLine, ABoundSocketInsideListRouting, Variants())
     ExpectDelivery(/*isBound=*/true);
 }
 
+/// Node 0 has a default route to the gateway 1, whose wires lead through the router 2 to the
+/// host 3.
+ROUTEMEND_CASE(StaticRoutesLeadOutOfTheNetwork, Variants())
+{
+    PlaceInLine(4);
+    const NodeContainer mobile(m_nodes.Get(0), m_nodes.Get(1));
+    const Ipv4StaticRoutingHelper fixed;
+    Ipv4ListRoutingHelper list;
+    list.Add(fixed, 0);
+    list.Add(RoutemendHelper(m_spec), 10);
+    InstallStack(mobile, list);
+    InstallStack(NodeContainer(m_nodes.Get(2), m_nodes.Get(3)), fixed);
+    m_addresses = Address(InstallRadio(mobile));
+    const auto uplink = Address(PointToPointHelper().Install(m_nodes.Get(1), m_nodes.Get(2)));
+    const auto beyond = Address(PointToPointHelper().Install(m_nodes.Get(2), m_nodes.Get(3)));
+    const auto table = [&](uint32_t node) {
+        return fixed.GetStaticRouting(m_nodes.Get(node)->GetObject<Ipv4>());
+    };
+    table(0)->SetDefaultRoute(m_addresses.GetAddress(1), 1);
+    table(1)->SetDefaultRoute(uplink.GetAddress(1), 2);
+    const Flow& fromMobile = SendTo(0, 3, beyond.GetAddress(1));
+    const Flow& fromGateway = SendTo(1, 3, beyond.GetAddress(1));
+    unsigned routed = 0;
+    On<const std::string&, const std::string&>(
+        Router(0),
+        "Event",
+        [&](const auto& event, const auto& /*fields*/) { routed += event == "forward" ? 1 : 0; });
+    const Flow& within = Send(0, 1);
+    RunUntil(20);
+    EXPECT_EQ(fromMobile.received, 10U);
+    EXPECT_EQ(fromGateway.received, 10U);
+    EXPECT_EQ(within.received, 10U);
+    EXPECT_EQ(routed, 10U);
+}
+
 ROUTEMEND_CASE(InterfacesGoDownAndUp, Variants())
 {
     BuildLine(3);

@@ -158,8 +158,8 @@ TraceScript(const std::string& file, const NodeContainer& nodes)
 {
     NS_ABORT_MSG_IF(nodes.GetN() == 0, "routemend: EnableTrace was given no nodes");
     NS_ABORT_MSG_IF(file.empty(), "routemend: EnableTrace was given no file");
-    const auto ledger = std::make_shared<rust::Box<core::Ledger>>(
-        OrAbort([&] { return core::open_ledger(file); }));
+    const auto ledger =
+        std::make_shared<rust::Box<core::Ledger>>(OrAbort([&] { return core::open_ledger(file); }));
     // By then the script has given the nodes their stacks, addresses and movement.
     Simulator::ScheduleNow(&BeginTrace, &**ledger, nodes);
     // By then the nodes are gone, and their queues with them.

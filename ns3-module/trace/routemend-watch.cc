@@ -97,12 +97,15 @@ WatchWifi(const Ptr<WifiMac>& mac, const Witness& witness)
         On<Ptr<const WifiMpdu>>(queue, "Enqueue", [see](const auto& mpdu) {
             see(*mpdu, Sighting::Queued);
         });
-        On<Ptr<const WifiMpdu>>(queue, "Dequeue", [see, own = PeekPointer(queue)](const auto& mpdu) {
-            if (own->QueueBase::GetNPackets() + 1 >= own->GetMaxSize().GetValue())
-            {
-                see(*mpdu, Sighting::AtRisk);
-            }
-        });
+        On<Ptr<const WifiMpdu>>(queue,
+                                "Dequeue",
+                                [see, own = PeekPointer(queue)](const auto& mpdu) {
+                                    if (own->QueueBase::GetNPackets() + 1 >=
+                                        own->GetMaxSize().GetValue())
+                                    {
+                                        see(*mpdu, Sighting::AtRisk);
+                                    }
+                                });
     }
     On<Ptr<const WifiMpdu>>(mac, "AckedMpdu", [see](const auto& mpdu) {
         see(*mpdu, Sighting::Acknowledged);
@@ -138,14 +141,15 @@ void
 WatchInterface(const Ipv4Interface& interface, const Witness& witness)
 {
     const auto device = interface.GetDevice();
-    RegisterFirstHandler(
-        device,
-        Ipv4L3Protocol::PROT_NUMBER,
-        Node::ProtocolHandler([witness](const auto& /*device*/,
-                                        const auto& packet,
-                                        auto /*protocol*/,
-                                        const auto& from,
-                                        const auto&... /*to*/) { witness.SawArrive(*packet, from); }));
+    RegisterFirstHandler(device,
+                         Ipv4L3Protocol::PROT_NUMBER,
+                         Node::ProtocolHandler([witness](const auto& /*device*/,
+                                                         const auto& packet,
+                                                         auto /*protocol*/,
+                                                         const auto& from,
+                                                         const auto&... /*to*/) {
+                             witness.SawArrive(*packet, from);
+                         }));
     if (const auto cache = interface.GetArpCache())
     {
         On<Ptr<const Packet>>(cache, "Drop", [witness](const auto& packet) {

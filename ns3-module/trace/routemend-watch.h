@@ -9,7 +9,8 @@ namespace ns3::routemend
 {
 
 /// Its IP, its queues, its radios, its router and its movement. The ledger must outlive the run.
-/// A silent node's routing is one of ns-3's, which tells neither what it forwards nor what it drops.
+/// A silent node's routing is one of ns-3's, which tells neither what it forwards nor what it
+/// drops.
 void WatchNode(const Witness& witness, bool isSilent);
 
 } // namespace ns3::routemend

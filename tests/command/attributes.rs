@@ -106,3 +106,37 @@ fn a_bad_attribute_is_refused_before_the_run() {
         Folder::new().assert_refused(&format!("run {scenario} --set ns3::{setting}"), &message);
     }
 }
+
+#[test]
+fn an_attribute_that_the_run_overwrites_draws_a_warning_and_cannot_be_varied() {
+    let folder = Folder::new();
+    let plain = folder.write("s.toml", LINE).result("run s.toml -p aodv");
+    for (name, value) in [
+        ("ns3::YansWifiChannel::PropagationLossModel", "ns3::RandomPropagationLossModel"),
+        ("ns3::YansWifiChannel::PropagationDelayModel", "ns3::RandomPropagationDelayModel"),
+        ("ns3::WifiPhy::Sifs", "100us"),
+        ("ns3::WifiPhy::Slot", "100us"),
+        ("ns3::WifiPhy::PreambleDetectionModel", "ns3::ThresholdPreambleDetectionModel[MinimumRssi=-20]"),
+        ("ns3::MinstrelWifiManager::LookAroundRate", "50"),
+    ] {
+        folder.write("own.toml", format!("{LINE}[ns3]\n'{name}' = '{value}'"));
+        for source in ["own.toml".to_owned(), format!("s.toml --set {name}={value}")] {
+            let outcome = folder.succeed(&format!("run {source} -p aodv --json"));
+            assert_eq!(
+                outcome.stderr.matches(&format!("{name} has no effect")).count(),
+                1,
+                "{}",
+                outcome.stderr
+            );
+            assert_eq!(
+                outcome.stdout.parse::<serde_json::Value>().unwrap()["flows"],
+                plain["flows"],
+                "{name}"
+            );
+        }
+        folder.assert_refused(
+            &format!("sweep s.toml --vary {name}={value} --out o"),
+            "would give the same runs",
+        );
+    }
+}

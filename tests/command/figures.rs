@@ -1,6 +1,6 @@
 //! The figures of a result, against values worked out by hand.
 
-use crate::support::{Folder, count, real};
+use crate::support::{Folder, count, list, real};
 
 /// Node 2 is two hops from node 0, node 1 is one, and node 3 is out of reach.
 fn network() -> Folder {
@@ -19,7 +19,7 @@ fn each_figure_is_what_its_definition_gives() {
     let result = folder.result("run s.toml -p aodv");
     assert_eq!([count(&result, "sent"), count(&result, "delivered")], [100, 80]);
     let expected = [
-        ("throughput_bps", 40.0 * 4000.0 / 10.0 + 40.0 * 800.0 / 19.9),
+        ("throughput_bps", (40.0 * 4000.0 + 40.0 * 800.0) / 20.0),
         ("routing_load", real(&result, "control_packets") / 80.0),
         ("worst_flow_ratio", 0.0),
         ("fairness", 2.0 / 3.0),
@@ -36,6 +36,24 @@ fn each_figure_is_what_its_definition_gives() {
     };
     assert_eq!([on_time(0.15), on_time(0.0005)], [0.8, 0.0]);
     assert!((0.2..=0.4).contains(&on_time(0.0024)));
+}
+
+#[test]
+fn flows_that_follow_one_another_share_their_time() {
+    let folder = network();
+    let result = folder
+        .write(
+            "f.csv",
+            "source,destination,start,stop,rate,bytes\n0,1,1,2,10,500\n0,1,10,11,10,500\n0,1,30,40,10,500",
+        )
+        .result("run s.toml -p oracle");
+    assert_eq!(real(&result, "throughput_bps"), 20.0 * 4000.0 / 10.0);
+
+    let transfers = "run s.toml -p oracle --radio fast --set traffic.tcp_flows=2 --set traffic.start=12,20 --set radio.range=1000";
+    let result = folder.result(transfers);
+    let goodput = real(&result, "goodput_bps");
+    assert!(goodput < list(&result["flows"])[3..].iter().map(|flow| real(flow, "goodput")).sum(), "{result}");
+    assert!(folder.succeed(transfers).stdout.contains(&format!(" {:.2}\n", goodput / 1000.0)));
 }
 
 #[test]

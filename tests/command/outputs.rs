@@ -82,8 +82,33 @@ fn with_several_protocols_each_name_gets_the_spec() {
 }
 
 #[test]
-fn a_full_disk_fails_the_run() {
-    let outcome = Folder::new().write("s.toml", LINE).routemend("run s.toml -p aodv --trace /dev/full");
-    assert_eq!(outcome.status, 1);
-    assert!(outcome.stderr.contains("cannot write /dev/full"));
+fn a_full_disk_fails_the_run_with_its_cause() {
+    let folder = Folder::new();
+    for option in ["--trace", "--flowmon", "--netanim"] {
+        let outcome =
+            folder.write("s.toml", LINE).routemend(&format!("run s.toml -p aodv {option} /dev/full"));
+        assert!(
+            outcome.status == 1 && outcome.stderr.contains("cannot write /dev/full: No space"),
+            "{}",
+            outcome.stderr
+        );
+    }
+    for options in ["--pcap a", "--pcap b --radio fast", "--netanim c", "--record d", "--trace e"] {
+        let outcome = folder
+            .shell(&format!("trap '' XFSZ; ulimit -f 2; $R {SMALL} -p aodv --set duration=12 {options}"));
+        let has_cause = outcome.stderr.contains("cannot write") && outcome.stderr.contains("File too large");
+        assert!(
+            outcome.status == 1 && has_cause && !outcome.stderr.contains("SIGABRT"),
+            "{options}: {}",
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
+fn an_interrupted_view_leaves_nothing_behind() {
+    let folder = Folder::new();
+    let run = "TMPDIR=$PWD/scratch timeout -s $signal 1 $R run prm --set duration=5000 --view v.html";
+    let outcome = folder.shell(&format!("mkdir scratch; for signal in INT KILL; do {run}; echo $?; done"));
+    assert_eq!((outcome.stdout.as_str(), folder.list("scratch")), ("124\n137\n", vec![]));
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use routemend::inputs::{Movement, Switch};
 
-use crate::support::{BASES_AND_REFERENCES, Folder, ONE_FLOW, assert_accounted, count, events, real};
+use crate::support::{BASES_AND_REFERENCES, Folder, ONE_FLOW, assert_accounted, count, events, list, real};
 
 const RUN: &str = "run prm --set duration=20";
 
@@ -216,4 +216,21 @@ fn a_bad_activity_file_is_refused() {
             .write("a.tcl", line)
             .assert_refused(&format!("run prm --set mobility.activity=a.tcl {more}"), message);
     }
+}
+
+#[test]
+fn the_flows_of_vehicles_that_enter_late_do_not_send_in_step() {
+    let names: Vec<String> = (0..9).map(|number| number.to_string()).collect();
+    let vehicles =
+        (0..).zip(&names).map(|(number, name)| (name.as_str(), f64::from(20 * number), 1.0, 2 * number..30));
+    let settings =
+        "--set traffic.sink=0 --set traffic.flows=all --set traffic.rate=1 --set traffic.start=0,1";
+    let result = Folder::new()
+        .write("a.xml", fcd(&vehicles.collect::<Vec<_>>()))
+        .result(&format!("{RUN} --radio fast -p oracle --movement a.xml {settings}"));
+    let flows = list(&result["flows"]);
+    assert!(flows.iter().all(|flow| real(flow, "start").floor() == 2.0 * real(flow, "source")), "{result}");
+    let phases: std::collections::HashSet<_> =
+        flows.iter().map(|flow| real(flow, "start").fract().to_bits()).collect();
+    assert_eq!((phases.len(), real(&result, "on_time_ratio")), (8, 1.0));
 }

@@ -117,6 +117,16 @@ pub fn in_checkout(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+pub fn page_data(folder: &Folder, page: &str) -> Value {
+    let page = folder.read(page);
+    let json = page.split("type=\"application/json\">").nth(1).unwrap();
+    json.split("</script>").next().unwrap().parse().unwrap()
+}
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().unwrap()
+}
+
 pub fn count(result: &Value, key: &str) -> u64 {
     result[key].as_u64().unwrap()
 }

@@ -62,7 +62,9 @@ fn tcp_flows_run_beside_the_same_udp_flows() {
     });
     assert!(without["goodput_bps"].is_null() && ends(&with).len() == 4);
     assert_eq!((&ends(&with)[..2], &with["sent"]), (&ends(&without)[..], &without["sent"]));
-    let goodput = real(&with["flows"][2], "goodput") + real(&with["flows"][3], "goodput");
+    let [first, second] = [2, 3].map(|flow| &with["flows"][flow]);
+    let seconds = real(&with["scenario"], "duration") - real(first, "start").min(real(second, "start"));
+    let goodput = 8.0 * (real(first, "bytes") + real(second, "bytes")) / seconds;
     assert!(real(&with, "goodput_bps") == goodput && (3e5..2e6).contains(&goodput), "{goodput}");
 }
 

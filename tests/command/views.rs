@@ -6,17 +6,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, LINE, SMALL, count, events, in_checkout, real};
-
-fn data(folder: &Folder, page: &str) -> Value {
-    let page = folder.read(page);
-    let json = page.split("type=\"application/json\">").nth(1).unwrap();
-    json.split("</script>").next().unwrap().parse().unwrap()
-}
-
-fn list(value: &Value) -> &[Value] {
-    value.as_array().unwrap()
-}
+use crate::support::{Folder, LINE, SMALL, count, events, in_checkout, list, page_data, real};
 
 fn name_of(fields: &std::collections::HashMap<String, String>) -> (u64, u64) {
     (fields["flow"].parse().unwrap(), fields["seq"].parse().unwrap())
@@ -41,7 +31,7 @@ fn the_counts_are_the_results_and_the_paths_are_the_traces() {
     {
         let run = format!("{SMALL} {harsh} --radio {radio} -p {protocols}");
         let results = folder.results(&format!("{run} --view v.html --trace t"));
-        let page = data(&folder, "v.html");
+        let page = page_data(&folder, "v.html");
         assert_eq!(list(&page["runs"]).len(), results.len());
         for (shown, result) in list(&page["runs"]).iter().zip(&results) {
             let counts = json!({
@@ -78,7 +68,7 @@ fn viewing_changes_no_result_and_view_gives_the_same_data() {
     let run = format!("{SMALL} --radio fast -p aodv,mend");
     assert_eq!(folder.results(&format!("{run} --view a.html")), folder.results(&format!("{run} --trace t")));
     folder.succeed("view t-aodv t-mend --out b.html");
-    assert_eq!(data(&folder, "a.html"), data(&folder, "b.html"));
+    assert_eq!(page_data(&folder, "a.html"), page_data(&folder, "b.html"));
     assert_eq!(folder.list("."), ["a.html", "b.html", "t-aodv", "t-mend"]);
 }
 
@@ -147,7 +137,7 @@ fn traces_of_format_1_open() {
     let folder = Folder::new();
     let stored = in_checkout("tests/stored/format-1");
     folder.succeed(&format!("view {0}/line.trace {0}/aodv.trace --out v.html", stored.display()));
-    let runs = data(&folder, "v.html")["runs"].take();
+    let runs = page_data(&folder, "v.html")["runs"].take();
     assert_eq!(arrivals(&runs[0]), (0..3).map(|seq| ((0, seq), vec![1, 0, 2])).collect());
     assert_eq!(runs[0]["packets"][1][5], json!([[3, 1, 0, 2546], [1, 0, 2546, 5351], [0, 2, 5351, 8156]]));
     assert!(list(&runs[1]["events"]).contains(&json!([4_297_036, "link_break", 0, 1])));
@@ -165,7 +155,7 @@ fn a_large_trace_is_thinned_and_keeps_its_counts_and_losses() {
     let folder = Folder::new();
     folder.write("t", trace + "1 0 end complete=true").succeed("view t --out v.html");
     assert!(folder.read("v.html").contains("the page shows 1 in 2 delivered packets. The counts are whole"));
-    let run = &data(&folder, "v.html")["runs"][0];
+    let run = &page_data(&folder, "v.html")["runs"][0];
     assert_eq!((count(&run["counts"], "sent"), list(&run["packets"]).len()), (360_000, 180_001));
     assert!(list(&run["packets"]).iter().any(|packet| packet[1] == 77));
 }
@@ -184,7 +174,7 @@ fn a_scripts_flows_are_pairs_of_addresses_and_ports() {
         received
     });
     folder.succeed("view mend dsr ns3-aodv --out v.html");
-    let page = data(&folder, "v.html");
+    let page = page_data(&folder, "v.html");
     let ends: Vec<_> = list(&page["flows"])
         .iter()
         .map(|flow| format!("{} {} {}", flow["source"], flow["destination"], flow["ports"].as_str().unwrap()))

@@ -148,8 +148,8 @@ fn find_axes(rows: &[Row], mut axes: Vec<String>, is_per_series: impl Fn(&str) -
     let rows: Vec<&Row> =
         rows.iter().filter(|row| kinds.insert((&row.series, Rc::as_ptr(&row.settings)))).collect();
     let mut keys: Vec<&str> = values_by_key(rows.iter().copied()).into_keys().collect();
-    // A file's name says more than what follows from it.
-    keys.sort_by_key(|key| (!key.ends_with(".file"), key.ends_with("digest")));
+    // Versions are never hidden behind another key. A file's name says more than what follows from it.
+    keys.sort_by_key(|key| (!key.ends_with("version"), !key.ends_with(".file"), key.ends_with("digest")));
     for key in keys {
         let is_per_series = is_per_series(key);
         let mut first_values = HashMap::new();

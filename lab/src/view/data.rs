@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use routemend_core::trace::{Event, Fate, Flow, Nanoseconds, Packet, Trace};
+use routemend_core::trace::{Event, Fate, Flow, Hop, Nanoseconds, Packet, Trace};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -95,12 +95,14 @@ impl FlowNumbers {
 
 fn describe_packet(packet: &Packet, outcome: Outcome) -> impl Serialize {
     let after = |time| microseconds(time) - microseconds(packet.sent);
-    let mut hops: Vec<_> = packet
-        .hops
-        .iter()
-        .map(|hop| (hop.from, hop.to, after(hop.left), hop.arrived.map(after), 0))
-        .collect();
-    packet.path().into_iter().zip(1..).for_each(|(index, step)| hops[index].4 = step);
+    let describe = |hop: &Hop| {
+        vec![Some(hop.from.into()), hop.to.map(u64::from), Some(after(hop.left)), hop.arrived.map(after)]
+    };
+    let (mut hops, path): (Vec<_>, _) = (packet.hops.iter().map(describe).collect(), packet.path());
+    if !path.iter().copied().eq(0..hops.len()) {
+        hops.iter_mut().for_each(|hop| hop.push(Some(0)));
+        path.into_iter().zip(1..).for_each(|(index, step)| hops[index][4] = Some(step));
+    }
     let loss = match &packet.fate {
         Fate::Lost(node, loss) => Some((*node, Some(loss.reason.as_str()), loss.to)),
         Fate::InFlight(node) => Some((*node, None, None)),

@@ -38,7 +38,8 @@ LoadNetAnim()
     dladdr(dlsym(RTLD_DEFAULT, "_ZN3ns39Simulator3NowEv"), &loaded);
     std::string path = loaded.dli_fname != nullptr ? loaded.dli_fname : "";
     const size_t at = path.rfind(core);
-    path = at != std::string::npos ? path.replace(at, core.size(), "-netanim") : "libns3-netanim.so";
+    path =
+        at != std::string::npos ? path.replace(at, core.size(), "-netanim") : "libns3-netanim.so";
     return dlopen(path.c_str(), RTLD_LAZY | RTLD_GLOBAL);
 }
 

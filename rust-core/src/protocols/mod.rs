@@ -16,5 +16,5 @@ pub mod zrp;
 
 pub use spec::{BaseEntry, SchemeEntry, Spec};
 
-// A released path.
+// Released paths.
 pub use crate::register::BASES;

@@ -21,6 +21,10 @@ const ROUTING_HEADER_FRAME_BYTES: u64 = 4;
 /// IP's header less the two addresses, and the frame.
 const BARE_EXTRA_BYTES: u64 = 12 + ROUTING_HEADER_FRAME_BYTES;
 
+pub(super) fn header_bytes(packet: &Packet) -> u64 {
+    if packet.header.is_empty() { 0 } else { ROUTING_HEADER_FRAME_BYTES + packet.header.len() as u64 }
+}
+
 /// Totals since the router started.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
@@ -181,9 +185,7 @@ impl Context {
         if bound_to.is_some_and(|interface| interface != to.interface && self.is_own(packet.source)) {
             return self.drop_packet(packet, DropReason::NoRoute);
         }
-        if !packet.header.is_empty() {
-            self.counters.control_bytes += ROUTING_HEADER_FRAME_BYTES + packet.header.len() as u64;
-        }
+        self.counters.control_bytes += header_bytes(&packet);
         self.outlet.note_sent(to.interface);
         self.outputs.push_back(Output::Forward(packet, to));
     }

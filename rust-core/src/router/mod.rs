@@ -69,6 +69,17 @@ impl Router {
         self.protocol.may_loop()
     }
 
+    /// See [`Protocol::may_name_strangers`].
+    pub(crate) fn may_name_strangers(&self) -> bool {
+        self.protocol.may_name_strangers()
+    }
+
+    /// For a forward that the host does not carry out. Returns the time of the last input.
+    pub(crate) fn uncount(&mut self, packet: &Packet) -> Time {
+        self.context.counters.control_bytes -= context::header_bytes(packet);
+        self.context.now
+    }
+
     #[inline(always)]
     pub fn handle(&mut self, now: Time, input: Input) {
         self.context.now = now;

@@ -58,6 +58,12 @@ pub trait Protocol {
         false
     }
 
+    /// Whether a route may name a next hop that this node has never heard, as one from another node's cache can.
+    /// Data for it would wait for ARP, which fails without a word, so the host reports a failed unicast at once.
+    fn may_name_strangers(&self) -> bool {
+        false
+    }
+
     /// Must lead, now or later, to one forward, deliver or drop of the packet.
     fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival);
 

@@ -9,7 +9,7 @@ use routemend_core::parts::rfc5444::{self, Packet};
 use routemend_core::protocols::olsrv2::wire::{
     Advertised, Hello, Listing, Metric, Metrics, Roles, Status, Tc,
 };
-use routemend_core::router::{DropReason, Message, MessageKind, Parameters, Router};
+use routemend_core::router::{DropReason, Input, Message, MessageKind, Output, Parameters, Router};
 use routemend_core::testing::{Network, address};
 
 fn settled(links: &str, settings: &[(&str, f64)]) -> Network {
@@ -83,7 +83,7 @@ fn a_hello_and_a_tc_have_the_rfcs_bytes() {
     );
 
     let parts: [&[u8]; 3] = [
-        &[0, 1, 0xd3, 0, 43, 10, 0, 0, 97, 255, 0, 9],
+        &[0, 1, 0xf3, 0, 44, 10, 0, 0, 97, 255, 0, 0, 9],
         &[0, 13, 0, 0x10, 1, 98, 1, 0x10, 1, 111, 8, 0x10, 2, 1, 2],
         &[1, 0, 10, 0, 0, 98, 0, 9, 7, 0x10, 2, 0x12, 0x3f, 9, 0x10, 1, 3],
     ];
@@ -213,4 +213,19 @@ proptest! {
             }
         }
     }
+}
+
+#[test]
+fn packets_are_numbered_one_by_one() {
+    let mut network = settled("ab", &[]);
+    let router = network.routers.get_mut(&'a').unwrap();
+    let mut numbers = Vec::new();
+    while numbers.len() < 3 {
+        router.handle(router.deadline().unwrap(), Input::Wake);
+        numbers.extend(std::iter::from_fn(|| router.poll()).filter_map(|output| match output {
+            Output::Send(message, _) => Packet::parse(&message.bytes).unwrap().number.or(Some(0)),
+            _ => None,
+        }));
+    }
+    assert_eq!(numbers[1..], [numbers[0] + 1, numbers[0] + 2]);
 }

@@ -30,7 +30,7 @@ fn packet(info: &PacketInfo, header: &[u8]) -> Packet {
 
 impl HostedRouter {
     #[inline(always)]
-    fn handle(&mut self, now: i64, input: Input) {
+    pub(super) fn handle(&mut self, now: i64, input: Input) {
         match &mut self.tape {
             Some(tape) => tape.handle(&mut self.router, time(now), input),
             None => self.router.handle(time(now), input),
@@ -108,6 +108,7 @@ impl HostedRouter {
         let mut addresses = info.addresses.iter().map(|&address| Ipv4Addr::from(address));
         self.attachments.resize_with(self.attachments.len().max(index as usize + 1), Attachment::default);
         self.attachments[index as usize].everyone = everyone;
+        self.attachments[index as usize].has_feedback = feedback;
         let Some(address) = addresses.next() else { return self.handle(now, Input::InterfaceDown(index)) };
         let (aliases, threshold_dbm) = (addresses.collect(), known(threshold_dbm));
         self.handle(now, Input::InterfaceUp(Interface { index, address, aliases, feedback, threshold_dbm }));

@@ -20,6 +20,8 @@ struct Attachment {
     directory: Directory,
     /// The address that messages are broadcast to; 0 while the interface is down.
     everyone: u32,
+    /// Its device reports failed unicasts, and the sender of every frame.
+    has_feedback: bool,
 }
 
 pub struct HostedRouter {

@@ -4,7 +4,7 @@ use super::HostedRouter;
 use crate::bridge::router::ffi::{self, ActionKind};
 use crate::bridge::{nanoseconds, time};
 use crate::parts::Label;
-use crate::router::{DropReason, Event, Facts, Neighbour, Output, Recipient, RouteInfo, Router};
+use crate::router::{DropReason, Event, Facts, Input, Neighbour, Output, Recipient, RouteInfo, Router};
 
 impl ffi::Action {
     fn new(kind: ActionKind) -> Self {
@@ -62,8 +62,27 @@ impl HostedRouter {
         self.has_output() || self.router.deadline().is_some_and(|deadline| nanoseconds(deadline) < before)
     }
 
+    fn is_stranger(&self, to: Neighbour) -> bool {
+        let attachment = self.attachments.get(to.interface as usize);
+        attachment.is_some_and(|own| own.has_feedback && own.directory.link(to.address).is_none())
+    }
+
+    fn next_output(&mut self) -> Option<Output> {
+        loop {
+            match self.router.poll() {
+                Some(Output::Forward(packet, to))
+                    if self.router.may_name_strangers() && self.is_stranger(to) =>
+                {
+                    let now = self.router.uncount(&packet);
+                    self.handle(nanoseconds(now), Input::UnicastFailed(to, Some(packet)));
+                }
+                output => return output,
+            }
+        }
+    }
+
     pub fn poll(&mut self) -> ffi::Action {
-        self.current = self.router.poll();
+        self.current = self.next_output();
         let Some(output) = &self.current else { return ffi::Action::new(ActionKind::Idle) };
         let action = ffi::Action::from(output);
         match (action.kind, self.attachments.get(action.interface as usize)) {

@@ -154,7 +154,7 @@ impl Base for Dsr {
         };
         on_only_interface
             .or_else(|| cx.neighbour_at(node))
-            .filter(|_| cache.has_met(node) && !cache.is_own_broken(cx.now(), node) && !cx.is_own(node))
+            .filter(|_| !cache.is_own_broken(cx.now(), node) && !cx.is_own(node))
     }
 
     fn on_forward(&mut self, cx: &mut Context, to: Neighbour) {

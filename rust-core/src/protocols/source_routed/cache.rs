@@ -28,8 +28,6 @@ pub struct LinkCache {
     broken: Recent<(Ipv4Addr, Ipv4Addr)>,
     /// Neighbours that this node has itself failed to reach.
     unreached: Recent<Ipv4Addr>,
-    /// Those whose link-layer address the host has learned from a frame. It keeps them for good.
-    met: Table<Ipv4Addr, ()>,
     has_grown: bool,
 }
 
@@ -70,7 +68,6 @@ impl LinkCache {
             links: Table::default(),
             broken: Recent::default(),
             unreached: Recent::default(),
-            met: Table::default(),
             has_grown: false,
         }
     }
@@ -127,16 +124,6 @@ impl LinkCache {
     pub fn remove_own(&mut self, cx: &Context, neighbour: Ipv4Addr) {
         self.unreached.insert(neighbour, cx.now(), BROKEN_MEMORY);
         self.remove(cx, HERE, neighbour);
-    }
-
-    pub(crate) fn meet(&mut self, neighbour: Ipv4Addr) {
-        self.met.insert(neighbour, ());
-    }
-
-    /// A route from another's cache may name a link to a node that this one has never heard. A frame for that
-    /// node would wait for ARP, whose failure nobody reports.
-    pub(crate) fn has_met(&self, neighbour: Ipv4Addr) -> bool {
-        self.met.contains_key(&neighbour)
     }
 
     /// Whether it has gained a link since the last call.

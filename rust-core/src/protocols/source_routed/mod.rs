@@ -106,7 +106,6 @@ impl SourceRoutedProtocol {
         let sender = Some(route.previous())
             .filter(|&sender| route.gap == 1 && frame.signal_dbm.is_some() && !cx.is_own(sender))?;
         self.cache.confirm(cx, &[cx.own_address()?, sender]);
-        self.cache.meet(sender);
         Some(cx.identify(frame, sender))
     }
 
@@ -142,6 +141,10 @@ impl Protocol for SourceRoutedProtocol {
         needs.signal |= self.shortcut.is_some();
         needs.overhearing |= self.shortcut.is_some();
         needs
+    }
+
+    fn may_name_strangers(&self) -> bool {
+        true
     }
 
     fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
@@ -186,7 +189,6 @@ impl Protocol for SourceRoutedProtocol {
     }
 
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed> {
-        self.cache.meet(message.from.address);
         match &mut self.mesh {
             Some(mesh) if Mesh::has_port(message.port) => return mesh.protocol.on_control(cx, message),
             _ => self.base.on_control(cx, &mut self.cache, message)?,
