@@ -6,8 +6,7 @@ use routemend::parallel::on_all_cores;
 use serde_json::{Value, json};
 
 use crate::support::{
-    BASES_AND_REFERENCES, Folder, LINE, SMALL, assert_accounted, count, events, list, page_data, real,
-    sample_specs,
+    BASES_AND_REFERENCES, Folder, SMALL, assert_accounted, count, events, list, page_data, real, sample_specs,
 };
 
 type Fields = HashMap<String, String>;
@@ -191,29 +190,4 @@ fn dsr_loses_nothing_to_arp_on_the_highway() {
         let result = Folder::new().result(&format!("run highway --radio fast -p dsr --seed {seed}"));
         assert_eq!(result["drops"].get("arp"), None, "seed {seed}");
     });
-}
-
-#[test]
-fn the_shortcuts_for_speed_change_nothing() {
-    let folder = Folder::new();
-    // The queues fill and empty, so the queue disc is needed now and then.
-    let load = "--set radio.standard=a --set radio.rate=6 --set radio.range=250 --set traffic.rate=1500 --set duration=11 --set traffic.tcp_flows=1 --set ns3::FqCoDelQueueDisc::MaxSize=50p";
-    for protocol in ["aodv", "mend", "dsr", "oracle", "ns3-aodv"] {
-        let run = format!("$R {SMALL} {load} --radio fast -p {protocol} --json --trace");
-        let outcome = folder
-            .shell(&format!("{run} a >a.json && ROUTEMEND_NO_SHORTCUTS=1 {run} b | cmp - a.json && cmp a b"));
-        assert_eq!(outcome.status, 0, "{protocol}: {}{}", outcome.stdout, outcome.stderr);
-        assert!(protocol == "mend" || folder.read("a").contains("reason=queue_disc"), "{protocol}");
-    }
-}
-
-#[test]
-fn ns3s_rarer_modules_are_loaded_only_for_netanim() {
-    let folder = Folder::new();
-    let loads = |options| {
-        let script =
-            format!("LD_DEBUG=files $R run s.toml -p aodv {options} 2>&1 | grep -c 'netanim.*\\.so'");
-        folder.write("s.toml", LINE).shell(&script).stdout != "0\n"
-    };
-    assert_eq!([loads(""), loads("--netanim a.xml")], [false, true]);
 }

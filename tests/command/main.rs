@@ -20,6 +20,7 @@ mod recordings;
 mod released;
 mod reports;
 mod runs;
+mod shortcuts;
 mod stored;
 mod sumo;
 mod support;

@@ -1,4 +1,4 @@
-// What the command does only for speed, on every version of ns-3. None of it changes a result.
+// What the command does only for speed, on every version of ns-3.
 
 #ifndef ROUTEMEND_SHORTCUTS_H
 #define ROUTEMEND_SHORTCUTS_H
@@ -12,7 +12,9 @@ namespace ns3::routemend
 void UseQuickScheduler();
 
 /// Spares packets the way through ns-3's default queue disc while it would pass them straight on,
-/// which on a fast device is a tenth of a run's time.
+/// which on a fast device is a tenth of a run's time. It changes no result unless the device's
+/// queue fills: the disc's round robin then starts without the credit that earlier packets have
+/// used.
 void BypassIdleQueueDisc(const Ptr<NetDevice>& device);
 
 } // namespace ns3::routemend
