@@ -7,8 +7,9 @@ use routemend_core::register::Register;
 
 #[test]
 fn the_paths_that_moved_into_the_lab_still_work() {
-    let _entries: (fn() -> ExitCode, fn(Register) -> ExitCode, _) =
-        (routemend::main, routemend::main_with, routemend::Allocator);
+    let _main: fn() -> ExitCode = routemend::main;
+    let _main_with: fn(Register) -> ExitCode = routemend::main_with;
+    let _allocator = routemend::Allocator;
     let absent = Path::new("absent");
     assert_eq!(routemend::inputs::Traffic::read(absent).unwrap_err().exit_code(), ExitCode::from(2));
     assert!(!routemend::readers::scenario(absent));
