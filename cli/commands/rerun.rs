@@ -36,14 +36,8 @@ pub fn rerun(lab: &mut Lab, Arguments { folder, inputs, jobs }: Arguments) -> Re
     lab.set_jobs(jobs);
     let all = terminal::with_progress(lab, Count::Runs, |listener| lab.rerun(&folder, &inputs, listener))?;
     let differing: Vec<String> = all.iter().filter(|run| !run.differences.is_empty()).map(describe).collect();
+    let runs = all.iter().filter(|run| !run.file.is_dir()).count();
     let same = all.len() - differing.len();
-    terminal::print(&format!(
-        "{}{same} of {} runs gave the same result again\n",
-        differing.concat(),
-        all.len()
-    ))?;
-    match differing.len() {
-        0 => Ok(()),
-        count => Err(Error::Failed(format!("{count} of the results differ"))),
-    }
+    terminal::print(&format!("{}{same} of {runs} runs gave the same result again\n", differing.concat()))?;
+    if differing.is_empty() { Ok(()) } else { Err(Error::Failed("the folder does not repeat".to_owned())) }
 }

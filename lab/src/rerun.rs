@@ -19,6 +19,7 @@ use crate::sweep::json::{self, FlawKind};
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Repetition {
+    /// The result; or the folder, if it lacks runs of its sweep.
     pub file: PathBuf,
     /// A sentence for each figure that differs, or one for why the run could not be compared. Empty if all agree.
     pub differences: Vec<String>,
@@ -36,6 +37,7 @@ pub fn rerun(
     let files = Files::new(context);
     let (mut jobs, mut repetitions, mut makers) = (Vec::new(), Vec::new(), BTreeSet::new());
     for folder in [&top].into_iter().chain(studies.iter().map(|(_, study)| study)) {
+        let before = jobs.len();
         for (file, result) in folder.runs().all() {
             match result {
                 Ok(result) => {
@@ -45,6 +47,11 @@ pub fn rerun(
                 Err(flaw) if flaw.kind == FlawKind::Newer => return Err(flaw.refusal("")),
                 Err(flaw) => repetitions.push(Repetition { file, differences: vec![flaw.problem] }),
             }
+        }
+        let (found, planned) = (jobs.len() - before, folder.plan()?.map_or(0, |plan| plan.distinct_runs()));
+        if found < planned {
+            let problem = format!("the sweep has {planned} runs, and only {found} have a sound result");
+            repetitions.push(Repetition { file: folder.path().to_owned(), differences: vec![problem] });
         }
     }
     if jobs.is_empty() && repetitions.is_empty() {

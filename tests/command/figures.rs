@@ -65,6 +65,14 @@ fn a_flow_of_one_packet_has_the_throughput_of_its_rate() {
 }
 
 #[test]
+fn a_lone_burst_has_no_more_throughput_than_the_radio() {
+    let result = network()
+        .write("f.csv", "source,destination,start,stop,rate,bytes\n0,1,1,1.004,10000,1000")
+        .result("run s.toml -p oracle");
+    assert!((1.4e6..2e6).contains(&real(&result, "throughput_bps")), "{result}");
+}
+
+#[test]
 fn a_figure_with_nothing_to_go_on_is_null() {
     let result = Folder::new().result("run prm -p aodv --set duration=1");
     for key in ["routing_load", "worst_flow_ratio", "fairness", "goodput_bps"] {

@@ -58,6 +58,8 @@ fn a_result_that_contradicts_itself_or_its_name_is_named_and_left_out() {
         ("/on_time_ratio", json!(1.2), "on_time_ratio is 1.2"),
         ("/delivered", json!(99), "it sent 76 packets"),
         ("/control_packets", json!(1_000_000), "control_packets is 1000000"),
+        ("/hops_mean", json!(0.2), "hops_mean is 0.2"),
+        ("/delay_mean_ms", json!(1e6), "delay_mean_ms is 1000000"),
         ("/scenario/nodes", json!(9), "its name is not that of the run"),
         ("/protocol", json!("mend"), "the run of mend with seed 1"),
     ] {
@@ -112,6 +114,8 @@ fn a_sweep_replaces_neither_a_users_file_nor_a_later_releases() {
     let newer = folder.read(&first);
     folder.assert_refused(&format!("{SWEEP} --seeds 1-2"), "it has format 2");
     assert_eq!(folder.read(&first), newer);
+    folder.shell(&format!("rm o/sweep.json {first}"));
+    folder.write("o/results.csv", "mine").assert_refused("report o", "results.csv is not from a report");
     for file in ["results.csv", "report.html"] {
         let folder = Folder::new();
         folder.write(file, "protocol,seed,mine\n");
@@ -140,6 +144,21 @@ fn differences_give_their_number_of_pairs() {
 }
 
 #[test]
+fn a_verdict_takes_no_run_of_an_earlier_version() {
+    let folder = Folder::new();
+    let verdicts = |command: &str| {
+        let said = folder.shell(command).stdout;
+        said[said.find("The paper's claim").expect(&said)..].to_owned()
+    };
+    let study = "$R reproduce prm --quick --set duration=25 --out o";
+    let alone = verdicts(&format!("{study} --seeds 1-2"));
+    folder.shell(&format!(
+        r#"{study} --seeds 3-4 && sed -i 's/"version":"[^"]*"/"version":"0.2.0"/' o/runs/*seed[34]-*"#
+    ));
+    assert_eq!(verdicts("$R report o"), alone);
+}
+
+#[test]
 fn a_cut_plan_says_how_to_go_on() {
     let (folder, _) = swept();
     folder.write("o/sweep.json", &folder.read("o/sweep.json")[..50]);
@@ -160,18 +179,16 @@ fn a_folder_alone_is_run_again_and_a_changed_figure_is_found() {
     let worst = page.split(">routemend run").nth(1).unwrap().split('<').next().unwrap();
     assert!(folder.shell(&format!("$R run {worst} --json")).stdout.contains("\"sent\":76,"), "{worst}");
 
-    edit(&folder, &first, "/delay_mean_ms", json!(0.5));
+    edit(&folder, &first, "/jitter_ms", json!(0.5));
     let (before, outcome) = (folder.read(&first), folder.routemend("rerun o"));
-    assert!(
-        outcome.stdout.contains(&format!("{first}\n  delay_mean_ms was 0.5, and is ")),
-        "{}",
-        outcome.stdout
-    );
+    assert!(outcome.stdout.contains(&format!("{first}\n  jitter_ms was 0.5, and is ")), "{}", outcome.stdout);
     assert_eq!((outcome.status, folder.read(&first)), (1, before));
 
     assert_eq!(folder.shell(&format!("rm -r o/inputs {first}")).status, 0);
     folder.assert_refused("rerun o", "name one that has with --input");
-    folder.succeed("rerun o --input kept.csv");
+    let outcome = folder.routemend("rerun o --input kept.csv");
+    assert!(outcome.stdout.ends_with("only 1 have a sound result\n1 of 1 runs gave the same result again\n"));
+    assert_eq!(outcome.status, 1);
 }
 
 #[test]

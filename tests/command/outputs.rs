@@ -103,6 +103,8 @@ fn a_full_disk_fails_the_run_with_its_cause() {
             outcome.stderr
         );
     }
+    let outcome = folder.shell(&format!("ulimit -f 2; $R {SMALL} -p aodv --set duration=12 --pcap f"));
+    assert!(outcome.status == 1 && outcome.stderr.contains("File too large"), "{}", outcome.stderr);
 }
 
 #[test]

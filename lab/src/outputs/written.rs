@@ -5,10 +5,17 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
+use rustix::io::Errno;
+use rustix::process::{Resource, getrlimit};
+
 /// Fails as a write to the file did, if the cause lasts: a full disk, or a limit on a file's size.
 fn probe(path: &Path) -> io::Result<()> {
     let Ok(found) = path.metadata() else { return Ok(()) };
     if found.is_file() {
+        // A write past that limit would end this process with a signal.
+        if getrlimit(Resource::Fsize).current.is_some_and(|limit| found.len() >= limit) {
+            return Err(Errno::FBIG.into());
+        }
         let mut file = OpenOptions::new().append(true).open(path)?;
         return file.write_all(b"\n").and_then(|()| file.set_len(found.len()));
     }

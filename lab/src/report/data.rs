@@ -109,6 +109,17 @@ impl Data {
             .collect()
     }
 
+    /// A verdict averages over points, so it takes only those of the latest versions in the folder.
+    pub fn points_to_judge(&self) -> Vec<usize> {
+        let versions = |point: usize| -> Vec<Vec<u32>> {
+            let values =
+                self.axes.iter().zip(&self.points[point]).filter(|(key, _)| key.ends_with("version"));
+            values.rev().map(|(_, value)| value.split('.').flat_map(str::parse).collect()).collect()
+        };
+        let latest = (0..self.points.len()).map(versions).max();
+        (0..self.points.len()).filter(|&point| Some(versions(point)) == latest).collect()
+    }
+
     pub fn has(&self, metric: &Metric) -> bool {
         Metric::position(metric.key)
             .is_some_and(|position| self.rows().any(|row| row.figures[position].is_some()))

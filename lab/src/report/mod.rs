@@ -39,6 +39,9 @@ pub fn report(context: &Context, path: &Path, parts: &[&'static str]) -> Result<
     let folder = Folder::at(path)?;
     let studies = folder.studies(parts)?;
     if studies.is_empty() || folder.plan()?.is_some() {
+        if folder.plan()?.is_none() {
+            folder.check_spares_files(|| Ok(true))?;
+        }
         return Ok(vec![write(context, &folder)?]);
     }
     let reports = studies.iter().map(|(_, study)| write(context, study)).collect::<Result<_, _>>()?;

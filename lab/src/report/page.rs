@@ -97,6 +97,9 @@ impl Page {
                     .to_owned(),
             );
         }
+        if data.study.is_some() && data.points_to_judge().len() < data.points.len() {
+            warnings.push("The verdicts are from the runs of the latest version alone.".to_owned());
+        }
         let left_out = data.left_out.len();
         warnings
             .extend((left_out > 0).then(|| format!("{left_out} of the files in runs/ are in no figure.")));

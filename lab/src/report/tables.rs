@@ -139,10 +139,10 @@ pub fn settings(data: &Data) -> Table {
 }
 
 pub fn verdicts(data: &Data) -> Option<Table> {
+    let points = data.points_to_judge();
     let row = |claim: &Claim| {
         let found = Metric::find(&claim.metric).and_then(|metric| {
-            let curve =
-                |name: &str| (0..data.points.len()).map(|point| data.sample(point, name, metric)).collect();
+            let curve = |name: &str| points.iter().map(|&point| data.sample(point, name, metric)).collect();
             Some((metric, claim.decide(curve)?))
         });
         let Some((metric, finding)) = found else {
@@ -155,7 +155,7 @@ pub fn verdicts(data: &Data) -> Option<Table> {
         let class = ["fails", "unsure", "holds"][finding.verdict as usize];
         vec![
             words(&claim.text),
-            words(evidence(data, claim, metric, &finding)),
+            words(evidence(data, &points, claim, metric, &finding)),
             Cell { text: finding.verdict.to_string(), class },
         ]
     };
@@ -165,12 +165,12 @@ pub fn verdicts(data: &Data) -> Option<Table> {
     })
 }
 
-fn evidence(data: &Data, claim: &Claim, metric: &Metric, finding: &Finding) -> String {
+fn evidence(data: &Data, points: &[usize], claim: &Claim, metric: &Metric, finding: &Finding) -> String {
     let (Finding { ours, other, .. }, decimals) = (finding, metric.decimals);
     let place = |point: usize| {
         data.axes
             .first()
-            .map(|key| format!(" at {}", describe_value(key, &data.points[point][0])))
+            .map(|key| format!(" at {}", describe_value(key, &data.points[points[point]][0])))
             .unwrap_or_default()
     };
     let curves =
@@ -178,7 +178,7 @@ fn evidence(data: &Data, claim: &Claim, metric: &Metric, finding: &Finding) -> S
     let is_short = curves.into_iter().flatten().any(|name| data.label(name) != *name);
     let figures = if claim.is_about_a_trend() {
         let what = if claim.than.is_some() { "a gap of " } else { "" };
-        format!("{what}{other:.decimals$}{}, {ours:.decimals$}{}", place(0), place(data.points.len() - 1))
+        format!("{what}{other:.decimals$}{}, {ours:.decimals$}{}", place(0), place(points.len() - 1))
     } else {
         format!(
             "{ours:.decimals$} against {other:.decimals$}{}",

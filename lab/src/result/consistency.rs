@@ -3,7 +3,7 @@
 use super::{FlowOutcome, RunResult};
 
 /// Room for a tool that has rewritten the numbers with fewer digits.
-const ROUNDING: f64 = 1e-6;
+const ROUNDING: f64 = 1e-4;
 
 fn total<'a>(counts: impl IntoIterator<Item = &'a u64>) -> u128 {
     counts.into_iter().map(|&count| u128::from(count)).sum()
@@ -36,7 +36,18 @@ impl RunResult {
         }
         let share = delivered as f64 / sent.max(1) as f64;
         let load = self.control_packets as f64 / delivered.max(1) as f64;
+        let delays = self.flows.iter().map(|flow| match flow.outcome {
+            FlowOutcome::Udp { delivered, delay_mean_ms, .. } => {
+                delivered as f64 * delay_mean_ms.unwrap_or(0.0)
+            }
+            FlowOutcome::Tcp { .. } => 0.0,
+        });
+        let delay = delays.sum::<f64>() / delivered.max(1) as f64;
+        // With a raised TTL, earlier releases could count none.
+        let least_hops = if self.is_before_0_3() { 0.0 } else { 1.0 };
         let bounded = [
+            ("delay_mean_ms", self.delay_mean_ms, delay, delay),
+            ("hops_mean", self.hops_mean, least_hops, f64::INFINITY),
             ("delivery_ratio", Some(self.delivery_ratio), share, share),
             ("on_time_ratio", self.on_time_ratio, 0.0, share),
             ("worst_flow_ratio", self.worst_flow_ratio, 0.0, share),
@@ -48,14 +59,14 @@ impl RunResult {
             ("throughput_bps", self.throughput_bps),
             ("goodput_bps", self.goodput_bps),
             ("airtime_s", self.airtime_s),
-            ("delay_mean_ms", self.delay_mean_ms),
             ("jitter_ms", self.jitter_ms),
-            ("hops_mean", self.hops_mean),
             ("energy_joules", self.energy_joules),
         ];
         let all = bounded.into_iter().chain(unbounded.map(|(key, value)| (key, value, 0.0, f64::INFINITY)));
         for (key, value, least, most) in all {
-            if let Some(value) = value.filter(|value| !(least - ROUNDING..=most + ROUNDING).contains(value)) {
+            if let Some(value) =
+                value.filter(|value| !(least * (1.0 - ROUNDING)..=most * (1.0 + ROUNDING)).contains(value))
+            {
                 return Err(format!("{key} is {value}, which its other figures rule out"));
             }
         }

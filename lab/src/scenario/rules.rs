@@ -136,6 +136,9 @@ impl Scenario {
         };
         match name {
             "wifimac::qossupported" => radio.standard_or_b().has_mcs().then_some("radio.standard"),
+            "wifiphy::txgain" | "wifiphy::rxgain" => {
+                (radio.range.is_some() && radio.loss_model() != Loss::Disc).then_some("radio.range")
+            }
             _ if is("NakagamiPropagationLossModel") => (radio.fading == 0.0).then_some("radio.fading = 0"),
             _ if class.ends_with("lossmodel") => (!is(radio.loss_model().class())).then_some("radio.loss"),
             _ if class.ends_with("wifimanager") => (!is(radio.manager_class())).then_some("radio.rate"),

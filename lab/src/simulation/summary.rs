@@ -22,6 +22,7 @@ fn percentile(sorted: &[f32], percent: usize) -> Option<f64> {
 
 /// From the first of these flows' start to the last one's stop. None if there are no flows.
 fn bits_a_second<'a>(flows: impl Iterator<Item = (&'a FlowPlan, &'a FlowTotals)> + Clone) -> Option<f64> {
+    let longest_delay = flows.clone().map(|(_, totals)| totals.longest_delay).fold(0.0, f64::max);
     let bytes = flows.clone().map(|(_, totals)| totals.bytes).reduce(|sum, bytes| sum + bytes)?;
     let (mut first, mut last, mut least_gap) = (f64::INFINITY, f64::NEG_INFINITY, f64::INFINITY);
     for (plan, _) in flows.filter(|(plan, _)| plan.start < plan.stop) {
@@ -31,8 +32,12 @@ fn bits_a_second<'a>(flows: impl Iterator<Item = (&'a FlowPlan, &'a FlowTotals)>
             if gap > 0.0 { plan.stop.min(plan.start + plan.max_packets as f64 * gap) } else { plan.stop };
         (first, last, least_gap) = (first.min(plan.start), last.max(stop), least_gap.min(gap));
     }
-    // A lone packet takes one gap, however soon its flow stops.
-    Some(if first < last { 8.0 * bytes as f64 / (last - first).max(least_gap) } else { 0.0 })
+    // However soon a flow stops, a lone packet takes one gap, and a burst takes until it has arrived.
+    Some(if first < last {
+        8.0 * bytes as f64 / (last - first).max(least_gap).max(longest_delay)
+    } else {
+        0.0
+    })
 }
 
 /// Jain's index: 1 if all are equal, and 1/n if one has all. None if all are 0.

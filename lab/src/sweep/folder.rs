@@ -96,7 +96,7 @@ impl Folder {
             .and_then(|csv| csv.take(START_OF_CSV.len() as u64).read_to_end(&mut start));
         match found {
             Some(path) if !START_OF_CSV.starts_with(&start) || !is_used()? => Err(Error::BadInput(format!(
-                "{} is not from a report of this folder, and a report would replace it; move it, or choose another --out",
+                "{} is not from a report of this folder, and a report would replace it; move it, or use another folder",
                 path.display()
             ))),
             _ => Ok(()),

@@ -9,8 +9,9 @@ use crate::Time;
 pub struct FlowTotals {
     pub sent: u64,
     pub delivered: u64,
-    /// In seconds.
+    /// These two are in seconds.
     pub delay_sum: f64,
+    pub longest_delay: f64,
     /// What the application received.
     pub bytes: u64,
     last_delay: Option<f64>,
@@ -50,6 +51,7 @@ impl Totals {
         flow.delivered += 1;
         flow.bytes += u64::from(bytes);
         flow.delay_sum += delay;
+        flow.longest_delay = flow.longest_delay.max(delay);
         self.jitter_sum += (delay - flow.last_delay.replace(delay).unwrap_or(delay)).abs();
         self.delays.push(delay as f32);
         self.hop_sum += u64::from(hops);
