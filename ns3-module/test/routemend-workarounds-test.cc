@@ -15,7 +15,8 @@ namespace
 
 Suite g_suite("routemend-workarounds");
 
-/// Loses the ACK of each ADDBA response, after which ns-3.37 has no agreement on this side alone.
+/// Loses the first ACKs of an ADDBA response. ns-3.37 then begins the agreement late, and holds
+/// packets back to wait for those that it has delivered meanwhile.
 class ResponsesAckLoss : public ErrorModel
 {
   public:
@@ -27,13 +28,14 @@ class ResponsesAckLoss : public ErrorModel
         m_awaitsAck = psdu.GetHeader(0).IsAction() && action == ADDBA_RESPONSE;
     }
 
+    static constexpr unsigned LOSSES = 3;
     unsigned lost{0};
 
   private:
     bool DoCorrupt(Ptr<Packet> frame) override
     {
         constexpr uint32_t ACK_BYTES = 14;
-        const bool isLost = m_awaitsAck && frame->GetSize() == ACK_BYTES;
+        const bool isLost = m_awaitsAck && frame->GetSize() == ACK_BYTES && lost < LOSSES;
         lost += isLost ? 1 : 0;
         return isLost;
     }
@@ -84,7 +86,7 @@ ROUTEMEND_CASE_OF(DefaultWifi, ALostAckOfABlockAckResponseStallsNothing, {"aodv"
     const Flow& burst = Send(0, 1, {40, 512, 0});
     const Flow& steady = Send(0, 1, {10, 512, 0.1, START + 1});
     RunUntil(START + 2.5);
-    EXPECT_GE(loss->lost, 1U);
+    EXPECT_EQ(loss->lost, ResponsesAckLoss::LOSSES);
     EXPECT_EQ(burst.received, 40U);
     EXPECT_EQ(steady.received, 10U);
 }
