@@ -8,6 +8,8 @@
 #include "ns3/wifi-phy.h"
 #include "ns3/wifi-psdu.h"
 
+#include <utility>
+
 namespace ns3::routemend::test
 {
 namespace
@@ -32,10 +34,9 @@ class ResponsesAckLoss : public ErrorModel
     unsigned lost{0};
 
   private:
-    bool DoCorrupt(Ptr<Packet> frame) override
+    bool DoCorrupt(Ptr<Packet> /*frame*/) override
     {
-        constexpr uint32_t ACK_BYTES = 14;
-        const bool isLost = m_awaitsAck && frame->GetSize() == ACK_BYTES && lost < LOSSES;
+        const bool isLost = std::exchange(m_awaitsAck, false) && lost < LOSSES;
         lost += isLost ? 1 : 0;
         return isLost;
     }
