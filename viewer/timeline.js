@@ -5,7 +5,7 @@ import { FAINT, GREY, circle, figure, label, lineStyle, path } from "./marks.js"
 import { hasArrived, lossesOf } from "./run.js";
 
 /** The slider has the same margins, so that the two line up. */
-export const AXIS = { left: 64, right: 12 };
+export const AXIS = { left: 76, right: 12 };
 const KEY_HEIGHT = 12;
 const MOST_BINS = 240;
 const LEAST_PACKETS_A_BIN = 4;
