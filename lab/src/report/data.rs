@@ -161,11 +161,13 @@ fn find_axes(rows: &[Row], mut axes: Vec<String>, is_per_series: impl Fn(&str) -
     let mut keys: Vec<&str> = values_by_key(rows.iter().copied()).into_keys().collect();
     // Versions are never hidden behind another key. A file's name says more than what follows from it.
     keys.sort_by_key(|key| (!key.ends_with("version"), !key.ends_with(".file"), key.ends_with("digest")));
+    let varied = axes.len();
     for key in keys {
         let is_per_series = is_per_series(key);
+        let known = if key.ends_with("version") { &axes[..varied] } else { &axes };
         let mut first_values = HashMap::new();
         let splits = rows.iter().any(|row| {
-            let group = (is_per_series.then_some(&row.series), row.point(&axes));
+            let group = (is_per_series.then_some(&row.series), row.point(known));
             *first_values.entry(group).or_insert(row.setting(key)) != row.setting(key)
         });
         axes.extend(splits.then(|| key.to_owned()));
