@@ -7,6 +7,7 @@ set(public_headers
     ns3-module/internals/routemend-compat.h
     ns3-module/fast-radio/routemend-fast-channel.h
     ns3-module/fast-radio/routemend-fast-net-device.h
+    ns3-module/model/routemend-building-loss-model.h
     ns3-module/model/routemend-protocols.h
     ns3-module/model/routemend-routing-protocol.h)
 set(source_folders ns3-module/internals ns3-module/model ns3-module/fast-radio ns3-module/trace ns3-module/helper)

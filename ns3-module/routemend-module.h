@@ -1,6 +1,7 @@
 #ifndef ROUTEMEND_MODULE_H
 #define ROUTEMEND_MODULE_H
 
+#include "ns3/routemend-building-loss-model.h"
 #include "ns3/routemend-compat.h"
 #include "ns3/routemend-fast-net-device.h"
 #include "ns3/routemend-fast-radio-helper.h"

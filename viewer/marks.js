@@ -9,6 +9,9 @@ export const TROUBLE = "#d55e00";
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"];
 const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3]];
 
+/** @type {Paint} */
+export const BUILDING = { fill: "#ebe6dd", stroke: "#c4bcae", width: 0.75 };
+
 /** For a flow or a run. The counts have no common factor, so twenty in a row differ. @param {number} index @returns {Paint} */
 export function lineStyle(index) {
   return { stroke: COLOURS[index % COLOURS.length], dash: DASHES[index % DASHES.length], width: 2 };
@@ -70,6 +73,13 @@ export const MARKS = {
   loss: (at) => [-7, 7].map((side) => figure(at, [side, -7, -side, 7], { stroke: TROUBLE, width: 3 })),
 };
 
+/** The frame round a node of a group. @param {Page} page @param {string} group @param {Point} at @param {number} radius */
+export function groupMark(page, group, [x, y], radius) {
+  const [index, half] = [page.groups.indexOf(group), radius + 3];
+  const paint = { ...lineStyle(index), stroke: COLOURS[(index + 3) % COLOURS.length], width: 1.5 };
+  return box([x - half, y - half], 2 * half, 2 * half, paint);
+}
+
 /** A line with an arrow at its end. @param {Point[]} points @param {Paint} paint @returns {Shape[]} */
 export function arrow(points, paint) {
   if (points.length < 2) return [];
@@ -95,9 +105,15 @@ export function legendOf(page) {
   ];
   /** @type {(entry: [State, string]) => [string, (at: Point) => Shape[]]} */
   const ofState = ([state, words]) => [words, (at) => [NODE_MARKS[state](at, 4)]];
+  /** @type {(group: string) => [string, (at: Point) => Shape[]]} */
+  const ofGroup = (group) => [group, (at) => [NODE_MARKS.on(at, 4), groupMark(page, group, at, 4)]];
+  /** @type {[string, (at: Point) => Shape[]]} */
+  const building = ["building", ([x, y]) => [box([x - 10, y - 7], 20, 14, BUILDING)]];
   return [
     ofState(["on", page.bounds.height > 0 ? "node, larger when higher" : "node"]),
     ...unusual.filter(([state]) => states.has(state)).map(ofState),
+    ...page.groups.map(ofGroup),
+    ...(page.runs.some((run) => run.buildings.length > 0) ? [building] : []),
     [
       "a flow's path",
       ([x, y]) =>

@@ -63,7 +63,7 @@ function tellFate(page, run, packet) {
     case "on_time":
       return `Delivered after ${took}${way}.`;
     case "late":
-      return `Delivered after ${took}${way}. That is late: the deadline is ${span(run.deadline)}.`;
+      return `Delivered after ${took}${way}. That is late: the deadline is ${span(run.deadlines[packet.flow] ?? run.deadline)}.`;
     case "lost":
       return `Lost at node ${packet.node}: ${explain(packet.reason)}.`;
     case "in_flight":

@@ -58,8 +58,19 @@ function decodePacket([flow, seq, sent, took, code, hops, loss], strides) {
   };
 }
 
-/** @param {Stored.Run} stored @returns {Run} */
-function decodeRun(stored) {
+/** @param {number[]} stored @returns {Building} */
+function decodeBuilding(stored) {
+  const [height, ...numbers] = stored.map((value) => value / DECIMETRES);
+  /** @type {Point[]} */
+  const corners = Array.from({ length: numbers.length / 2 }, (_, index) => [
+    numbers[2 * index],
+    numbers[2 * index + 1],
+  ]);
+  return { corners, height: height || Infinity };
+}
+
+/** @param {Stored.Run} stored @param {Building[]} buildings @returns {Run} */
+function decodeRun(stored, buildings) {
   const packets = stored.packets.map((packet) => decodePacket(packet, stored.strides));
   const byEnd = [...packets].sort((a, b) => a.ended - b.ended);
   /** @type {Run["byFlow"]} */
@@ -70,14 +81,15 @@ function decodeRun(stored) {
     time += stored.relays[index];
     relays.push({ time: time / MICROSECONDS, node: stored.relays[index + 1] });
   }
-  const nodes = stored.nodes.map(({ id, track, states }) => ({
-    id,
+  const nodes = stored.nodes.map(({ track, states, ...rest }) => ({
+    ...rest,
     track: track.map((value, index) => value / (index % 4 === 0 ? MICROSECONDS : DECIMETRES)),
     states: states.map(([time, state]) => ({ time: time / MICROSECONDS, state })),
   }));
   let latest = 0;
   return {
     ...stored,
+    buildings,
     nodes: new Map(nodes.map((node) => [node.id, node])),
     packets,
     reach: packets.map((packet) => (latest = Math.max(latest, packet.ended))),
@@ -107,14 +119,27 @@ function findBounds(runs) {
       bounds.height = Math.max(bounds.height, track[index + 3]);
     }
   }
+  // Nodes in a row would else be drawn as a stretched road, with the buildings beside them out of sight.
+  if (runs.some((run) => run.buildings.length > 0)) {
+    const [width, depth] = [bounds.right - bounds.left, bounds.top - bounds.bottom];
+    const [across, down] = [depth / 4 - width, width / 4 - depth].map((lack) => Math.max(lack, 0) / 2);
+    Object.assign(bounds, {
+      left: bounds.left - across,
+      right: bounds.right + across,
+      bottom: bounds.bottom - down,
+      top: bounds.top + down,
+    });
+  }
   return bounds;
 }
 
 /** @param {Stored.Page} stored @returns {Page} */
 export function decode(stored) {
-  const runs = stored.runs.map(decodeRun);
+  const maps = stored.maps.map((map) => map.map(decodeBuilding));
+  const runs = stored.runs.map((run) => decodeRun(run, maps[run.map]));
+  const groups = new Set(stored.runs.flatMap((run) => run.nodes.flatMap((node) => node.group ?? [])));
   const flows = new Map(stored.flows.map((flow) => [flow.id, flow]));
-  return { end: stored.end / MICROSECONDS, flows, runs, bounds: findBounds(runs) };
+  return { end: stored.end / MICROSECONDS, flows, runs, groups: [...groups], bounds: findBounds(runs) };
 }
 
 /** x, y and z. @param {Station} node @param {number} time */
@@ -130,6 +155,11 @@ export function positionAt({ track }, time) {
 export function distanceAt(run, first, second, time) {
   const [a, b] = [run.nodes.get(first), run.nodes.get(second)].map((node) => node && positionAt(node, time));
   return a && b ? Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) : null;
+}
+
+/** @param {Run} run @param {number | null | undefined} node */
+export function rangeOf(run, node) {
+  return run.nodes.get(node ?? NaN)?.range ?? run.range;
 }
 
 /** @param {Station} node @param {number} time */

@@ -1,7 +1,21 @@
 // The shapes of one run's map at one moment.
 
+import { drawBuildings } from "./buildings.js";
 import { roundStep } from "./camera.js";
-import { FAINT, GREY, INK, MARKS, NODE_MARKS, TROUBLE, arrow, circle, label, lineStyle, path } from "./marks.js";
+import {
+  FAINT,
+  GREY,
+  INK,
+  MARKS,
+  NODE_MARKS,
+  TROUBLE,
+  arrow,
+  circle,
+  groupMark,
+  label,
+  lineStyle,
+  path,
+} from "./marks.js";
 import {
   choiceOf,
   chosenNode,
@@ -13,6 +27,7 @@ import {
   packetsUnderWay,
   pathOf,
   positionAt,
+  rangeOf,
   stateAt,
 } from "./run.js";
 
@@ -129,12 +144,13 @@ function drawNodes(stage) {
     const at = place(node.id);
     if (!at || at[0] < 0 || at[0] > camera.width || at[1] < 0 || at[1] > camera.height) return [];
     const height = page.bounds.height > 0 ? Math.max(positionAt(node, view.time)[2], 0) : null;
-    return [{ id: node.id, at, height, state: stateAt(node, view.time) }];
+    return [{ id: node.id, group: node.group, at, height, state: stateAt(node, view.time) }];
   });
   const isCrowded = inSight.length > MOST_NAMES;
-  const marks = inSight.map(({ id, at, height, state }) => {
+  const marks = inSight.flatMap(({ id, group, at, height, state }) => {
     const radius = (isCrowded ? 1.8 : 3.5) * (height === null ? 1 : 0.7 + height / page.bounds.height);
-    return Object.assign(NODE_MARKS[state](at, radius), { choice: { kind: "node", node: id } });
+    const mark = Object.assign(NODE_MARKS[state](at, radius), { choice: { kind: "node", node: id } });
+    return group && state !== "off" ? [groupMark(page, group, at, radius), mark] : [mark];
   });
   const chosen = chosenNodes(stage);
   const flow = page.flows.get(flowOf(view.choice) ?? NaN);
@@ -233,8 +249,9 @@ function drawMeasures({ run, view, camera, place }) {
     label([x + 5 + (isUpright ? 0 : length), y + 3], `${Number(metres.toPrecision(3))} m${across}`, "start", 10),
   ];
   const centre = place(chosenNode(run, view.choice));
-  if (centre && run.range && !across) {
-    const radius = run.range * camera.scale;
+  const range = rangeOf(run, chosenNode(run, view.choice));
+  if (centre && range && !across) {
+    const radius = range * camera.scale;
     shapes.push(circle(centre, radius, { stroke: FAINT, width: 1.5 }));
     shapes.push(label([centre[0] - radius + 3, centre[1]], "range", "start", 10, GREY));
   }
@@ -248,9 +265,8 @@ export function drawScene(page, run, view, camera) {
   run.nodes.forEach((node) => places.set(node.id, camera.project(positionAt(node, view.time))));
   /** @type {Stage} */
   const stage = { page, run, view, camera, place: (node) => places.get(node) };
-  return [drawFloods, drawMeasures, drawFlows, drawNodes, drawEvents, drawPackets, drawLosses].flatMap((draw) =>
-    draw(stage),
-  );
+  const layers = [drawFloods, drawMeasures, drawFlows, drawNodes, drawEvents, drawPackets, drawLosses];
+  return [...drawBuildings(run, camera), ...layers.flatMap((draw) => draw(stage))];
 }
 
 /** @param {Point} point @param {Shape} shape */

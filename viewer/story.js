@@ -13,7 +13,7 @@ const INTRODUCTION = {
   lines: [
     "Nodes are radios that move. A flow is the packets from one node to another; nodes between them pass each packet on to a next hop.",
     "A routing protocol chooses those hops. To find a route, a node may start a search, which its neighbours relay.",
-    "A link breaks when its ends drift out of range. A handover moves a flow to another next hop before that happens.",
+    "A link breaks when its ends drift out of range, or a building comes between them. A handover moves a flow to another next hop before that happens.",
     "Each map is one run. Choose a lost packet to read what happened to it, and to the same packet in the other runs.",
   ].map((text) => ({ text })),
 };
@@ -21,6 +21,14 @@ const INTRODUCTION = {
 /** @param {Counts} counts */
 export function tellCounts({ sent, delivered, onTime, lost, inFlight }) {
   return `${sent} sent, ${delivered} delivered (${onTime} on time), ${lost} lost${inFlight > 0 ? `, ${inFlight} still under way` : ""}`;
+}
+
+/** @param {Page} page @param {Run} run */
+function tellDeadlines(page, run) {
+  const each = Object.entries(run.deadlines).map(
+    ([flow, seconds]) => `${span(seconds)} for ${page.flows.get(Number(flow))?.class}`,
+  );
+  return [...new Set(each)].join(", and ") || span(run.deadline);
 }
 
 /** In order, and cut to those around a moment. @param {(Line & {time: number})[]} lines @param {number} time @returns {Line[]} */
@@ -62,7 +70,7 @@ function tellRun(page, run) {
     ...(run.summary === null ? [] : [{ text: `${run.summary}.` }]),
     { text: `${tellCounts(run.counts)}.`, isKey: true },
     {
-      text: `On time means within ${span(run.deadline)}. Routing itself sent ${plural(run.control, "control packet")}.`,
+      text: `On time means within ${tellDeadlines(page, run)}. Routing itself sent ${plural(run.control, "control packet")}.`,
     },
     ...losses.map(([reason, count]) => {
       const first = run.lost.find((packet) => packet.reason === reason);
@@ -113,6 +121,7 @@ function tellNode(page, run, id, time) {
   ];
   return [
     { text: `It relayed ${about}${plural(relayed, "packet")} for others, and lost ${about}${lost}.`, isKey: true },
+    ...(node.group ? [{ text: `It is in the group ${node.group}.` }] : []),
     ...flows.slice(0, MOST_LINES).map((flow) => ({
       text: `It is an end of ${flowName(flow)}.`,
       choice: /** @type {Choice} */ ({ kind: "flow", flow: flow.id }),

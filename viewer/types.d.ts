@@ -11,7 +11,9 @@ declare namespace Stored {
 
   interface Run extends Facts {
     /** Each `track` is time, x, y and z, over and over. */
-    nodes: { id: number; track: number[]; states: [time: number, state: State][] }[];
+    nodes: (Membership & { id: number; track: number[]; states: [time: number, state: State][] })[];
+    /** Its place in `maps`. */
+    map: number;
     packets: Packet[];
     events: Event[];
     /** The time since the last one and the node, over and over. */
@@ -22,6 +24,8 @@ declare namespace Stored {
     end: number;
     flows: Flow[];
     runs: Run[];
+    /** Each building is its height, or 0, and then x and y over and over. */
+    maps: number[][][];
   }
 }
 
@@ -34,6 +38,13 @@ interface Flow {
   source: number;
   destination: number | null;
   ports: string | null;
+  class: string | null;
+}
+
+interface Membership {
+  group?: string;
+  /** In metres, if the group has a power of its own. */
+  range?: number | null;
 }
 
 interface Counts {
@@ -53,6 +64,8 @@ interface Facts {
   range: number | null;
   /** In seconds. */
   deadline: number;
+  /** By flow, for those that are in a class. */
+  deadlines: Record<number, number>;
   counts: Counts;
   countsByFlow: Record<number, Counts>;
   losses: Record<string, number>;
@@ -99,7 +112,12 @@ interface RouteEvent {
   before?: number;
 }
 
-interface Station {
+interface Building {
+  corners: Point[];
+  height: number;
+}
+
+interface Station extends Membership {
   id: number;
   track: number[];
   states: { time: number; state: State }[];
@@ -107,6 +125,7 @@ interface Station {
 
 interface Run extends Facts {
   nodes: Map<number, Station>;
+  buildings: Building[];
   /** In the order of sending. */
   packets: Packet[];
   /** The latest end of the packets up to each one. */
@@ -130,6 +149,7 @@ interface Page {
   end: number;
   flows: Map<number, Flow>;
   runs: Run[];
+  groups: string[];
   bounds: Bounds;
 }
 

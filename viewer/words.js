@@ -1,6 +1,7 @@
 // Times, events and reasons in plain words.
 
-import { distanceAt } from "./run.js";
+import { isBehindBuilding } from "./buildings.js";
+import { distanceAt, rangeOf } from "./run.js";
 
 /** The reasons of docs/command.md. @type {Record<string, string>} */
 export const REASONS = {
@@ -64,17 +65,21 @@ export function nodeName(node) {
 }
 
 /** @param {Flow} flow */
-export function flowName({ id, source, destination, ports }) {
-  return `flow ${id}: ${source} → ${destination ?? "?"}${ports === null ? "" : `, ${ports}`}`;
+export function flowName(flow) {
+  const ends = `flow ${flow.id}: ${flow.source} → ${flow.destination ?? "?"}`;
+  return [ends, flow.ports, flow.class].filter((part) => part !== null).join(", ");
 }
 
 /** Such as "node 7 (251 m away, beyond the range of 250 m)". @param {Run} run @param {number} from @param {number | null | undefined} to @param {number} time */
 export function neighbourName(run, from, to, time) {
   const metres = to === null || to === undefined ? null : distanceAt(run, from, to, time);
   if (metres === null) return nodeName(to);
-  if (run.range === null || metres <= run.range) return `node ${to} (${metres.toFixed(0)} m away)`;
-  const decimals = metres - run.range < 1 ? 1 : 0;
-  return `node ${to} (${metres.toFixed(decimals)} m away, beyond the range of ${run.range.toFixed(decimals)} m)`;
+  const behind = isBehindBuilding(run, from, Number(to), time) ? ", behind a building" : "";
+  // A link needs its acknowledgements too, so the weaker end decides.
+  const range = Math.min(...[from, to].map((node) => rangeOf(run, node) ?? Infinity));
+  if (metres <= range) return `node ${to} (${metres.toFixed(0)} m away${behind})`;
+  const decimals = metres - range < 1 ? 1 : 0;
+  return `node ${to} (${metres.toFixed(decimals)} m away${behind}, beyond the range of ${range.toFixed(decimals)} m)`;
 }
 
 /** @param {Run} run @param {RouteEvent} event */

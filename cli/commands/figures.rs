@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use routemend_lab::RunResult;
+use routemend_lab::{ClassResult, RunResult};
 
 use crate::table::{self, Align};
 
@@ -48,6 +48,7 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         let energy = [
             row("energy used (J)", &|result| real(result.energy_joules)),
             row("nodes exhausted", &|result| result.nodes_exhausted.to_string()),
+            row("lifetime (s)", &|result| real(result.lifetime_s)),
         ];
         let before_totals = rows.len() - 3;
         rows.splice(before_totals..before_totals, energy);
@@ -59,5 +60,19 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         }));
     }
     rows.push(row("in flight", &|result| result.in_flight.to_string()));
+    for name in results.iter().take(1).flat_map(|result| result.classes.keys()) {
+        let of_class = |title: &str, figure: fn(&ClassResult) -> Option<f64>| {
+            row(&format!("{name}: {title}"), &|result| real(result.classes.get(name).and_then(figure)))
+        };
+        rows.extend([
+            Vec::new(),
+            of_class("delivery ratio (%)", |class| (class.sent > 0).then_some(100.0 * class.delivery_ratio)),
+            of_class("on time (%)", |class| (class.sent > 0).then_some(100.0 * class.on_time_ratio)),
+            of_class("throughput (kb/s)", |class| {
+                Some((class.throughput_bps + class.goodput_bps.unwrap_or(0.0)) / 1000.0)
+            }),
+            of_class("mean delay (ms)", |class| class.delay_mean_ms),
+        ]);
+    }
     table::render(&rows, Align::Right)
 }

@@ -24,6 +24,12 @@ pub struct Arguments {
     /// Writes one event a line: time, node, event, fields
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Writes a CSV with a row for each node and interval: its place, its energy and its packets
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+    /// The length of that interval [default: 1]
+    #[arg(long, value_name = "SECONDS", requires = "nodes")]
+    interval: Option<f64>,
     /// Writes a capture for each node into this folder
     #[arg(long, value_name = "DIR")]
     pcap: Option<PathBuf>,
@@ -42,11 +48,24 @@ pub struct Arguments {
 }
 
 pub fn run(lab: &Lab, arguments: Arguments) -> Result<(), Error> {
-    let Arguments { options, seed, json, view, trace, pcap, flowmon, netanim, record, watch_loops } =
-        arguments;
+    let Arguments {
+        options,
+        seed,
+        json,
+        view,
+        trace,
+        nodes,
+        interval,
+        pcap,
+        flowmon,
+        netanim,
+        record,
+        watch_loops,
+    } = arguments;
     let (setup, mut outputs) = (Setup::from(options), Outputs::default());
     (outputs.view, outputs.trace, outputs.pcap, outputs.flowmon) = (view, trace, pcap, flowmon);
     (outputs.netanim, outputs.record, outputs.watch_loops) = (netanim, record, watch_loops);
+    (outputs.nodes, outputs.interval) = (nodes, interval);
     let done =
         terminal::with_progress(lab, Count::Percent, |listener| lab.run(&setup, seed, &outputs, listener))?;
     terminal::print(&if json { json_lines(&done.results) } else { table(&setup, &done.results) })?;

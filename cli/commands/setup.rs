@@ -6,7 +6,7 @@ use routemend_lab::{Protocol, RadioModel, Setup};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// A TOML file, or a built-in name: prm, lrcn, ira, compare, highway, drones, mesh
+    /// A TOML file, or a built-in name: prm, lrcn, ira, compare, highway, drones, mesh, city, swarm, sensors
     scenario: PathBuf,
     /// A protocol to run, such as aodv+prm; name several to compare them [default: the scenario's]
     #[arg(long = "protocol", short, value_name = "SPEC", value_delimiter = ',')]
@@ -17,7 +17,7 @@ pub struct Options {
     /// Changes a key of the scenario, such as mobility.max_speed=20
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
-    /// Moves the nodes as a file says: ns-2, BonnMotion, or SUMO's FCD
+    /// Moves the nodes as a file says: ns-2, BonnMotion, The ONE, SUMO's FCD, a list of places, or a table
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     movement: Option<String>,
     /// Takes the flows from a cbrgen file, or a CSV of source,destination,start,stop,rate,bytes

@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use routemend_lab::{
-    Axis, Error, Lab, Outcome, Placement, Protocol, RadioModel, Report, Reproduction, Seeds, Sweep,
+    Axis, Error, Kept, Lab, Outcome, Placement, Protocol, RadioModel, Report, Reproduction, Seeds, Sweep,
 };
 
 use super::setup::Options;
@@ -21,6 +21,12 @@ pub struct SweepArguments {
     /// Such as 1-10 or 1,4,7-9
     #[arg(long, default_value = "1-10")]
     seeds: Seeds,
+    /// Keeps these files of each run, in the folder's nodes/ and traces/
+    #[arg(long, value_name = "FILES", value_delimiter = ',', ignore_case = true)]
+    keep: Vec<Kept>,
+    /// With --keep nodes, the length of a row's interval [default: 1]
+    #[arg(long, value_name = "SECONDS", requires = "keep")]
+    interval: Option<f64>,
     #[command(flatten)]
     place: Place,
 }
@@ -92,10 +98,10 @@ impl Place {
 
 pub fn sweep(
     lab: &mut Lab,
-    SweepArguments { options, vary, seeds, place }: SweepArguments,
+    SweepArguments { options, vary, seeds, keep, interval, place }: SweepArguments,
 ) -> Result<(), Error> {
     let mut sweep = Sweep::new(options.into(), seeds);
-    sweep.vary = vary;
+    (sweep.vary, sweep.keep, sweep.interval) = (vary, keep, interval);
     lab.set_jobs(place.jobs);
     let outcome = terminal::with_progress(lab, Count::Runs, |listener| {
         lab.sweep(&sweep, &place.out, place.placement(), listener)

@@ -10,6 +10,7 @@ use crate::report::{self, Report};
 use crate::scenario::{Files, Scenario, Setup};
 use crate::simulation::memory;
 use crate::sweep::folder::Folder;
+use crate::sweep::kept::{self, Keeping, Kept};
 use crate::sweep::plan::{Axis, Plan, Seeds, Series};
 use crate::sweep::{batch, local};
 
@@ -21,11 +22,15 @@ pub struct Sweep {
     pub seeds: Seeds,
     /// Several make a grid.
     pub vary: Vec<Axis>,
+    /// The files to keep of each run. A run that the folder has without them is done again.
+    pub keep: Vec<Kept>,
+    /// Of the tables of nodes, in seconds; 1 by default.
+    pub interval: Option<f64>,
 }
 
 impl Sweep {
     pub fn new(setup: Setup, seeds: Seeds) -> Self {
-        Self { setup, seeds, vary: Vec::new() }
+        Self { setup, seeds, vary: Vec::new(), keep: Vec::new(), interval: None }
     }
 }
 
@@ -70,6 +75,7 @@ pub fn sweep(
         settings: Vec::new(),
     });
     let mut plan = Plan::new(base, series.collect(), sweep.vary.clone(), sweep.seeds.0.clone());
+    plan.keep = Keeping { files: sweep.keep.clone(), interval: sweep.interval };
     let files = Files::new(context);
     plan.settle(&files)?;
     let first = plan.run(0, &files)?.job.scenario;
@@ -78,9 +84,10 @@ pub fn sweep(
         axis.key =
             first.ns3.keys().find(|name| name.eq_ignore_ascii_case(&axis.key)).unwrap_or(&axis.key).clone();
     }
-    Scenario { ns3: Default::default(), ..plan.base.unchecked().clone() }
+    Scenario { ns3: Default::default(), ..plan.base.unchecked() }
         .warn_of_unused_parameters(context, &protocols);
     first.warn_of_unused_parameters(context, &protocols);
+    first.warn_of_foreign_groups(context, &protocols);
     let folder = Folder::at(folder)?;
     folder.check_takes(&plan)?;
     carry_out(&plan, &files, &folder, placement, listener)
@@ -100,9 +107,9 @@ pub fn carry_out(
     for index in 0..plan.runs() {
         let name = plan.run(index, files)?.name;
         match folder.runs().read(&name) {
-            Some(Ok(_)) => continue,
+            Some(Ok(_)) if kept::are_there(&plan.keep.outputs(folder.path(), &name)) => continue,
             Some(Err(flaw)) => context.warn(format!("{flaw}; that run is done again")),
-            None => {}
+            _ => {}
         }
         missing.extend(names.insert(name).then_some(index));
     }

@@ -32,7 +32,7 @@ pub fn run(
     listener: Listener,
 ) -> Result<Comparison, Error> {
     let draft = setup.draft(context)?;
-    let scenario = draft.clone().finish(&Files::new(context))?;
+    let scenario = draft.clone().finish(&Files::new(context), seed)?;
     draft.warn_of_overruled_settings(context, &[&scenario]);
     let mut jobs = plan(context, setup, &scenario, seed, outputs)?;
     let _scratch = outputs.view.as_ref().map(|_| trace_for_the_page(&mut jobs)).transpose()?;
@@ -106,13 +106,15 @@ fn plan(
     wanted: &Outputs,
 ) -> Result<Vec<Job>, Error> {
     let protocols = scenario.choose_protocols(&setup.protocols);
-    let files = [&scenario.mobility.file, &scenario.mobility.activity, &scenario.traffic.file];
-    let inputs = files.into_iter().flatten().chain([&setup.scenario]);
+    let files = scenario.input_files();
+    let inputs = files.iter().map(|file| &file.path).chain([&setup.scenario]);
+    wanted.check_interval(scenario.total_nodes(), scenario.end())?;
     let mut jobs = Vec::new();
     for protocol in &protocols {
         let mut outputs = if protocols.len() == 1 { wanted.clone() } else { wanted.named_for(protocol) };
         outputs.view = None;
-        if protocol.spec().is_none() && (outputs.record.take().is_some() | outputs.watch_loops) {
+        let has_ours = scenario.protocols_with(protocol).iter().any(|protocol| protocol.spec().is_some());
+        if !has_ours && (outputs.record.take().is_some() | outputs.watch_loops) {
             let message =
                 format!("--record and --watch-loops work on routemend's own protocols, not on {protocol}");
             if protocols.len() == 1 {
@@ -134,5 +136,6 @@ fn plan(
         outputs::check_files(jobs.iter().flat_map(|job| job.outputs.files()).chain([page]), inputs)?;
     }
     scenario.warn_of_unused_parameters(context, &protocols);
+    scenario.warn_of_foreign_groups(context, &protocols);
     Ok(jobs)
 }

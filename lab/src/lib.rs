@@ -33,7 +33,6 @@ mod scenario;
 mod simulation;
 mod studies;
 mod sweep;
-mod text_file;
 mod view;
 
 // The crate `routemend` has released these.
@@ -55,8 +54,9 @@ pub use outputs::Outputs;
 pub use protocol::Protocol;
 pub use report::Report;
 pub use rerun::Repetition;
-pub use result::{FlowOutcome, FlowResult, RunResult};
+pub use result::{ClassResult, FlowOutcome, FlowResult, RunResult, Timeline};
 pub use scenario::{RadioModel, Setup, absolute};
 pub use simulation::serve_if_worker;
 pub use studies::Reproduction;
+pub use sweep::kept::Kept;
 pub use sweep::plan::{Axis, Seeds};

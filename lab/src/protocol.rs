@@ -32,6 +32,18 @@ impl Protocol {
         self.0.parse::<Self>().is_ok()
     }
 
+    pub(crate) fn is_oracle(&self) -> bool {
+        self.0 == "oracle"
+    }
+
+    /// Protocols with the same one understand each other's messages.
+    pub(crate) fn language(&self) -> &str {
+        match self.0.split('+').next().unwrap_or_default() {
+            "ns3-aodv" => "aodv",
+            base => base,
+        }
+    }
+
     /// None for a reference.
     pub fn spec(&self) -> Option<Spec> {
         self.0.parse().ok()

@@ -93,11 +93,11 @@ fn prepare(
     // A folder from elsewhere gets no attribute that a scenario could not.
     attributes::settle(&mut scenario, files).map_err(refuse)?;
     let mut job = Job::new(&protocol, seed, scenario, Outputs::default());
-    for input in job.scenario.input_files() {
-        let InputFile { role, path, digest } = &input;
+    for (input, reading) in job.scenario.inputs() {
+        let InputFile { path, digest, .. } = &input;
         let copy = folder.inputs().copy_of(&input);
         let mut candidates = copy.iter().chain(given).chain([path]);
-        let found = candidates.find(|candidate| files.digest_of(*role, candidate).as_ref() == Some(digest));
+        let found = candidates.find(|candidate| files.holds(candidate, &input, &reading));
         let found = found.ok_or_else(|| {
             refuse(format!(
                 "the folder has no sound copy of {}, and no file there has its content; name one that has with --input",

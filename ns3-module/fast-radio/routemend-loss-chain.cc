@@ -90,9 +90,26 @@ DescribeLosses(Ptr<PropagationLossModel> first)
     std::vector<core::LossInfo> losses;
     for (; first; first = first->GetNext())
     {
-        losses.push_back(DescribeLoss(*first));
+        if (!DynamicCast<BuildingLossModel>(first))
+        {
+            losses.push_back(DescribeLoss(*first));
+        }
     }
     return losses;
+}
+
+std::vector<Ptr<BuildingLossModel>>
+FindBuildings(Ptr<PropagationLossModel> first)
+{
+    std::vector<Ptr<BuildingLossModel>> found;
+    for (; first; first = first->GetNext())
+    {
+        if (const auto buildings = DynamicCast<BuildingLossModel>(first))
+        {
+            found.push_back(buildings);
+        }
+    }
+    return found;
 }
 
 } // namespace ns3::routemend

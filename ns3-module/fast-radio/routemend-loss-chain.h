@@ -3,6 +3,7 @@
 #ifndef ROUTEMEND_LOSS_CHAIN_H
 #define ROUTEMEND_LOSS_CHAIN_H
 
+#include "routemend-building-loss-model.h"
 #include "routemend-core/src/bridge/radio.rs.h"
 
 #include "ns3/propagation-loss-model.h"
@@ -25,7 +26,9 @@ class ShadowingLoss : public PropagationLossModel
     rust::Box<core::Shadowing> m_field;
 };
 
+/// All but those of buildings, which FindBuildings has.
 std::vector<core::LossInfo> DescribeLosses(Ptr<PropagationLossModel> first);
+std::vector<Ptr<BuildingLossModel>> FindBuildings(Ptr<PropagationLossModel> first);
 
 } // namespace ns3::routemend
 

@@ -123,11 +123,16 @@ StartTwinChannel(const WifiPattern& pattern, CourseTracker& courses, uint64_t se
     }
     const auto loss = GetModel<PropagationLossModel>(pattern, "PropagationLossModel");
     const auto losses = DescribeLosses(loss);
-    return core::new_channel(pattern.info,
-                             {losses.data(), losses.size()},
-                             constant->GetSpeed(),
-                             std::make_unique<WifiModels>(pattern, loss, courses),
-                             seed);
+    auto channel = core::new_channel(pattern.info,
+                                     {losses.data(), losses.size()},
+                                     constant->GetSpeed(),
+                                     std::make_unique<WifiModels>(pattern, loss, courses),
+                                     seed);
+    for (const auto& model : FindBuildings(loss))
+    {
+        channel->add_buildings(model->GetBuildings(), model->GetAttenuation());
+    }
+    return channel;
 }
 
 } // namespace ns3::routemend

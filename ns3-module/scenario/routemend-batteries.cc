@@ -1,6 +1,7 @@
 #include "routemend-batteries.h"
 
 #include "routemend-radios.h"
+#include "routemend-support.h"
 
 #include "ns3/simulator.h"
 
@@ -14,17 +15,21 @@ constexpr int64_t CHECK_MS = 100;
 
 } // namespace
 
-Batteries::Batteries(const run::EnergyPlan& plan,
+Batteries::Batteries(const run::Plan& plan,
                      const Network& network,
                      Power& power,
+                     core::Ledger& ledger,
                      run::Totals& totals)
-    : m_plan(plan),
+    : m_plan(plan.energy),
       m_power(power),
+      m_ledger(ledger),
       m_totals(totals)
 {
-    for (auto device = network.devices.Begin(); device != network.devices.End(); ++device)
+    for (uint32_t node = 0; node < plan.nodes; ++node)
     {
-        m_batteries.push_back({*device, MeasureAirtime(*device), false});
+        const auto device = network.devices.Get(node);
+        m_batteries.push_back({device, MeasureAirtime(device), CrowdOf(plan, node).initial_joules});
+        Report(m_batteries.back(), 0);
     }
     Simulator::Schedule(MilliSeconds(CHECK_MS), &Batteries::CheckAndRepeat, this);
 }
@@ -34,6 +39,16 @@ Batteries::CheckAndRepeat()
 {
     Check();
     Simulator::Schedule(MilliSeconds(CHECK_MS), &Batteries::CheckAndRepeat, this);
+}
+
+void
+Batteries::Report(const Battery& battery, double used)
+{
+    if (std::isfinite(battery.joules))
+    {
+        const double left = battery.isEmpty ? 0 : battery.joules - used;
+        m_ledger.change_energy(NowInNanoseconds(), battery.device->GetNode()->GetId(), left);
+    }
 }
 
 void
@@ -50,12 +65,13 @@ Batteries::Check()
         const double used =
             transmitting * m_plan.transmit_watts + sensing * m_plan.receive_watts +
             std::max(0.0, now - battery.absent - transmitting - sensing) * m_plan.idle_watts;
-        if (used >= m_plan.initial_joules && !std::exchange(battery.isEmpty, true))
+        if (used >= battery.joules && !std::exchange(battery.isEmpty, true))
         {
             ++m_totals.nodes_exhausted;
             m_power.Exhaust(battery.device->GetNode()->GetId());
         }
-        m_totals.joules += battery.isEmpty ? m_plan.initial_joules : used;
+        m_totals.joules += battery.isEmpty ? battery.joules : used;
+        Report(battery, used);
     }
     m_lastCheck = now;
 }

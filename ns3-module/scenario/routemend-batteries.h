@@ -13,9 +13,10 @@ namespace ns3::routemend
 class Batteries
 {
   public:
-    Batteries(const run::EnergyPlan& plan,
+    Batteries(const run::Plan& plan,
               const Network& network,
               Power& power,
+              core::Ledger& ledger,
               run::Totals& totals);
 
     /// Brings the totals up to date, and switches off the nodes that have run out.
@@ -27,15 +28,19 @@ class Batteries
         Ptr<NetDevice> device;
         /// The seconds spent transmitting, and sensing others' frames.
         std::function<std::pair<double, double>()> readAirtime;
-        bool isEmpty;
+        /// Infinite for a node without a battery.
+        double joules;
+        bool isEmpty{false};
         /// In seconds.
         double absent{0};
     };
 
     void CheckAndRepeat();
+    void Report(const Battery& battery, double used);
 
     const run::EnergyPlan& m_plan;
     Power& m_power;
+    core::Ledger& m_ledger;
     run::Totals& m_totals;
     std::vector<Battery> m_batteries;
     double m_lastCheck{0};

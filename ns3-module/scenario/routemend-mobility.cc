@@ -47,14 +47,19 @@ Follow(const Ptr<ConstantVelocityMobilityModel>& model, const run::Path* path, s
 }
 
 void
-InstallPaths(const run::Plan& plan, const NodeContainer& nodes)
+InstallPaths(const run::Crowd& crowd, const NodeContainer& nodes)
 {
     for (uint32_t node = 0; node < nodes.GetN(); ++node)
     {
         const auto model = CreateObject<ConstantVelocityMobilityModel>();
-        model->SetPosition(ToVector(plan.paths[node].legs.front().position));
+        model->SetPosition(ToVector(crowd.paths[node].legs.front().position));
         nodes.Get(node)->AggregateObject(model);
-        Simulator::ScheduleWithContext(node, Time(), &Follow, model, &plan.paths[node], 0);
+        Simulator::ScheduleWithContext(crowd.first + node,
+                                       Time(),
+                                       &Follow,
+                                       model,
+                                       &crowd.paths[node],
+                                       0);
     }
 }
 
@@ -67,33 +72,40 @@ Normal(double variance, double bound)
                                                              DoubleValue(bound))};
 }
 
-Ptr<PositionAllocator>
-MakePlaces(const std::array<double, 3>& area)
+Box
+GetBounds(const run::Crowd& crowd)
 {
-    if (area[2] > 0)
+    const auto& [x, y, z] = crowd.corner;
+    return {x, x + crowd.area[0], y, y + crowd.area[1], z, z + crowd.area[2]};
+}
+
+Ptr<PositionAllocator>
+MakePlaces(const Box& box)
+{
+    if (box.zMax != 0 || box.zMin != 0)
     {
         return CreateObjectWithAttributes<RandomBoxPositionAllocator>("X",
-                                                                      Uniform(0, area[0]),
+                                                                      Uniform(box.xMin, box.xMax),
                                                                       "Y",
-                                                                      Uniform(0, area[1]),
+                                                                      Uniform(box.yMin, box.yMax),
                                                                       "Z",
-                                                                      Uniform(0, area[2]));
+                                                                      Uniform(box.zMin, box.zMax));
     }
-    return CreateObjectWithAttributes<RandomRectanglePositionAllocator>("X",
-                                                                        Uniform(0, area[0]),
-                                                                        "Y",
-                                                                        Uniform(0, area[1]));
+    return CreateObjectWithAttributes<RandomRectanglePositionAllocator>(
+        "X",
+        Uniform(box.xMin, box.xMax),
+        "Y",
+        Uniform(box.yMin, box.yMax));
 }
 
 /// At ns-3's defaults a node lurches by a radian a second, and changes its speed past any bound.
 ObjectFactory
-DescribeGaussMarkov(const run::Plan& plan)
+DescribeGaussMarkov(const run::Plan& plan, const run::Crowd& crowd)
 {
-    const auto& [length, width, height] = plan.area;
-    const double climb = height > 0 ? 1 : 0;
+    const double climb = crowd.area[2] > 0 ? 1 : 0;
     ObjectFactory model("ns3::GaussMarkovMobilityModel");
-    model.Set("Bounds", BoxValue(Box(0, length, 0, width, 0, height)));
-    model.Set("MeanVelocity", Uniform(plan.min_speed, plan.max_speed));
+    model.Set("Bounds", BoxValue(GetBounds(crowd)));
+    model.Set("MeanVelocity", Uniform(crowd.min_speed, crowd.max_speed));
     for (const auto& [name, value] : {std::pair("MeanPitch", Uniform(-0.1 * climb, 0.1 * climb)),
                                       std::pair("NormalVelocity", Normal(0, 1)),
                                       std::pair("NormalDirection", Normal(0.2, 0.4)),
@@ -109,48 +121,53 @@ DescribeGaussMarkov(const run::Plan& plan)
 
 /// With random variables of its own, as a script gets when it names them in strings.
 ObjectFactory
-DescribeRoaming(const run::Plan& plan, const Ptr<PositionAllocator>& places)
+DescribeRoaming(const run::Plan& plan,
+                const run::Crowd& crowd,
+                const Ptr<PositionAllocator>& places)
 {
-    if (plan.max_speed == 0)
+    const Box box = GetBounds(crowd);
+    if (crowd.max_speed == 0)
     {
         return ObjectFactory("ns3::ConstantPositionMobilityModel");
     }
-    switch (plan.roaming)
+    switch (crowd.roaming)
     {
     case run::Roaming::GaussMarkov:
-        return DescribeGaussMarkov(plan);
+        return DescribeGaussMarkov(plan, crowd);
     case run::Roaming::Walk:
         return ObjectFactory("ns3::RandomWalk2dMobilityModel",
                              "Speed",
-                             Uniform(plan.min_speed, plan.max_speed),
+                             Uniform(crowd.min_speed, crowd.max_speed),
                              "Bounds",
-                             RectangleValue(Rectangle(0, plan.area[0], 0, plan.area[1])));
+                             RectangleValue(Rectangle(box.xMin, box.xMax, box.yMin, box.yMax)));
     default:
         return ObjectFactory("ns3::RandomWaypointMobilityModel",
                              "Speed",
-                             Uniform(plan.min_speed, plan.max_speed),
+                             Uniform(crowd.min_speed, crowd.max_speed),
                              "Pause",
-                             Uniform(plan.pause, plan.pause),
+                             Uniform(crowd.pause, crowd.pause),
                              "PositionAllocator",
                              PointerValue(places));
     }
 }
 
-} // namespace
-
+/// Its random streams are those of the first crowd, plus `shift`.
 void
-InstallMobility(const run::Plan& plan, const NodeContainer& nodes)
+InstallCrowd(const run::Plan& plan,
+             const run::Crowd& crowd,
+             const NodeContainer& nodes,
+             int64_t shift)
 {
-    if (!plan.paths.empty())
+    if (!crowd.paths.empty())
     {
-        InstallPaths(plan, nodes);
+        InstallPaths(crowd, nodes);
         return;
     }
     MobilityHelper mobility;
-    if (!plan.positions.empty())
+    if (!crowd.positions.empty())
     {
         const auto list = CreateObject<ListPositionAllocator>();
-        for (const auto& position : plan.positions)
+        for (const auto& position : crowd.positions)
         {
             list->Add(ToVector(position.at));
         }
@@ -158,15 +175,28 @@ InstallMobility(const run::Plan& plan, const NodeContainer& nodes)
         mobility.Install(nodes);
         return;
     }
-    const auto places = MakePlaces(plan.area);
-    places->AssignStreams(streams::PLACEMENT);
+    const auto places = MakePlaces(GetBounds(crowd));
+    places->AssignStreams(shift + streams::PLACEMENT);
     mobility.SetPositionAllocator(places);
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
-        (*node)->AggregateObject(DescribeRoaming(plan, places).Create());
+        (*node)->AggregateObject(DescribeRoaming(plan, crowd, places).Create());
         mobility.Install(*node);
     }
-    mobility.AssignStreams(nodes, streams::MOBILITY);
+    mobility.AssignStreams(nodes, shift + streams::MOBILITY);
+}
+
+} // namespace
+
+void
+InstallMobility(const run::Plan& plan, const NodeContainer& nodes)
+{
+    int64_t shift = 0;
+    for (const run::Crowd& crowd : plan.crowds)
+    {
+        InstallCrowd(plan, crowd, NodesOf(crowd, nodes), shift);
+        shift += streams::NEXT_CROWD;
+    }
 }
 
 } // namespace ns3::routemend

@@ -17,54 +17,107 @@ namespace
 {
 
 void
-InstallStack(const run::Plan& plan, const NodeContainer& nodes, const run::LinkBudget& budget)
+InstallOwnProtocol(const run::Plan& plan,
+                   const run::Crowd& crowd,
+                   InternetStackHelper& stack,
+                   const NodeContainer& nodes,
+                   int64_t stream)
 {
-    const std::string protocol(plan.protocol);
+    RoutemendHelper routing{std::string(crowd.protocol)};
+    for (const auto& setting : crowd.settings)
+    {
+        routing.Set(std::string(setting.key), DoubleValue(setting.value));
+    }
+    stack.SetRoutingHelper(routing);
+    stack.Install(nodes);
+    routing.AssignStreams(nodes, stream);
+    if (!plan.record_prefix.empty())
+    {
+        RoutemendHelper::EnableRecording(std::string(plan.record_prefix), nodes);
+    }
+}
+
+InternetStackHelper
+MakeStack()
+{
     InternetStackHelper stack;
     stack.SetIpv6StackInstall(false);
-    if (protocol == "oracle")
+    return stack;
+}
+
+void
+InstallProtocols(const run::Plan& plan, const NodeContainer& all)
+{
+    int64_t stream = streams::ROUTING;
+    NodeContainer ours;
+    for (const run::Crowd& crowd : plan.crowds)
     {
-        stack.SetRoutingHelper(OracleHelper(plan, nodes, budget));
-        stack.Install(nodes);
+        auto stack = MakeStack();
+        const NodeContainer nodes = NodesOf(crowd, all);
+        if (IsStockProtocol(std::string(crowd.protocol)))
+        {
+            InstallStockProtocol(std::string(crowd.protocol), stack, nodes, stream);
+        }
+        else
+        {
+            InstallOwnProtocol(plan, crowd, stack, nodes, stream);
+            ours.Add(nodes);
+        }
+        stream += streams::NEXT_CROWD;
     }
-    else if (IsStockProtocol(protocol))
+    if (plan.watch_loops)
     {
-        InstallStockProtocol(protocol, stack, nodes, streams::ROUTING);
+        RoutemendHelper::WatchLoops(ours);
     }
-    else
-    {
-        RoutemendHelper routing(protocol);
-        for (const auto& setting : plan.settings)
-        {
-            routing.Set(std::string(setting.key), DoubleValue(setting.value));
-        }
-        stack.SetRoutingHelper(routing);
-        stack.Install(nodes);
-        routing.AssignStreams(nodes, streams::ROUTING);
-        if (!plan.record_prefix.empty())
-        {
-            RoutemendHelper::EnableRecording(std::string(plan.record_prefix), nodes);
-        }
-        if (plan.watch_loops)
-        {
-            RoutemendHelper::WatchLoops(nodes);
-        }
-    }
-    stack.AssignStreams(nodes, streams::STACK);
 }
 
 } // namespace
 
 Network
-BuildNetwork(const run::Plan& plan)
+BuildNetwork(const run::Plan& plan, const core::Buildings& buildings)
 {
     NodeContainer nodes;
     nodes.Create(plan.nodes);
     InstallMobility(plan, nodes);
-    auto [devices, budget] = InstallRadio(plan, nodes);
-    InstallStack(plan, nodes, *budget);
+    auto [devices, budget] = InstallRadio(plan, buildings, nodes);
+    auto stack = MakeStack();
+    if (plan.protocol == "oracle")
+    {
+        stack.SetRoutingHelper(OracleHelper(plan, nodes, *budget));
+        stack.Install(nodes);
+    }
+    else
+    {
+        InstallProtocols(plan, nodes);
+    }
+    stack.AssignStreams(nodes, streams::STACK);
     const auto interfaces = Ipv4AddressHelper("10.1.0.0", "255.255.0.0").Assign(devices);
     return {nodes, devices, interfaces, std::move(budget)};
+}
+
+const run::Crowd&
+CrowdOf(const run::Plan& plan, uint32_t node)
+{
+    return *std::find_if(plan.crowds.begin(), plan.crowds.end(), [node](const run::Crowd& crowd) {
+        return node < crowd.first + crowd.count;
+    });
+}
+
+NodeContainer
+NodesOf(const run::Crowd& crowd, const NodeContainer& all)
+{
+    NodeContainer nodes;
+    for (uint32_t node = crowd.first; node < crowd.first + crowd.count; ++node)
+    {
+        nodes.Add(all.Get(node));
+    }
+    return nodes;
+}
+
+bool
+IsStock(const run::Plan& plan, uint32_t node)
+{
+    return IsStockProtocol(std::string(CrowdOf(plan, node).protocol));
 }
 
 } // namespace ns3::routemend

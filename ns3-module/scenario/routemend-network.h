@@ -18,12 +18,12 @@ namespace ns3::routemend
 namespace streams
 {
 constexpr int64_t PLACEMENT = 1;
-/// And one more for each flow.
-constexpr int64_t GAPS = 10'000;
 constexpr int64_t MOBILITY = 100'000;
 constexpr int64_t RADIO = 200'000;
 constexpr int64_t STACK = 400'000;
 constexpr int64_t ROUTING = 600'000;
+/// From one crowd's streams of movement and routing to those of the next.
+constexpr int64_t NEXT_CROWD = 1'000'000;
 } // namespace streams
 
 /// After the loopback.
@@ -38,7 +38,12 @@ struct Network
     rust::Box<run::LinkBudget> budget;
 };
 
-Network BuildNetwork(const run::Plan& plan);
+Network BuildNetwork(const run::Plan& plan, const core::Buildings& buildings);
+
+const run::Crowd& CrowdOf(const run::Plan& plan, uint32_t node);
+NodeContainer NodesOf(const run::Crowd& crowd, const NodeContainer& all);
+/// Whether the node has one of ns-3's own protocols.
+bool IsStock(const run::Plan& plan, uint32_t node);
 
 } // namespace ns3::routemend
 

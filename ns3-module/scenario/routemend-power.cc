@@ -1,7 +1,6 @@
 #include "routemend-power.h"
 
 #include "routemend-radios.h"
-#include "routemend-references.h"
 #include "routemend-support.h"
 
 #include "ns3/ipv4-interface.h"
@@ -14,9 +13,12 @@ namespace ns3::routemend
 Power::Power(const run::Plan& plan, const Network& network, core::Ledger& ledger)
     : m_network(network),
       m_ledger(ledger),
-      m_tellsRouter(!IsStockProtocol(std::string(plan.protocol))),
       m_states(plan.nodes)
 {
+    for (uint32_t node = 0; node < plan.nodes; ++node)
+    {
+        m_states[node].tellsRouter = !IsStock(plan, node);
+    }
     for (const run::Switch& order : plan.switches)
     {
         Simulator::ScheduleWithContext(order.node, Seconds(order.time), &Power::Obey, this, order);
@@ -62,7 +64,7 @@ Power::Apply(uint32_t node)
 {
     State& state = m_states[node];
     const auto ip = m_network.nodes.Get(node)->GetObject<Ipv4L3Protocol>();
-    if (!m_tellsRouter)
+    if (!state.tellsRouter)
     {
         // Or the hellos of a node that is not there would count as overhead.
         const bool isGone = IsAbsent(node) || state.causes.count(run::Cause::Failure) != 0;
@@ -75,7 +77,7 @@ Power::Apply(uint32_t node)
         return;
     }
     SwitchRadio(m_network.devices.Get(node), isOn);
-    if (m_tellsRouter)
+    if (state.tellsRouter)
     {
         isOn ? ip->SetUp(RADIO_INTERFACE) : ip->SetDown(RADIO_INTERFACE);
     }

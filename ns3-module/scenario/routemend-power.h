@@ -30,6 +30,8 @@ class Power
         std::set<run::Cause> causes;
         bool isExhausted{false};
         bool isOn{true};
+        /// False for ns-3's protocols, not all of which survive being told.
+        bool tellsRouter{true};
     };
 
     void Obey(const run::Switch& order);
@@ -37,8 +39,6 @@ class Power
 
     const Network& m_network;
     core::Ledger& m_ledger;
-    /// False for ns-3's protocols, not all of which survive being told.
-    bool m_tellsRouter;
     std::vector<State> m_states;
 };
 

@@ -28,15 +28,27 @@ GetArpCache(const Ptr<Node>& node)
 
 } // namespace
 
-Probes::Probes(const Network& network, core::Ledger& ledger, run::Totals& totals, bool isStock)
-    : m_network(network),
+Probes::Probes(const run::Plan& plan,
+               const Network& network,
+               core::Ledger& ledger,
+               run::Totals& totals)
+    : m_plan(plan),
+      m_network(network),
       m_ledger(ledger),
-      m_totals(totals),
-      m_isStock(isStock)
+      m_totals(totals)
 {
+    TraceBuildings(ledger, network.nodes.Get(0));
     for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
     {
+        const bool isStock = IsStock(plan, node);
         WatchNode({ledger, node}, isStock);
+        if (const run::Crowd& crowd = CrowdOf(plan, node);
+            !crowd.name.empty() && ledger.is_tracing())
+        {
+            const double range =
+                std::isnan(crowd.power) ? NAN : network.budget->range_at(crowd.power);
+            ledger.add_to_group(NowInNanoseconds(), node, crowd.name, range);
+        }
         CountFrames(network.devices.Get(node), totals);
         if (!isStock)
         {
@@ -74,9 +86,9 @@ Probes::SearchQueues(uint32_t node)
     const Witness witness{m_ledger, node};
     const auto device = m_network.devices.Get(node);
     const auto router = device->GetNode()->GetObject<RoutingProtocol>();
-    const auto held = router      ? router->GetHeldPackets()
-                      : m_isStock ? GetStockBuffers(device->GetNode())
-                                  : OracleHelper::GetHeldPackets(device->GetNode());
+    const auto held = router                  ? router->GetHeldPackets()
+                      : IsStock(m_plan, node) ? GetStockBuffers(device->GetNode())
+                                              : OracleHelper::GetHeldPackets(device->GetNode());
     for (const auto& packet : held)
     {
         witness.Found(*packet);

@@ -14,7 +14,10 @@ namespace ns3::routemend
 class Probes
 {
   public:
-    Probes(const Network& network, core::Ledger& ledger, run::Totals& totals, bool isStock);
+    Probes(const run::Plan& plan,
+           const Network& network,
+           core::Ledger& ledger,
+           run::Totals& totals);
 
     /// Searches every queue for packets in flight, which empties them, and closes the ledger.
     void Finish();
@@ -24,10 +27,10 @@ class Probes
     void SearchQueues(uint32_t node);
     void SearchArp(uint32_t node);
 
+    const run::Plan& m_plan;
     const Network& m_network;
     core::Ledger& m_ledger;
     run::Totals& m_totals;
-    bool m_isStock;
     std::map<std::string, uint64_t> m_control;
 };
 

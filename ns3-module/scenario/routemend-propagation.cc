@@ -5,6 +5,7 @@
 #include "routemend-support.h"
 
 #include "ns3/constant-position-mobility-model.h"
+#include "ns3/double.h"
 #include "ns3/object-factory.h"
 
 namespace ns3::routemend
@@ -37,13 +38,23 @@ run::PathLoss::GetGainDb(const std::array<double, 3>& from, const std::array<dou
 }
 
 Ptr<PropagationLossModel>
-MakeLossChain(const run::RadioPlan& radio, uint64_t seed)
+MakeLossChain(const run::RadioPlan& radio, const core::Buildings& buildings, uint64_t seed)
 {
     const auto first = MakePathLoss(radio);
     auto last = first;
     auto append = [&last](const Ptr<PropagationLossModel>& next) {
         std::exchange(last, next)->SetNext(next);
     };
+    if (radio.has_buildings)
+    {
+        const auto model =
+            CreateObjectWithAttributes<BuildingLossModel>("WallLoss",
+                                                          DoubleValue(radio.wall_loss),
+                                                          "IndoorLoss",
+                                                          DoubleValue(radio.indoor_loss));
+        model->SetBuildings(buildings);
+        append(model);
+    }
     if (radio.shadowing > 0)
     {
         append(CreateObject<ShadowingLoss>(radio.shadowing, radio.shadowing_distance, seed));

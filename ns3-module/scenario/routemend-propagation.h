@@ -11,6 +11,11 @@
 namespace ns3::routemend
 {
 
+namespace core
+{
+struct Buildings;
+} // namespace core
+
 namespace run
 {
 
@@ -31,8 +36,10 @@ class PathLoss
 
 } // namespace run
 
-/// The path's loss, then shadowing, then fading.
-Ptr<PropagationLossModel> MakeLossChain(const run::RadioPlan& radio, uint64_t seed);
+/// The path's loss, then buildings, then shadowing, then fading.
+Ptr<PropagationLossModel> MakeLossChain(const run::RadioPlan& radio,
+                                        const core::Buildings& buildings,
+                                        uint64_t seed);
 
 } // namespace ns3::routemend
 

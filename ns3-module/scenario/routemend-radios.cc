@@ -39,20 +39,23 @@ ToWifiStandard(run::Standard standard)
 }
 
 rust::Box<run::LinkBudget>
-MakeBudget(const run::Plan& plan, run::Hardware hardware)
+MakeBudget(const run::Plan& plan, const core::Buildings& buildings, run::Hardware hardware)
 {
-    return new_link_budget(plan, std::move(hardware), std::make_unique<run::PathLoss>(plan.radio));
+    return new_link_budget(plan,
+                           std::move(hardware),
+                           std::make_unique<run::PathLoss>(plan.radio),
+                           buildings);
 }
 
 /// The helpers of the script that the scenario stands for.
 struct Script
 {
-    explicit Script(const run::Plan& plan)
+    Script(const run::Plan& plan, const core::Buildings& buildings)
     {
         wifi.SetStandard(ToWifiStandard(plan.radio.standard));
         wifi.SetRemoteStationManager(std::string(plan.radio.manager));
         channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
-        channel->SetPropagationLossModel(MakeLossChain(plan.radio, plan.seed));
+        channel->SetPropagationLossModel(MakeLossChain(plan.radio, buildings, plan.seed));
         phy.SetChannel(channel);
         mac.SetType("ns3::AdhocWifiMac");
     }
@@ -64,18 +67,21 @@ struct Script
 };
 
 Radio
-InstallFastRadio(const run::Plan& plan, const NodeContainer& nodes)
+InstallFastRadio(const run::Plan& plan,
+                 const core::Buildings& buildings,
+                 const NodeContainer& nodes)
 {
     RoutemendFastRadioHelper helper;
     Radio radio = [&]() -> Radio {
         if (plan.radio.is_built_in)
         {
-            return {helper.Install(nodes), MakeBudget(plan, run::fast_radio_hardware())};
+            return {helper.Install(nodes), MakeBudget(plan, buildings, run::fast_radio_hardware())};
         }
-        const Script script(plan);
+        const Script script(plan, buildings);
         const auto pattern =
             std::make_shared<WifiPattern>(script.wifi, script.phy, script.mac, nodes.Get(0));
-        return {InstallTwins(pattern, nodes), MakeBudget(plan, MeasureHardware(pattern->device))};
+        return {InstallTwins(pattern, nodes),
+                MakeBudget(plan, buildings, MeasureHardware(pattern->device))};
     }();
     for (uint32_t node = 0; node < nodes.GetN(); ++node)
     {
@@ -91,11 +97,12 @@ InstallFastRadio(const run::Plan& plan, const NodeContainer& nodes)
 }
 
 Radio
-InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
+InstallWifi(const run::Plan& plan, const core::Buildings& buildings, const NodeContainer& nodes)
 {
-    Script script(plan);
+    Script script(plan, buildings);
     const auto devices = script.wifi.Install(script.phy, script.mac, nodes);
-    auto budget = MakeBudget(plan, MeasureHardware(DynamicCast<WifiNetDevice>(devices.Get(0))));
+    auto budget =
+        MakeBudget(plan, buildings, MeasureHardware(DynamicCast<WifiNetDevice>(devices.Get(0))));
     for (uint32_t node = 0; node < devices.GetN(); ++node)
     {
         const auto device = DynamicCast<WifiNetDevice>(devices.Get(node));
@@ -120,9 +127,10 @@ InstallWifi(const run::Plan& plan, const NodeContainer& nodes)
 } // namespace
 
 Radio
-InstallRadio(const run::Plan& plan, const NodeContainer& nodes)
+InstallRadio(const run::Plan& plan, const core::Buildings& buildings, const NodeContainer& nodes)
 {
-    return plan.radio.is_fast ? InstallFastRadio(plan, nodes) : InstallWifi(plan, nodes);
+    return plan.radio.is_fast ? InstallFastRadio(plan, buildings, nodes)
+                              : InstallWifi(plan, buildings, nodes);
 }
 
 void

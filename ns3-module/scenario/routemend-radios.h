@@ -17,7 +17,9 @@ struct Radio
     rust::Box<run::LinkBudget> budget;
 };
 
-Radio InstallRadio(const run::Plan& plan, const NodeContainer& nodes);
+Radio InstallRadio(const run::Plan& plan,
+                   const core::Buildings& buildings,
+                   const NodeContainer& nodes);
 
 /// Adds up a Wi-Fi device's frames and airtime. The fast radio counts its own.
 void CountFrames(const Ptr<NetDevice>& device, run::Totals& totals);

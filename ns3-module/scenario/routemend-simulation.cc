@@ -3,7 +3,6 @@
 #include "routemend-batteries.h"
 #include "routemend-netanim.h"
 #include "routemend-probes.h"
-#include "routemend-references.h"
 #include "routemend-selfish.h"
 #include "routemend-shortcuts.h"
 #include "routemend-support.h"
@@ -36,7 +35,10 @@ OpenStream(uint64_t seed, uint64_t stream)
 }
 
 Totals
-Simulate(const Plan& plan, core::Ledger& ledger)
+Simulate(const Plan& plan,
+         const core::Buildings& buildings,
+         Timetable& timetable,
+         core::Ledger& ledger)
 {
     g_throwsErrors = true;
     if (plan.takes_shortcuts)
@@ -47,28 +49,27 @@ Simulate(const Plan& plan, core::Ledger& ledger)
     RngSeedManager::SetRun(plan.seed);
     ApplyDefaults(plan);
     const Time end = Seconds(plan.end);
-    const bool isStock = IsStockProtocol(std::string(plan.protocol));
 
     Totals totals{};
-    const Network network = BuildNetwork(plan);
+    const Network network = BuildNetwork(plan, buildings);
     totals.range = network.budget->range();
     ledger.begin(NowInNanoseconds(), plan.protocol, plan.seed, totals.range, plan.deadline);
     for (const uint32_t node : plan.selfish)
     {
         MakeSelfish(network.devices.Get(node), ledger);
     }
-    Probes probes(network, ledger, totals, isStock);
+    Probes probes(plan, network, ledger, totals);
     if (plan.takes_shortcuts)
     {
         std::for_each(network.devices.Begin(), network.devices.End(), BypassIdleQueueDisc);
     }
     // Before the traffic, so that a node that starts up can send in that instant.
     Power power(plan, network, ledger);
-    const Traffic traffic(plan, network, power, ledger);
+    const Traffic traffic(plan, timetable, network, power, ledger);
     std::optional<Batteries> batteries;
-    if (plan.energy.initial_joules > 0)
+    if (plan.energy.is_counted)
     {
-        batteries.emplace(plan.energy, network, power, totals);
+        batteries.emplace(plan, network, power, ledger, totals);
     }
     FlowMonitorHelper flowMonitor;
     if (plan.flow_monitor)

@@ -21,10 +21,12 @@ constexpr uint16_t FIRST_TCP_PORT = 10'000;
 } // namespace
 
 Traffic::Traffic(const run::Plan& plan,
+                 run::Timetable& timetable,
                  const Network& network,
                  const Power& power,
                  core::Ledger& ledger)
-    : m_network(network),
+    : m_timetable(timetable),
+      m_network(network),
       m_power(power),
       m_ledger(ledger)
 {
@@ -34,13 +36,17 @@ Traffic::Traffic(const run::Plan& plan,
         const bool isTcp = flow.kind == run::FlowKind::Tcp;
         m_flows.push_back({flow});
         isTcp ? Listen(index) : StartUdp(index);
-        if (flow.kind != run::FlowKind::Echo)
+        if (isTcp)
         {
             Simulator::ScheduleWithContext(flow.source,
                                            Seconds(flow.start),
-                                           isTcp ? &Traffic::Connect : &Traffic::Send,
+                                           &Traffic::Connect,
                                            this,
                                            index);
+        }
+        else if (flow.kind == run::FlowKind::Udp)
+        {
+            ScheduleNext(index);
         }
     }
 }
@@ -67,31 +73,34 @@ Traffic::StartUdp(size_t index)
         InetSocketAddress(m_network.interfaces.GetAddress(flow.plan.destination), DISCARD_PORT));
     // Up to ns-3.41, Connect resets the ToS.
     flow.socket->SetIpTos(flow.plan.tos);
-    if (flow.plan.is_jittered)
+}
+
+void
+Traffic::ScheduleNext(size_t index)
+{
+    if (const auto [time, messages] = m_timetable.next_departure(index); messages > 0)
     {
-        flow.gaps = CreateObject<UniformRandomVariable>();
-        flow.gaps->SetStream(streams::GAPS + static_cast<int64_t>(index));
+        Simulator::ScheduleWithContext(m_flows[index].plan.source,
+                                       NanoSeconds(time) - Now(),
+                                       &Traffic::Send,
+                                       this,
+                                       index,
+                                       messages);
     }
 }
 
 void
-Traffic::Send(size_t index)
+Traffic::Send(size_t index, uint32_t messages)
 {
-    Flow& flow = m_flows[index];
-    if (Now() >= Seconds(flow.plan.stop) || flow.messages++ >= flow.plan.max_packets)
+    const run::FlowPlan& plan = m_flows[index].plan;
+    for (uint32_t message = 0; message < messages; ++message)
     {
-        return;
+        for (uint32_t offset = 0; offset < plan.bytes; offset += plan.datagram_bytes)
+        {
+            SendDatagram(index, std::min(plan.datagram_bytes, plan.bytes - offset));
+        }
     }
-    for (uint32_t offset = 0; offset < flow.plan.bytes; offset += flow.plan.datagram_bytes)
-    {
-        SendDatagram(index, std::min(flow.plan.datagram_bytes, flow.plan.bytes - offset));
-    }
-    // A steady flow counts from its start, so that rounding adds no packet at its stop.
-    const Time gap = flow.gaps
-                         ? Seconds(flow.gaps->GetValue(0.5, 1.5) / flow.plan.rate)
-                         : Seconds(flow.plan.start) +
-                               Seconds(static_cast<double>(flow.messages) / flow.plan.rate) - Now();
-    Simulator::Schedule(gap, &Traffic::Send, this, index);
+    ScheduleNext(index);
 }
 
 void

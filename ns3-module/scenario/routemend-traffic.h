@@ -5,18 +5,18 @@
 
 #include "routemend-power.h"
 
-#include "ns3/random-variable-stream.h"
 #include "ns3/socket.h"
 
 namespace ns3::routemend
 {
 
-/// UDP at a constant bit rate, its echoes, and endless TCP transfers.
+/// UDP by the timetable, its echoes, and endless TCP transfers.
 class Traffic
 {
   public:
     /// Schedules the plan's flows.
     Traffic(const run::Plan& plan,
+            run::Timetable& timetable,
             const Network& network,
             const Power& power,
             core::Ledger& ledger);
@@ -26,13 +26,11 @@ class Traffic
     {
         run::FlowPlan plan;
         Ptr<Socket> socket{nullptr};
-        /// Null unless the gaps between its packets vary.
-        Ptr<UniformRandomVariable> gaps{nullptr};
-        uint64_t messages{0};
     };
 
     void StartUdp(size_t index);
-    void Send(size_t index);
+    void ScheduleNext(size_t index);
+    void Send(size_t index, uint32_t messages);
     void SendDatagram(size_t index, uint32_t bytes);
     void Receive(Ptr<Socket> socket);
 
@@ -40,6 +38,7 @@ class Traffic
     void Connect(size_t index);
     Ptr<Socket> MakeTcpSocket(size_t index, uint32_t node) const;
 
+    run::Timetable& m_timetable;
     const Network& m_network;
     const Power& m_power;
     core::Ledger& m_ledger;

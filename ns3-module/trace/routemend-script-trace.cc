@@ -144,6 +144,7 @@ BeginTrace(core::Ledger* ledger, const NodeContainer& nodes)
     });
     const std::string protocol = NameProtocol(nodes.Get(0));
     ledger->begin(NowInNanoseconds(), protocol, RngSeedManager::GetRun(), NAN, NAN);
+    TraceBuildings(*ledger, nodes.Get(0));
     std::for_each(nodes.Begin(), nodes.End(), [&](const Ptr<Node>& node) {
         const Witness witness{*ledger, node->GetId(), GetTagOf};
         WatchNode(witness, !node->GetObject<RoutingProtocol>());

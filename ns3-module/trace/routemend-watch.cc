@@ -2,10 +2,12 @@
 
 #include "routemend-fast-net-device.h"
 #include "routemend-link-monitor.h"
+#include "routemend-loss-chain.h"
 #include "routemend-node-handlers.h"
 #include "routemend-queue-discs.h"
 #include "routemend-routing-protocol.h"
 #include "routemend-support.h"
+#include "routemend-wifi-pattern.h"
 
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
@@ -13,10 +15,12 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/mobility-model.h"
 #include "ns3/node-list.h"
+#include "ns3/pointer.h"
 #include "ns3/queue-disc.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
+#include "ns3/yans-wifi-channel.h"
 
 namespace ns3::routemend
 {
@@ -186,6 +190,15 @@ WatchRouter(const Ptr<RoutingProtocol>& router, const Witness& witness)
             const auto piece = witness.Identify(header, *packet);
             witness.ledger.dropped_as(NowInNanoseconds(), witness.node, piece, reason, 0);
         });
+    if (witness.ledger.counts_by_node())
+    {
+        On<Ptr<const Packet>, const std::string&>(
+            router,
+            "ControlTx",
+            [witness](const auto&... /*message*/) {
+                witness.ledger.count_control(NowInNanoseconds(), witness.node);
+            });
+    }
     if (witness.ledger.is_tracing())
     {
         On<const core::HostedRouter*, const Packet*>(
@@ -222,7 +235,7 @@ WatchNode(const Witness& witness, bool isSilent)
         WatchRouter(router, witness);
     }
     if (const auto mobility = node->GetObject<MobilityModel>();
-        mobility && witness.ledger.is_tracing())
+        mobility && (witness.ledger.is_tracing() || witness.ledger.counts_by_node()))
     {
         info.has_place = true;
         info.place = ToArray(mobility->GetPosition());
@@ -234,6 +247,29 @@ WatchNode(const Witness& witness, bool isSilent)
         });
     }
     witness.ledger.add_node(NowInNanoseconds(), witness.node, info);
+}
+
+void
+TraceBuildings(core::Ledger& ledger, const Ptr<Node>& node)
+{
+    for (uint32_t index = 0; index < node->GetNDevices(); ++index)
+    {
+        auto channel = node->GetDevice(index)->GetChannel();
+        if (const auto fast = DynamicCast<FastChannel>(channel);
+            fast && fast->GetPattern() != nullptr)
+        {
+            channel = fast->GetPattern()->channel;
+        }
+        PointerValue loss;
+        if (DynamicCast<YansWifiChannel>(channel))
+        {
+            channel->GetAttribute("PropagationLossModel", loss);
+        }
+        for (const auto& model : FindBuildings(loss.Get<PropagationLossModel>()))
+        {
+            ledger.add_buildings(NowInNanoseconds(), model->GetBuildings());
+        }
+    }
 }
 
 } // namespace ns3::routemend

@@ -5,6 +5,8 @@
 
 #include "routemend-witness.h"
 
+#include "ns3/node.h"
+
 namespace ns3::routemend
 {
 
@@ -12,6 +14,9 @@ namespace ns3::routemend
 /// A silent node's routing is one of ns-3's, which tells neither what it forwards nor what it
 /// drops.
 void WatchNode(const Witness& witness, bool isSilent);
+
+/// Those that the channels of this node have in their loss models.
+void TraceBuildings(core::Ledger& ledger, const Ptr<Node>& node);
 
 } // namespace ns3::routemend
 

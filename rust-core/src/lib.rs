@@ -6,6 +6,8 @@
 
 mod bridge;
 #[doc(hidden)]
+pub mod files;
+#[doc(hidden)]
 pub mod ledger;
 pub mod link;
 pub mod maintenance;
@@ -22,9 +24,9 @@ pub mod testing;
 #[doc(hidden)]
 pub mod trace;
 
-// These, `ledger` and `trace` are for routemend-lab, and are no part of the released interface.
+// These, `files`, `ledger` and `trace` are for routemend-lab, and are no part of the released interface.
 #[doc(hidden)]
-pub use bridge::{HostedLedger, open_ledger};
+pub use bridge::{HostedBuildings, HostedLedger, open_ledger};
 
 /// A moment, as the time since the host's clock started.
 pub type Time = std::time::Duration;

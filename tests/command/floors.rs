@@ -101,7 +101,7 @@ fn an_import_is_found_behind_a_re_export() {
 fn in_the_core() {
     let floors = [
         "suggest radio",
-        "parts",
+        "files parts",
         "link",
         "router",
         "protocols maintenance trace",
@@ -115,7 +115,7 @@ fn in_the_core() {
 #[test]
 fn in_the_lab() {
     let floors = [
-        "digest error parallel statistics text_file protocol",
+        "digest error parallel statistics protocol",
         "context",
         "scenario inputs outputs",
         "result",

@@ -1,29 +1,36 @@
 //! Users' movement and traffic files. A format is known by its content.
 
 mod activity;
+mod bare_numbers;
 mod bonnmotion;
 mod cbrgen;
+mod columns;
+mod degrees;
 mod fcd;
 mod flow_table;
 mod movement_file;
+mod movement_table;
 mod ns2_movement;
+mod road;
+mod table;
 mod tcl;
+mod traffic_file;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 pub(crate) use bonnmotion::parameters_file;
-pub(crate) use movement_file::MovementFile;
+pub(crate) use columns::Columns;
+pub(crate) use degrees::Projection;
+pub(crate) use movement_file::{MovementFile, Reading, Units, Vertical};
+use routemend_core::files::{complaint, shown, text};
 use serde::Serialize;
+pub(crate) use traffic_file::{Details, Timing, TrafficFile};
 
 use crate::error::Error;
-use crate::scenario::{MAX_NODES, MAX_SECONDS};
-use crate::text_file;
+use crate::scenario::{MAX_COORDINATE, MAX_MOMENT, MAX_NODES, MAX_SECONDS};
 
 pub const MAX_BYTES: u64 = 1 << 30;
-/// Room for map coordinates, which SUMO may write.
-const MAX_COORDINATE: f64 = 1e8;
-const SHOWN_CHARACTERS: usize = 80;
 
 /// From `start` until the next leg, a node moves in a straight line.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -91,8 +98,7 @@ impl Fault {
     }
 
     pub fn in_file(self, path: &Path) -> Error {
-        let place = if self.line == 0 { String::new() } else { format!(", line {}", self.line) };
-        Error::BadInput(format!("{}{place}: {}", path.display(), self.problem))
+        Error::BadInput(complaint(path, self.line, &self.problem))
     }
 }
 
@@ -101,7 +107,7 @@ impl Leg {
         [0, 1, 2].map(|axis| self.position[axis] + self.velocity[axis] * (time - self.start))
     }
 
-    fn still(start: f64, position: [f64; 3]) -> Self {
+    pub(crate) fn still(start: f64, position: [f64; 3]) -> Self {
         Self { start, position, velocity: [0.0; 3] }
     }
 
@@ -114,6 +120,14 @@ impl Leg {
 
 impl Stay {
     pub const ALWAYS: Self = Self { from: 0.0, until: f64::INFINITY };
+
+    /// As they are in a run that begins at this moment of their file.
+    pub(crate) fn begin_at(stays: &mut Vec<Self>, start: f64) {
+        stays.retain(|stay| stay.until > start);
+        for stay in stays {
+            *stay = Self { from: (stay.from - start).max(0.0), until: stay.until - start };
+        }
+    }
 
     /// What keeps each node off outside its stays.
     pub(crate) fn switches(by_node: &[Vec<Self>]) -> impl Iterator<Item = Switch> {
@@ -130,63 +144,33 @@ impl Stay {
     }
 }
 
+pub(crate) fn read_text(path: &Path, max_bytes: u64) -> Result<String, Error> {
+    text::read(path, max_bytes).map_err(|problem| Fault::at(0)(problem).in_file(path))
+}
+
 /// SUMO's activity file: the stays of each node up to the last that it names, and None for one that it does not.
 pub fn read_activity(path: &Path) -> Result<Vec<Option<Vec<Stay>>>, Error> {
-    activity::parse(&text_file::read(path, MAX_BYTES)?).map_err(|fault| fault.in_file(path))
+    activity::parse(&read_text(path, MAX_BYTES)?).map_err(|fault| fault.in_file(path))
 }
 
 impl Movement {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        MovementFile::read(path, f64::INFINITY).map(MovementFile::into_movement)
+        MovementFile::read(path, &Reading::default(), f64::INFINITY).map(MovementFile::into_movement)
     }
 
     /// `parameters` gives the text of BonnMotion's `.params` file, if there is one.
     pub fn parse(text: &str, parameters: impl FnOnce() -> String) -> Result<Self, Fault> {
-        MovementFile::parse(text, parameters).map(MovementFile::into_movement)
+        MovementFile::parse(text, parameters, &Reading::default()).map(MovementFile::into_movement)
     }
 }
 
 impl Traffic {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::read_noting(path, &mut Vec::new())
-    }
-
-    pub(crate) fn read_noting(path: &Path, notes: &mut Vec<String>) -> Result<Self, Error> {
-        Self::parse_noting(&text_file::read(path, MAX_BYTES)?, notes).map_err(|fault| fault.in_file(path))
+        TrafficFile::read(path).map(|file| file.traffic)
     }
 
     pub fn parse(text: &str) -> Result<Self, Fault> {
-        Self::parse_noting(text, &mut Vec::new())
-    }
-
-    fn parse_noting(text: &str, notes: &mut Vec<String>) -> Result<Self, Fault> {
-        let first = first_line(text)?;
-        let looks_like_tcl = first.contains('$') || first.to_lowercase().starts_with("set ");
-        let traffic = match flow_table::find_header(text) {
-            None if looks_like_tcl || tcl::is_program(first) => cbrgen::parse(text, notes),
-            header => flow_table::parse(text, header),
-        }?;
-        if traffic.flows.is_empty() {
-            return Err(Fault::at(0)("the file starts no flow".to_owned()));
-        }
-        Ok(traffic)
-    }
-
-    fn name_node(&mut self, node: u32, line: usize) {
-        if node > self.last_node.0 {
-            self.last_node = (node, line);
-        }
-    }
-
-    fn add(&mut self, flow: Flow) -> Result<(), String> {
-        if flow.source == flow.destination {
-            return Err(format!("the flow goes from node {} to itself", flow.source));
-        }
-        if self.flows.len() >= crate::scenario::MAX_FLOWS as usize {
-            return Err(format!("the limit is {} flows", crate::scenario::MAX_FLOWS));
-        }
-        self.flows.push(flow);
-        Ok(())
+        TrafficFile::parse(text).map(|file| file.traffic)
     }
 }
 
@@ -198,13 +182,6 @@ fn content(text: &str) -> impl Iterator<Item = (usize, &str)> {
 fn first_line(text: &str) -> Result<&str, Fault> {
     let first = content(text).next().map(|(_, line)| line);
     first.ok_or_else(|| Fault::at(0)("the file is empty, or has only comments".to_owned()))
-}
-
-fn shown(text: &str) -> String {
-    text.chars()
-        .take(SHOWN_CHARACTERS)
-        .map(|character| if character.is_control() { ' ' } else { character })
-        .collect()
 }
 
 fn number(what: &str, text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
@@ -223,6 +200,18 @@ fn whole(what: &str, text: &str, range: RangeInclusive<u32>) -> Result<u32, Stri
 
 fn seconds(text: &str) -> Result<f64, String> {
     number("a time", text, 0.0..=MAX_SECONDS)
+}
+
+/// A time of a recording: seconds, or `[D:]HH:MM:SS` as SUMO's --human-readable-time writes it.
+fn moment(text: &str) -> Result<f64, String> {
+    if !matches!(text.matches(':').count(), 2 | 3) {
+        return number("a time", text, 0.0..=MAX_MOMENT);
+    }
+    let parts = text.rsplit(':').zip([1.0, 60.0, 3600.0, 86_400.0]);
+    let total = parts.map(|(part, unit)| Ok(unit * seconds(part)?)).sum::<Result<f64, String>>();
+    moment(
+        &total.map_err(|_| format!("a time must be seconds or HH:MM:SS, not '{}'", shown(text)))?.to_string(),
+    )
 }
 
 fn coordinate(text: &str) -> Result<f64, String> {

@@ -1,7 +1,9 @@
 //! ns-2's movement files, as setdest, BonnMotion and SUMO write them.
 
+use super::degrees::{Extent, Projection};
+use super::movement_file::Found;
 use super::tcl::{self, Command};
-use super::{Fault, Leg, Movement, coordinate, number};
+use super::{Fault, Leg, Movement, Units, coordinate, number};
 
 /// Generators that cannot place a node later on send it there at a speed above this.
 const JUMP_SPEED: f64 = 1e6;
@@ -27,11 +29,21 @@ impl Node {
         let first = self.actions.iter().min_by(|a, b| a.0.total_cmp(&b.0));
         matches!(first, Some(&(time, Action::Head { x, y, .. })) if time > 0.0 && [x, y] == self.start[..2])
     }
+
+    /// Before its path is made, since its speeds are in metres a second whatever its places are in.
+    fn project(&mut self, projection: Projection) {
+        self.start = projection.place(self.start);
+        for (_, action) in &mut self.actions {
+            match action {
+                Action::Jump { axis, to } => *to = projection.along(*axis, *to),
+                Action::Head { x, y, .. } => [*x, *y] = projection.place([*x, *y]),
+            }
+        }
+    }
 }
 
-/// Also tells how many nodes seem to enter the road late.
-pub fn parse(text: &str) -> Result<(Movement, usize), Fault> {
-    let (mut nodes, mut switches) = (Vec::<Node>::new(), Vec::new());
+pub fn parse(text: &str, units: Option<Units>) -> Result<Found, Fault> {
+    let (mut nodes, mut switches, mut extent) = (Vec::<Node>::new(), Vec::new(), Extent::default());
     tcl::for_each_command(text, |command| {
         let switch = command.as_switch()?;
         let action = if switch.is_none() { Some(action(command)?) } else { None };
@@ -41,7 +53,11 @@ pub fn parse(text: &str) -> Result<(Movement, usize), Fault> {
         if node.line == 0 {
             node.line = command.line;
         }
+        if let Some(Action::Head { x, y, z, .. }) = action {
+            [x, y].into_iter().chain(z).enumerate().for_each(|(axis, to)| extent.add(axis, to));
+        }
         if let Some(Action::Jump { axis, to }) = action {
+            extent.add(axis, to);
             node.is_placed[axis] = true;
             if command.time.is_none() {
                 node.start[axis] = to;
@@ -61,7 +77,12 @@ pub fn parse(text: &str) -> Result<(Movement, usize), Fault> {
         )));
     }
     let late_nodes = nodes.iter().filter(|node| node.enters_late()).count();
-    Ok((Movement { legs: nodes.into_iter().map(path).collect(), switches }, late_nodes))
+    let projection = extent.projection(units).map_err(Fault::at(0))?;
+    if let Some(projection) = projection {
+        nodes.iter_mut().for_each(|node| node.project(projection));
+    }
+    let movement = Movement { legs: nodes.into_iter().map(path).collect(), switches };
+    Ok(Found { late_nodes, projection, ..Found::new(movement, extent) })
 }
 
 fn speed_or_jump(text: &str) -> Result<f64, String> {

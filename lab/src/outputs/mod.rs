@@ -12,6 +12,11 @@ use serde::{Deserialize, Serialize};
 use crate::error::Error;
 use crate::protocol::Protocol;
 
+const INTERVAL_SECONDS: f64 = 1.0;
+const LEAST_INTERVAL_SECONDS: f64 = 0.001;
+/// Of the table of nodes, which a run holds in memory: a packet's loss is known only at the end.
+const MAX_NODE_ROWS: f64 = 1e7;
+
 /// With several protocols, the name of each is added to every path but the page's.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -20,6 +25,10 @@ pub struct Outputs {
     pub view: Option<PathBuf>,
     /// Writes one event a line: time, node, event, fields
     pub trace: Option<PathBuf>,
+    /// Writes a CSV with a row for each node and interval
+    pub nodes: Option<PathBuf>,
+    /// The length of that interval, in seconds; 1 by default
+    pub interval: Option<f64>,
     /// Writes a capture for each node into this folder
     pub pcap: Option<PathBuf>,
     /// Writes FlowMonitor's XML
@@ -50,6 +59,8 @@ impl Outputs {
         Self {
             view: self.view.clone(),
             trace: self.trace.as_ref().map(file),
+            nodes: self.nodes.as_ref().map(file),
+            interval: self.interval,
             pcap: self.pcap.as_ref().map(folder),
             record: self.record.as_ref().map(folder),
             watch_loops: self.watch_loops,
@@ -59,12 +70,35 @@ impl Outputs {
     }
 
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.trace, &self.flowmon, &self.netanim].into_iter().flatten()
+        [&self.trace, &self.nodes, &self.flowmon, &self.netanim].into_iter().flatten()
+    }
+
+    pub(crate) fn interval_seconds(&self) -> f64 {
+        self.interval.unwrap_or(INTERVAL_SECONDS)
+    }
+
+    /// For a run of this many nodes and seconds.
+    pub(crate) fn check_interval(&self, nodes: u32, seconds: f64) -> Result<(), Error> {
+        let interval = self.interval_seconds();
+        let rows = f64::from(nodes) * (seconds / interval).ceil();
+        let problem = match self.nodes {
+            None if self.interval.is_some() => "--interval needs --nodes, or --keep nodes".to_owned(),
+            _ if !(interval >= LEAST_INTERVAL_SECONDS && interval.is_finite()) => {
+                format!("--interval must be at least {LEAST_INTERVAL_SECONDS} s, not {interval}")
+            }
+            Some(_) if rows > MAX_NODE_ROWS => {
+                format!(
+                    "the table of nodes would have {rows} rows, and the limit is {MAX_NODE_ROWS}; raise --interval"
+                )
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::BadInput(problem))
     }
 
     /// Refuses a path that cannot be written, or that is an input's. No existing file is changed.
     pub(crate) fn check<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Error> {
-        if let Some(path) = [&self.trace, &self.pcap, &self.record, &self.flowmon, &self.netanim]
+        if let Some(path) = [&self.trace, &self.nodes, &self.pcap, &self.record, &self.flowmon, &self.netanim]
             .into_iter()
             .flatten()
             .find(|path| path.to_str().is_none())

@@ -146,7 +146,13 @@ fn draw(
     svg
 }
 
-pub fn lines(x_title: &str, scale: &Scale, curves: &[Curve]) -> String {
+/// `fill` is told how far the x values span.
+fn by_curves(
+    x_title: &str,
+    scale: &Scale,
+    curves: &[Curve],
+    fill: impl FnOnce(&Area, &mut Rows<RangedCoordf64>, f64) -> Drawn,
+) -> String {
     let points = || curves.iter().flat_map(|curve| &curve.points);
     let (first, last) =
         points().fold((f64::MAX, f64::MIN), |(first, last), &(x, _)| (first.min(x), last.max(x)));
@@ -165,9 +171,37 @@ pub fn lines(x_title: &str, scale: &Scale, curves: &[Curve]) -> String {
             .axis_desc_style(FONT);
         mesh.x_labels(8).y_labels(7).x_label_formatter(&tick).y_label_formatter(&tick);
         mesh.x_desc(fitted(x_title)).y_desc(scale.title).draw()?;
+        fill(area, &mut chart, last - first)
+    })
+}
+
+/// For curves of many points, whose intervals are bands.
+pub fn bands(x_title: &str, scale: &Scale, curves: &[Curve]) -> String {
+    const POINTS_A_MARK: usize = 8;
+    by_curves(x_title, scale, curves, |area, chart, _| {
+        for Curve { style, points, .. } in curves {
+            let ends = points.iter().map(|&(x, estimate)| (x, scale.whiskers(estimate)));
+            let outline =
+                ends.clone().map(|(x, ends)| (x, ends.0)).chain(ends.rev().map(|(x, ends)| (x, ends.1)));
+            chart.draw_series([Polygon::new(outline.collect::<Vec<_>>(), colour(*style).mix(0.15))])?;
+        }
+        for Curve { style, points, .. } in curves {
+            let means = points.iter().map(|&(x, estimate)| (x, estimate.mean));
+            chart.draw_series(LineSeries::new(means.clone(), colour(*style).stroke_width(2)))?;
+            for point in means.skip((3 * style % POINTS_A_MARK).min(points.len() - 1)).step_by(POINTS_A_MARK)
+            {
+                mark(area, *style, chart.backend_coord(&point))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+pub fn lines(x_title: &str, scale: &Scale, curves: &[Curve]) -> String {
+    by_curves(x_title, scale, curves, |area, chart, span| {
         for (index, curve) in curves.iter().enumerate() {
             // Curves stand a little apart, so that their intervals do not hide one another.
-            let shift = (index as f64 - (curves.len() - 1) as f64 / 2.0) * (last - first) / 110.0;
+            let shift = (index as f64 - (curves.len() - 1) as f64 / 2.0) * span / 110.0;
             let ink = colour(curve.style);
             let means = curve.points.iter().map(|(x, estimate)| (x + shift, estimate.mean));
             chart.draw_series(LineSeries::new(means.clone(), ink.stroke_width(2)))?;

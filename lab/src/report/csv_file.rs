@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::data::{Data, values_by_key};
-use super::metrics::{FIRST_APPENDED, METRICS, Metric};
+use super::metrics::{CLASS_METRICS, FIRST_APPENDED, METRICS, Metric};
 use super::rows::Row;
 
 const ALWAYS: [&str; 3] = ["radio.model", "version", "ns3_version"];
@@ -37,6 +37,11 @@ pub fn render(folders: &[&Data]) -> Vec<u8> {
     let has_study = folders.iter().any(|data| data.study.is_some());
     header.extend(["series", "study"].map(str::to_owned).into_iter().filter(|_| has_study));
     header.extend(appended.clone().map(|at| METRICS[at].key.to_owned()));
+    let classes: BTreeSet<&str> = folders.iter().flat_map(|data| data.classes()).collect();
+    let of_classes = || classes.iter().flat_map(|&class| CLASS_METRICS.map(|metric| (class, metric)));
+    header.extend(of_classes().map(|(class, (key, _))| as_text(&format!("classes.{class}.{key}"))));
+    let names_runs = folders.iter().any(|data| data.keeps_files);
+    header.extend(names_runs.then(|| "run".to_owned()));
 
     let record = |data: &Data, row: &Row| {
         let mut cells = vec![row.protocol.clone(), row.seed.to_string()];
@@ -49,6 +54,9 @@ pub fn render(folders: &[&Data]) -> Vec<u8> {
         cells
             .extend([data.label(&row.series).as_str(), study].map(as_text).into_iter().filter(|_| has_study));
         cells.extend(appended.clone().map(figure));
+        let figures = of_classes().map(|(class, (_, read))| row.classes.get(class).and_then(read));
+        cells.extend(figures.map(|figure| figure.map(|value| value.to_string()).unwrap_or_default()));
+        cells.extend(names_runs.then(|| as_text(&row.name)));
         cells
     };
     let mut writer = csv::Writer::from_writer(Vec::new());

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::metrics::Metric;
 use super::rows::{ADVICE, Reading, Row};
 use crate::error::Error;
-use crate::scenario::{Draft, InputFile};
+use crate::scenario::{Draft, FileKeys, InputFile};
 use crate::statistics::Sample;
 use crate::sweep::folder::Folder;
 use crate::sweep::json::Flaw;
@@ -25,6 +25,8 @@ pub struct Data {
     /// The files that contradict their names or themselves.
     pub left_out: Vec<Flaw>,
     pub has_old_rates: bool,
+    /// The last sweep kept files of its runs.
+    pub keeps_files: bool,
     pub study: Option<Study>,
     pub series: Vec<String>,
     /// The keys that tell the points apart.
@@ -75,6 +77,7 @@ impl Data {
             stand_ins,
             left_out,
             has_old_rates,
+            keeps_files: plan.as_ref().is_some_and(|plan| !plan.keep.files.is_empty()),
             study,
             series,
             axes,
@@ -107,6 +110,15 @@ impl Data {
             .iter()
             .filter_map(|row| Some((row.seed, metric.scale() * row.figures[position?]?)))
             .collect()
+    }
+
+    pub fn class_sample(&self, point: usize, series: &str, class: &str, metric: &Metric) -> Sample {
+        let rows = self.cell(point, series).iter();
+        rows.filter_map(|row| Some((row.seed, metric.scale() * row.of_class(class, metric)?))).collect()
+    }
+
+    pub fn classes(&self) -> BTreeSet<&str> {
+        self.rows().flat_map(|row| row.classes.keys()).map(String::as_str).collect()
     }
 
     /// A verdict averages over points, so it takes only those of the latest versions in the folder.
@@ -160,7 +172,7 @@ fn find_axes(rows: &[Row], mut axes: Vec<String>, is_per_series: impl Fn(&str) -
         rows.iter().filter(|row| kinds.insert((&row.series, Rc::as_ptr(&row.settings)))).collect();
     let mut keys: Vec<&str> = values_by_key(rows.iter().copied()).into_keys().collect();
     // Versions are never hidden behind another key. A file's name says more than what follows from it.
-    keys.sort_by_key(|key| (!key.ends_with("version"), !key.ends_with(".file"), key.ends_with("digest")));
+    keys.sort_by_key(|key| (!key.ends_with("version"), FileKeys::of(key).is_none(), key.ends_with("digest")));
     let varied = axes.len();
     for key in keys {
         let is_per_series = is_per_series(key);
@@ -168,7 +180,7 @@ fn find_axes(rows: &[Row], mut axes: Vec<String>, is_per_series: impl Fn(&str) -
         let mut first_values = HashMap::new();
         let splits = rows.iter().any(|row| {
             let group = (is_per_series.then_some(&row.series), row.point(known));
-            *first_values.entry(group).or_insert(row.setting(key)) != row.setting(key)
+            *first_values.entry(group).or_insert(row.case(key)) != row.case(key)
         });
         axes.extend(splits.then(|| key.to_owned()));
     }

@@ -5,9 +5,12 @@ use std::collections::BTreeMap;
 use super::charts::{self, Curve, MAX_KINDS, Scale};
 use super::data::Data;
 use super::metrics::Metric;
+use super::over_time;
 use super::rows::Row;
+use crate::scenario::FileKeys;
+use crate::statistics::Sample;
 
-const COMPARED: [&str; 13] = [
+const COMPARED: [&str; 14] = [
     "delivery_ratio",
     "on_time_ratio",
     "throughput_bps",
@@ -21,14 +24,19 @@ const COMPARED: [&str; 13] = [
     "control_packets",
     "goodput_kbps",
     "energy_joules",
+    "lifetime_s",
 ];
+pub const OF_CLASSES: [&str; 5] =
+    ["delivery_ratio", "on_time_ratio", "throughput_bps", "delay_mean_ms", "goodput_bps"];
+/// Of a panel's points, so many have figures over time.
+const MAX_TIMELINES: usize = 5;
 /// More lines than this cannot be told apart.
 const MAX_CURVES: usize = 8;
 const MAX_ROWS: usize = 200;
 pub const MAX_PANELS: usize = 24;
 
 pub struct Figure {
-    /// Its file's name, which holds nothing of the user's.
+    /// Its file's name, which holds nothing of the user's but a class's name.
     pub file: String,
     pub caption: String,
     pub svg: String,
@@ -62,6 +70,9 @@ pub fn axis_title(key: &str) -> &str {
         "mobility.spacing" => "Spacing (m)",
         "traffic.tcp_flows" => "TCP flows",
         "traffic.deadline" => "Deadline (s)",
+        "traffic.burst" => "Packets in a burst",
+        "radio.wall_loss" => "Loss at a wall (dB)",
+        "energy.initial_joules" => "Battery (J)",
         "faults.selfish" => "Selfish nodes",
         "faults.failures" => "Failing nodes",
         _ => key,
@@ -71,9 +82,7 @@ pub fn axis_title(key: &str) -> &str {
 pub fn describe_value(key: &str, value: &str) -> String {
     match key {
         "mobility.max_speed" => format!("{value} m/s"),
-        _ if key.ends_with(".file") || key == "mobility.activity" => {
-            value.rsplit('/').next().unwrap_or(value).to_owned()
-        }
+        _ if FileKeys::of(key).is_some() => value.rsplit('/').next().unwrap_or(value).to_owned(),
         _ => format!("{} {value}", key.rsplit(['.', ':']).next().unwrap_or(key)),
     }
 }
@@ -104,7 +113,7 @@ impl Panel<'_> {
         let drawn = figures.filter_map(|figure| {
             let metric = Metric::find(&figure.metric)?;
             let caption = format!("{}: {}", figure.name.split(',').next().unwrap_or_default(), metric.title);
-            Some(self.figure(&figure.name, &caption, self.compare(metric, &figure.curves)?))
+            Some(self.figure(&figure.name, &caption, self.compare(metric, &figure.curves, None)?))
         });
         drawn.collect()
     }
@@ -113,9 +122,43 @@ impl Panel<'_> {
         let metrics = COMPARED.into_iter().filter_map(Metric::find);
         metrics
             .filter_map(|metric| {
-                Some(self.figure(metric.key, metric.title, self.compare(metric, &self.data.series)?))
+                Some(self.figure(metric.key, metric.title, self.compare(metric, &self.data.series, None)?))
             })
             .collect()
+    }
+
+    pub fn by_class(&self) -> Vec<Figure> {
+        let of_class = |class| {
+            OF_CLASSES.into_iter().filter_map(Metric::find).filter_map(move |metric| {
+                let svg = self.compare(metric, &self.data.series, Some(class))?;
+                // A name's signs stay, so that a-b and a_b get two files.
+                let name: String =
+                    str::chars(class).filter(|c| c.is_ascii_alphanumeric() || "-_".contains(*c)).collect();
+                let figure = self.figure(metric.key, &format!("{class}: {}", metric.title), svg);
+                Some(Figure { file: format!("class-{name}-{}", figure.file), ..figure })
+            })
+        };
+        self.data.classes().into_iter().flat_map(of_class).collect()
+    }
+
+    /// For the first point, the last, and some between. A study has its paper's figures instead.
+    pub fn over_time(&self) -> Vec<Figure> {
+        let (data, count) = (self.data, self.points.len().min(MAX_TIMELINES));
+        let chosen = (0..count).map(|turn| turn * (self.points.len() - 1) / (count - 1).max(1));
+        let at = |index: usize| {
+            let point = self.points[index];
+            let value =
+                data.axes.first().map(|key| format!(", {}", describe_value(key, &data.points[point][0])));
+            let number = if self.points.len() > 1 { format!(" {}", index + 1) } else { String::new() };
+            over_time::charts(data, point, MAX_CURVES).into_iter().map(move |(name, caption, svg)| {
+                self.figure(
+                    &format!("{name}{number}"),
+                    &format!("{caption}{}", value.as_deref().unwrap_or("")),
+                    svg,
+                )
+            })
+        };
+        chosen.filter(|_| data.study.is_none()).flat_map(at).collect()
     }
 
     pub fn breakdowns(&self) -> Vec<Figure> {
@@ -164,8 +207,14 @@ impl Panel<'_> {
             .collect()
     }
 
-    fn compare(&self, metric: &Metric, curves: &[String]) -> Option<String> {
+    fn compare(&self, metric: &Metric, curves: &[String], class: Option<&str>) -> Option<String> {
         let data = self.data;
+        let sample = |point, curve: &str| -> Sample {
+            class.map_or_else(
+                || data.sample(point, curve, metric),
+                |class| data.class_sample(point, curve, class, metric),
+            )
+        };
         let scale = Scale { title: metric.title, is_share: metric.is_share() };
         // A series looks the same in every figure, unless there are too many for that.
         let views = data.study.iter().flat_map(|study| study.views.keys());
@@ -181,18 +230,15 @@ impl Panel<'_> {
         let places: Option<Vec<(f64, usize)>> = self.points.iter().map(place).collect();
         if let Some(places) = places.filter(|places| places.len() > 1 && curves.len() <= MAX_CURVES) {
             let curve = |name: &String| {
-                let points = places
-                    .iter()
-                    .filter_map(|&(x, point)| Some((x, data.sample(point, name, metric).estimate()?)));
+                let points =
+                    places.iter().filter_map(|&(x, point)| Some((x, sample(point, name).estimate()?)));
                 Curve { label: data.label(name), style: style(name), points: points.collect() }
             };
             let curves: Vec<Curve> =
                 curves.iter().map(curve).filter(|curve| !curve.points.is_empty()).collect();
             return (!curves.is_empty()).then(|| charts::lines(axis_title(&data.axes[0]), &scale, &curves));
         }
-        let row = |(label, point, curve)| {
-            Some((label, (style(curve), data.sample(point, curve, metric).estimate()?)))
-        };
+        let row = |(label, point, curve)| Some((label, (style(curve), sample(point, curve).estimate()?)));
         let (labels, rows): (Vec<_>, Vec<_>) = self.rows(curves).into_iter().filter_map(row).unzip();
         (!rows.is_empty()).then(|| charts::intervals(&scale, &labels, &rows))
     }

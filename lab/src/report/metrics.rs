@@ -1,6 +1,6 @@
 //! The figures that a report takes from a result.
 
-use crate::result::{FlowOutcome, RunResult};
+use crate::result::{ClassResult, FlowOutcome, RunResult};
 
 pub struct Metric {
     /// Its column in the CSV.
@@ -55,6 +55,22 @@ pub const METRICS: &[Metric] = &[
     metric("goodput_bps", "TCP goodput (kb/s)", 1, |r| r.goodput_bps),
     metric("airtime_s", "Airtime (s)", 2, |r| r.airtime_s),
     metric("range_m", "Range (m)", 0, |r| r.range_m),
+    metric("lifetime_s", "Lifetime: the first empty battery (s)", 1, |r| r.lifetime_s),
+];
+
+/// A metric that each class has too, by its key.
+type ClassMetric = (&'static str, fn(&ClassResult) -> Option<f64>);
+
+pub const CLASS_METRICS: [ClassMetric; 9] = [
+    ("sent", |class| Some(class.sent as f64)),
+    ("delivered", |class| Some(class.delivered as f64)),
+    ("delivery_ratio", |class| (class.sent > 0).then_some(class.delivery_ratio)),
+    ("on_time_ratio", |class| (class.sent > 0).then_some(class.on_time_ratio)),
+    ("throughput_bps", |class| Some(class.throughput_bps)),
+    ("goodput_bps", |class| class.goodput_bps),
+    ("delay_mean_ms", |class| class.delay_mean_ms),
+    ("delay_p50_ms", |class| class.delay_p50_ms),
+    ("delay_p99_ms", |class| class.delay_p99_ms),
 ];
 
 /// From here on, each has a column in every CSV, after all others: scripts count on the places of those.
@@ -95,9 +111,11 @@ fn handover_packets(result: &RunResult) -> Option<f64> {
 
 /// A traffic file's flows may differ in size, which a result does not tell.
 fn byte_overhead(result: &RunResult) -> Option<f64> {
-    let traffic = &result.scenario.traffic;
-    ratio(result.control_bytes as f64, result.sent * u64::from(traffic.bytes))
-        .filter(|_| traffic.file.is_none())
+    let bytes = result.scenario.traffic.kinds().into_iter().map(|(class, traffic)| {
+        let sent = class.map_or(Some(result.sent), |name| Some(result.classes.get(name)?.sent))?;
+        traffic.file.is_none().then(|| sent as f64 * f64::from(traffic.bytes))
+    });
+    bytes.sum::<Option<f64>>().filter(|&bytes| bytes > 0.0).map(|bytes| result.control_bytes as f64 / bytes)
 }
 
 /// Sent, delivered and the sum of delays, of the flows with or without a ToS, if there are both.

@@ -5,6 +5,7 @@ mod csv_file;
 mod data;
 mod figures;
 mod metrics;
+mod over_time;
 mod page;
 mod rows;
 mod tables;

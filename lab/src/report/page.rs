@@ -6,6 +6,7 @@ use askama::Template;
 
 use super::data::Data;
 use super::figures::{self, Figure, MAX_PANELS};
+use super::metrics::Metric;
 use super::tables::{self, Cell, Table};
 use crate::sweep::folder::Failure;
 use crate::sweep::json::Flaw;
@@ -61,6 +62,17 @@ fn introduction(data: &Data) -> String {
     )
 }
 
+/// A mean that leaves out the longest lifetimes is too short.
+fn outlived(data: &Data) -> Option<String> {
+    let position = Metric::position("lifetime_s")?;
+    let lasting = data.rows().filter(|row| row.figures[position].is_none());
+    let count =
+        lasting.filter(|row| row.timeline.as_ref().is_some_and(|own| own.joules_left.is_some())).count();
+    (count > 0 && data.has(Metric::find("lifetime_s")?)).then(|| {
+        format!("In {count} of the runs no battery ran out. The lifetime is a mean over the others, and so too short.")
+    })
+}
+
 fn failed_runs(failures: &[Failure]) -> Option<Section> {
     let row = |failure: &Failure| {
         [&failure.command, &failure.error].map(|text| Cell { text: text.clone(), class: "code" }).into()
@@ -100,6 +112,7 @@ impl Page {
         if data.study.is_some() && data.points_to_judge().len() < data.points.len() {
             warnings.push("The verdicts are from the runs of the latest version alone.".to_owned());
         }
+        warnings.extend(outlived(data));
         let left_out = data.left_out.len();
         warnings
             .extend((left_out > 0).then(|| format!("{left_out} of the files in runs/ are in no figure.")));
@@ -117,6 +130,8 @@ impl Page {
             let groups = [
                 ("The paper's figures", panel.of_the_paper()),
                 ("All protocols", panel.comparisons()),
+                ("Each class of traffic", panel.by_class()),
+                ("Over time", panel.over_time()),
                 ("Delay, overhead and losses", panel.breakdowns()),
             ];
             sections.extend(groups.into_iter().filter(|(_, figures)| !figures.is_empty()).map(
@@ -129,6 +144,7 @@ impl Page {
             ));
         }
         sections.extend(with_table("Means", "", tables::means(data)));
+        sections.extend(with_table("Means of each class", "", tables::classes(data)));
         sections.extend(with_table(
             &format!("Paired differences against {}", data.label(&data.series[0])),
             "Taken seed by seed, over the seeds that both have. Where the interval leaves out zero, the figure is bold.",

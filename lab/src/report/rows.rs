@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use serde_json::Value;
 
-use super::metrics::METRICS;
+use super::metrics::{CLASS_METRICS, METRICS, Metric};
 use crate::error::Error;
-use crate::result::RunResult;
-use crate::scenario::{InputFile, Role, Scenario};
+use crate::result::{ClassResult, RunResult, Timeline};
+use crate::scenario::{FileKeys, InputFile, Role, Scenario};
 use crate::sweep::folder::Folder;
 use crate::sweep::json::{Flaw, FlawKind};
 
@@ -19,6 +19,8 @@ pub const ADVICE: &str = "Delete it; the same sweep does any run that is then mi
 pub type Settings = BTreeMap<String, String>;
 
 pub struct Row {
+    /// That of its file, without the extension.
+    pub name: String,
     pub series: String,
     pub protocol: String,
     pub seed: u64,
@@ -29,6 +31,10 @@ pub struct Row {
     pub figures: Vec<Option<f64>>,
     pub control: BTreeMap<String, u64>,
     pub drops: BTreeMap<String, u64>,
+    pub classes: BTreeMap<String, ClassResult>,
+    pub timeline: Option<Timeline>,
+    /// The files that are another for each seed. What follows from them sets no run apart from its other seeds.
+    per_seed: Vec<FileKeys>,
 }
 
 impl Row {
@@ -36,8 +42,18 @@ impl Row {
         self.settings.get(key).map_or("", String::as_str)
     }
 
+    /// Its setting, as far as that tells its case from another.
+    pub fn case(&self, key: &str) -> &str {
+        let follows = |file: &FileKeys| file.digest == key || file.count.as_deref() == Some(key);
+        if self.per_seed.iter().any(follows) { "" } else { self.setting(key) }
+    }
+
     pub fn point(&self, axes: &[String]) -> Vec<String> {
-        axes.iter().map(|key| self.setting(key).to_owned()).collect()
+        axes.iter().map(|key| self.case(key).to_owned()).collect()
+    }
+
+    pub fn of_class(&self, class: &str, metric: &Metric) -> Option<f64> {
+        CLASS_METRICS.iter().find(|own| own.0 == metric.key)?.1(self.classes.get(class)?)
     }
 }
 
@@ -59,17 +75,37 @@ impl Reading {
     pub fn of(folder: &Folder, planned: &[InputFile]) -> Result<Self, Error> {
         let paths = planned.iter().rev().map(|file| ((file.role, file.digest.clone()), file.path.clone()));
         let mut reading = Self { paths: paths.collect(), ..Self::default() };
-        for (_, result) in folder.runs().all() {
+        for (path, result) in folder.runs().all() {
             match result {
-                Ok(result) => reading.add(result),
+                Ok(result) => reading.add(path.file_stem().unwrap_or_default().display().to_string(), result),
                 Err(flaw) if flaw.kind == FlawKind::Untrue => reading.left_out.push(flaw),
                 Err(flaw) => return Err(flaw.refusal(ADVICE)),
             }
         }
+        reading.set_apart_changed_files(planned);
         Ok(reading)
     }
 
-    fn add(&mut self, mut result: RunResult) {
+    /// If one seed's file has been changed, the runs on its earlier content are a case of their own.
+    fn set_apart_changed_files(&mut self, planned: &[InputFile]) {
+        let planned: BTreeSet<&str> = planned.iter().map(|file| file.digest.as_str()).collect();
+        let place = |row: &Row, keys: &FileKeys| (row.setting(&keys.file).to_owned(), row.seed);
+        let mut current = BTreeMap::new();
+        for (row, keys) in self.rows.iter().flat_map(|row| row.per_seed.iter().map(move |keys| (row, keys))) {
+            let digest = row.setting(&keys.digest);
+            let known = current.entry(place(row, keys)).or_insert_with(|| digest.to_owned());
+            if planned.contains(digest) {
+                digest.clone_into(known);
+            }
+        }
+        for row in &mut self.rows {
+            let all = std::mem::take(&mut row.per_seed).into_iter();
+            row.per_seed =
+                all.filter(|keys| current[&place(row, keys)] == row.setting(&keys.digest)).collect();
+        }
+    }
+
+    fn add(&mut self, name: String, mut result: RunResult) {
         // Earlier releases ran a case for each path, which may have the same seeds.
         if result.is_before_0_3() {
             self.has_old_rates |= result.throughput_bps.is_some() || result.goodput_kbps().is_some();
@@ -87,11 +123,14 @@ impl Reading {
         let settings = entry.key().clone();
         // A file sets these two, so they tell of the run.
         let is_overruled = |key: &&String| {
-            !matches!(key.as_str(), "nodes" | "traffic.flows") && result.scenario.overruled_by(key).is_some()
+            !matches!(key.rsplit('.').next(), Some("nodes" | "flows"))
+                && result.scenario.overruled_by(key).is_some()
         };
         let overruled =
             entry.or_insert_with(|| Rc::new(settings.keys().filter(is_overruled).cloned().collect())).clone();
         self.rows.push(Row {
+            name,
+            per_seed: result.scenario.per_seed.keys().filter_map(|key| FileKeys::of(key)).collect(),
             figures: METRICS.iter().map(|metric| (metric.read)(&result)).collect(),
             series: result.series.unwrap_or_else(|| result.protocol.to_string()),
             protocol: result.protocol.to_string(),
@@ -100,6 +139,8 @@ impl Reading {
             overruled,
             control: result.control,
             drops: result.drops,
+            classes: result.classes,
+            timeline: result.timeline,
         });
     }
 }
@@ -107,11 +148,28 @@ impl Reading {
 pub fn settings_of(scenario: &Scenario) -> Settings {
     let mut settings = Settings::new();
     flatten("", &serde_json::to_value(scenario).expect("a scenario is plain data"), &mut settings);
-    settings.retain(|key, _| key != "protocols" && key != "format");
+    settings.retain(|key, _| key != "protocols" && key != "format" && !key.starts_with("per_seed."));
+    settings.extend(scenario.patterns().into_iter().map(|(key, path)| (key, path.display().to_string())));
+    let from_all: Vec<String> =
+        settings.keys().filter_map(|key| Some(key.strip_suffix("is_from_all")?.to_owned())).collect();
+    for start in from_all {
+        settings.remove(&format!("{start}is_from_all"));
+        settings.insert(format!("{start}flows"), "all".to_owned());
+    }
     settings
 }
 
 fn flatten(key: &str, value: &Value, settings: &mut Settings) {
+    // Groups and classes, whose keys go by their names.
+    if let Some(parts) = value.as_array().filter(|parts| parts.iter().any(Value::is_object)) {
+        let names: Vec<String> = parts.iter().map(|part| text(&part["name"])).collect();
+        for (name, part) in names.iter().map(|name| name.to_lowercase()).zip(parts) {
+            flatten(&format!("{key}.{name}"), part, settings);
+            settings.remove(&format!("{key}.{name}.name"));
+        }
+        settings.insert(key.to_owned(), names.join(","));
+        return;
+    }
     match value.as_object() {
         Some(members) => {
             let prefix =

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::data::{Data, values_by_key};
-use super::figures::{axis_title, describe_value};
+use super::figures::{OF_CLASSES, axis_title, describe_value};
 use super::metrics::Metric;
 use super::verdict::Finding;
 use super::worst;
 use crate::statistics::Estimate;
 use crate::sweep::outline::{Claim, Rival};
 
-const SHOWN: [&str; 12] = [
+const SHOWN: [&str; 13] = [
     "delivery_ratio",
     "on_time_ratio",
     "throughput_bps",
@@ -23,6 +23,7 @@ const SHOWN: [&str; 12] = [
     "maintenance_packets",
     "goodput_kbps",
     "energy_joules",
+    "lifetime_s",
 ];
 
 pub struct Table {
@@ -92,6 +93,35 @@ pub fn means(data: &Data) -> Table {
             number(data.sample(point, series, metric).estimate().map(|mean| mean.text(metric.decimals)))
         },
     )
+}
+
+pub fn classes(data: &Data) -> Table {
+    let has = |metric: &&Metric| {
+        data.rows().any(|row| row.classes.keys().any(|class| row.of_class(class, metric).is_some()))
+    };
+    let metrics: Vec<&Metric> = OF_CLASSES.into_iter().filter_map(Metric::find).filter(has).collect();
+    let mut rows = Vec::new();
+    for class in data.classes() {
+        for (point, series, _) in data.cells().filter(|(.., runs)| runs[0].classes.contains_key(class)) {
+            let mean = |metric: &&Metric| {
+                number(
+                    data.class_sample(point, series, class, metric)
+                        .estimate()
+                        .map(|mean| mean.text(metric.decimals)),
+                )
+            };
+            rows.push(
+                [words(class)]
+                    .into_iter()
+                    .chain(name_case(data, point, series))
+                    .chain(metrics.iter().map(mean))
+                    .collect(),
+            );
+        }
+    }
+    let titles =
+        ["Class"].into_iter().chain(case_titles(data)).chain(metrics.iter().map(|metric| metric.title));
+    Table { header: titles.map(str::to_owned).collect(), rows }
 }
 
 pub fn differences(data: &Data) -> Table {

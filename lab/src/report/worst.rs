@@ -7,18 +7,11 @@ use routemend_core::router::parameters::{self, Parameter};
 use super::data::Data;
 use super::metrics::Metric;
 use super::rows::{Row, Settings, settings_of};
-use crate::scenario::Draft;
+use crate::scenario::{Draft, FileKeys};
 use crate::sweep::shell;
 
 /// The first that a run has decides. A result of an earlier release lacks the first, and one of TCP alone both.
 const MEASURES: [&str; 3] = ["on_time_ratio", "delivery_ratio", "goodput_kbps"];
-
-/// The key of each file, and of its digest.
-const FILES: [(&str, &str); 3] = [
-    ("mobility.file", "mobility.digest"),
-    ("mobility.activity", "mobility.activity_digest"),
-    ("traffic.file", "traffic.digest"),
-];
 
 /// With what it is worst by, and that figure. Of equals, the lowest seed.
 pub fn find(rows: &[Row]) -> Option<(&Row, &'static Metric, f64)> {
@@ -31,12 +24,9 @@ pub fn find(rows: &[Row]) -> Option<(&Row, &'static Metric, f64)> {
 }
 
 fn is_settable(key: &str, row: &Row) -> bool {
-    let is_from_a_file = |counted, file| key == counted && row.settings.contains_key(file);
-    !(key.ends_with("version")
-        || key.ends_with("digest")
-        || row.overruled.contains(key)
-        || is_from_a_file("nodes", "mobility.file")
-        || is_from_a_file("traffic.flows", "traffic.file"))
+    let is_from_a_file =
+        || row.settings.keys().filter_map(|key| FileKeys::of(key)?.count).any(|count| count == key);
+    !(key.ends_with("version") || key.ends_with("digest") || row.overruled.contains(key) || is_from_a_file())
 }
 
 /// As a run's settings have it: a time has no unit.
@@ -54,27 +44,29 @@ pub fn command(data: &Data, row: &Row) -> Option<String> {
     let last_sweep = data
         .base
         .clone()
-        .filter(|base| can_lead_there(&settings_of(base.unchecked())) && base.is_repeatable());
-    let base = last_sweep.or_else(|| Draft::open(Path::new("prm")).ok())?;
-    let start = settings_of(base.unchecked());
-    let differs = |(key, value): &(&String, &String)| {
-        let default = || parameters::find(key).ok().map(default_text);
-        is_settable(key, row) && start.get(*key).cloned().or_else(default).as_ref() != Some(value)
-    };
-    let mut settings = Settings::clone(&row.settings);
-    for (file, digest) in FILES {
-        settings.extend(
-            data.stand_ins.get(row.setting(digest)).map(|copy| (file.to_owned(), copy.display().to_string())),
-        );
-    }
+        .filter(|base| can_lead_there(&settings_of(&base.unchecked())) && base.is_repeatable());
+    let mut draft = last_sweep.or_else(|| Draft::open(Path::new("prm")).ok())?;
     let mut words = vec!["routemend".to_owned(), "run".to_owned()];
-    words.extend(base.arguments());
-    words.extend(
-        settings
-            .iter()
-            .filter(differs)
-            .flat_map(|(key, value)| ["--set".to_owned(), format!("{key}={value}")]),
-    );
+    words.extend(draft.arguments());
+    let mut settings: Vec<(&String, String)> =
+        row.settings.iter().map(|(key, value)| (key, value.clone())).collect();
+    // Groups and classes come last, since they take their defaults from the other keys.
+    settings.sort_by_key(|(key, _)| key.starts_with("groups") || key.starts_with("traffic.classes"));
+    let mut start = settings_of(&draft.unchecked());
+    for (key, value) in settings.into_iter().filter(|(key, _)| is_settable(key, row)) {
+        let copy = FileKeys::of(key).and_then(|keys| data.stand_ins.get(row.setting(&keys.digest)));
+        let value = copy.map_or(value, |copy| copy.display().to_string());
+        if start.get(key).cloned().or_else(|| parameters::find(key).ok().map(default_text)).as_ref()
+            != Some(&value)
+        {
+            let setting = format!("{key}={value}");
+            // It fails for a parameter that only another program has, which changes no other key.
+            if draft.apply(&setting).is_ok() {
+                start = settings_of(&draft.unchecked());
+            }
+            words.extend(["--set".to_owned(), setting]);
+        }
+    }
     words.extend(
         ["--protocol", &row.protocol, "--seed", &row.seed.to_string(), "--view", "worst.html"]
             .map(str::to_owned),

@@ -31,7 +31,19 @@ impl RunResult {
                 total([&self.discovery_packets, &self.maintenance_packets]),
             ),
         ];
-        if let Some((key, whole, parts)) = sums.into_iter().find(|&(_, whole, parts)| parts != whole.into()) {
+        let (classes, steps) = (self.classes.values(), self.timeline.as_ref());
+        let of_classes = [
+            ("sent", sent, total(classes.clone().map(|class| &class.sent))),
+            ("delivered", delivered, total(classes.map(|class| &class.delivered))),
+        ];
+        let of_steps = steps.map(|steps| {
+            [("sent", sent, total(&steps.sent)), ("delivered", delivered, total(&steps.delivered))]
+        });
+        let mut sums = sums
+            .into_iter()
+            .chain(of_classes.into_iter().filter(|_| !self.classes.is_empty()))
+            .chain(of_steps.into_iter().flatten());
+        if let Some((key, whole, parts)) = sums.find(|&(_, whole, parts)| parts != whole.into()) {
             return Err(format!("{key} is {whole}, and its parts add up to {parts}"));
         }
         let share = delivered as f64 / sent.max(1) as f64;
@@ -61,6 +73,7 @@ impl RunResult {
             ("airtime_s", self.airtime_s),
             ("jitter_ms", self.jitter_ms),
             ("energy_joules", self.energy_joules),
+            ("lifetime_s", self.lifetime_s),
         ];
         let all = bounded.into_iter().chain(unbounded.map(|(key, value)| (key, value, 0.0, f64::INFINITY)));
         for (key, value, least, most) in all {

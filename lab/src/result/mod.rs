@@ -1,13 +1,14 @@
 //! The result of one run.
 
 mod consistency;
+mod warnings;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use crate::protocol::Protocol;
-use crate::scenario::{RadioModel, Scenario};
+use crate::scenario::Scenario;
 
 /// The version of the result's format.
 pub const FORMAT: u32 = 1;
@@ -58,7 +59,44 @@ pub struct RunResult {
     pub frames: u64,
     pub energy_joules: Option<f64>,
     pub nodes_exhausted: u32,
+    /// When the first battery ran out.
+    pub lifetime_s: Option<f64>,
+    /// By name. Empty in a scenario without classes.
+    #[serde(default)]
+    pub classes: BTreeMap<String, ClassResult>,
     pub flows: Vec<FlowResult>,
+    /// Missing in results of earlier releases.
+    pub timeline: Option<Timeline>,
+}
+
+/// Each figure is defined as the run's of that name.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ClassResult {
+    pub sent: u64,
+    pub delivered: u64,
+    pub delivery_ratio: f64,
+    pub on_time_ratio: f64,
+    pub throughput_bps: f64,
+    pub goodput_bps: Option<f64>,
+    pub delay_mean_ms: Option<f64>,
+    pub delay_p50_ms: Option<f64>,
+    pub delay_p99_ms: Option<f64>,
+}
+
+/// The run in equal steps of time, up to its duration. Each list has a value for each step.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timeline {
+    pub step_s: f64,
+    /// These three count the packets that were sent in the step, whenever they arrived.
+    pub sent: Vec<u64>,
+    pub delivered: Vec<u64>,
+    pub on_time: Vec<u64>,
+    /// The nodes that are on at the step's end.
+    pub alive: Vec<u64>,
+    /// In all batteries then, if there are any.
+    pub joules_left: Option<Vec<f64>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -68,6 +106,8 @@ pub struct FlowResult {
     pub destination: u32,
     pub tos: u8,
     pub start: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
     #[serde(flatten)]
     pub outcome: FlowOutcome,
 }
@@ -95,8 +135,9 @@ fn release(version: &str) -> Option<(u32, u32)> {
 }
 
 impl RunResult {
+    /// With those of its groups.
     pub fn nodes(&self) -> u32 {
-        self.scenario.nodes
+        self.scenario.total_nodes()
     }
 
     /// How long the flows may send, in seconds.
@@ -130,74 +171,5 @@ impl RunResult {
         });
         // A result of 0.1 has only its flows' own.
         self.goodput_bps.or_else(|| rates.reduce(|sum, rate| sum + rate)).map(|bits| bits / 1000.0)
-    }
-
-    /// What the user should know beyond the figures.
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        if self.delivered == 0 && self.goodput_kbps().unwrap_or(0.0) == 0.0 {
-            warnings.push(format!("delivered nothing: {}", self.cause_of_no_delivery()));
-        }
-        let traffic = &self.scenario.traffic;
-        let udp = traffic.flows * if traffic.echo == Some(true) && traffic.file.is_none() { 2 } else { 1 };
-        let wanted = udp.saturating_add(traffic.tcp_flows.unwrap_or(0));
-        if self.flows.len() < wanted as usize {
-            let ends =
-                if traffic.sink.is_some() { "further vehicle and traffic.sink" } else { "two free vehicles" };
-            warnings.push(format!(
-                "has {} of its {wanted} flows: no {ends} are on the road together between traffic.start and duration",
-                self.flows.len()
-            ));
-        }
-        let (radio, range) = (&self.scenario.radio, self.range_m.unwrap_or(0.0));
-        let longest = radio.standard_or_b().longest_link_metres();
-        if radio.model == RadioModel::Wifi && range > longest {
-            warnings.push(format!(
-                "has a range of {range} m, but on links over {longest} m every ACK comes too late"
-            ));
-        }
-        warnings
-    }
-
-    fn cause_of_no_delivery(&self) -> String {
-        let duration = &self.scenario.duration;
-        if self.flows.is_empty() {
-            return "the scenario has no flows".to_owned();
-        }
-        let first_start = self.flows.iter().map(|flow| flow.start).fold(f64::INFINITY, f64::min);
-        if first_start >= *duration {
-            return format!(
-                "no flow started before the end (the first is due at {first_start:.1} s, duration is {duration})"
-            );
-        }
-        let mut fates: Vec<String> =
-            self.drops.iter().map(|(reason, count)| format!("{count} dropped ({reason})")).collect();
-        fates.push(format!("{} still waiting", self.in_flight));
-        let is_congested = self.drops.keys().any(|reason| reason.contains("queue"));
-        let broadcasts = self
-            .scenario
-            .radio
-            .broadcast_rate
-            .as_ref()
-            .map_or("", |_| " (radio.broadcast_rate may reach less far)");
-        let no_route = format!(
-            "No route was found: the radio reaches {} m on the ground{broadcasts}, so check that the nodes are connected and that \
-             the run is long enough",
-            self.range_m.unwrap_or(f64::NAN)
-        );
-        let cause = if self.nodes_exhausted > 0 {
-            "Nodes ran out of energy: raise energy.initial_joules"
-        } else if self.scenario.settings().any(|(key, value)| key == "ira.background" && value == 0.0)
-            && self.flows.iter().all(|flow| flow.tos == 0)
-        {
-            "Without ira.background only reactive flows are routed: raise traffic.reactive_share"
-        } else if self.scenario.faults.nodes() > 0 {
-            "Perhaps every route has a faulty node: try it without [faults]"
-        } else if is_congested {
-            "The queues overflowed: lower traffic.rate or traffic.bytes"
-        } else {
-            &no_route
-        };
-        format!("of {} packets, {}. {cause}", self.sent, fates.join(", "))
     }
 }

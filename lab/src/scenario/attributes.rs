@@ -243,15 +243,14 @@ fn implied(scenario: &Scenario) -> List {
     } else {
         list.add_wifi(scenario);
     }
-    match scenario.mobility.model {
-        // At ns-3's default of a turn every metre, a node goes nowhere.
-        Some(MobilityModel::Walk) => {
-            list.add("RandomWalk2dMobilityModel", "Mode", "Time", None);
-            list.add("RandomWalk2dMobilityModel", "Time", "10s", None);
-        }
-        // At ns-3's default of 1, it never turns.
-        Some(MobilityModel::GaussMarkov) => list.add("GaussMarkovMobilityModel", "Alpha", 0.85, None),
-        _ => {}
+    // At ns-3's default of a turn every metre, a node goes nowhere.
+    if scenario.uses_model(MobilityModel::Walk) {
+        list.add("RandomWalk2dMobilityModel", "Mode", "Time", None);
+        list.add("RandomWalk2dMobilityModel", "Time", "10s", None);
+    }
+    // At ns-3's default of 1, it never turns.
+    if scenario.uses_model(MobilityModel::GaussMarkov) {
+        list.add("GaussMarkovMobilityModel", "Alpha", 0.85, None);
     }
     list.add("TcpSocket", "SegmentSize", TCP_SEGMENT_BYTES, None);
     // As in ns-2, a transfer outlasts any outage.

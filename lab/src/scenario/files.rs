@@ -1,20 +1,32 @@
-//! What a scenario takes from its movement, activity and traffic files.
+//! Completes a scenario from its files, and checks that they fit it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-use super::{InputFile, Role, Scenario, Sources, attributes};
+use routemend_core::files::polygons;
+
+use super::content::{check_digest, refusal, source_of};
+use super::{Crowd, InputFile, Mobility, Role, Scenario, Sources, attributes};
 use crate::context::Context;
 use crate::digest;
 use crate::error::Error;
-use crate::inputs::{self, Fault, Movement, MovementFile, Stay, Traffic};
+use crate::inputs::{self, Fault, MovementFile, Reading, TrafficFile};
+
+/// Places that are farther apart than this are probably on different maps.
+const STRAY_METRES: f64 = 10_000.0;
+
+/// The least x and y, and the greatest.
+type Bounds = [[f64; 2]; 2];
 
 #[derive(Clone, Default)]
 struct Facts {
-    digest: String,
+    /// Its own, and then any by which an earlier release knew it.
+    digests: Vec<String>,
     /// Of nodes, or of flows.
     count: u32,
+    /// When the first node is seen.
+    opens: f64,
     /// The first move, or the last flow's start.
     begins: f64,
     /// When the last vehicle is gone, for a movement file that tells who is on the road.
@@ -22,30 +34,21 @@ struct Facts {
     last_node: (u32, usize),
     flow_ends: u32,
     late_nodes: usize,
+    is_in_degrees: bool,
+    /// Of the buildings, or of where the nodes start.
+    bounds: Option<Bounds>,
     notes: Vec<String>,
 }
 
 /// Reads each file once, and says each thing once, however many runs use it.
 pub struct Files<'a> {
     pub context: &'a Context,
-    facts: Mutex<BTreeMap<(Role, PathBuf), Facts>>,
+    /// By role, path and the way of reading it.
+    facts: Mutex<BTreeMap<(Role, PathBuf, String), Arc<Facts>>>,
     /// What a plan has found in its files, and where that content is now.
     planned: (&'a [InputFile], Sources),
     pub(super) attributes: attributes::Cache,
     notes: Mutex<BTreeSet<String>>,
-}
-
-/// What the files say of one run.
-#[derive(Default)]
-pub struct Content {
-    pub movement: Movement,
-    /// For each node. None if all are there all the time.
-    pub stays: Option<Vec<Vec<Stay>>>,
-    pub traffic: Traffic,
-}
-
-fn refusal(path: &Path, problem: impl Into<String>) -> Error {
-    Fault { line: 0, problem: problem.into() }.in_file(path)
 }
 
 impl<'a> Files<'a> {
@@ -65,66 +68,86 @@ impl<'a> Files<'a> {
         }
     }
 
-    /// None if it is no such file.
-    pub fn digest_of(&self, role: Role, path: &Path) -> Option<String> {
-        self.read(role, path).ok().map(|facts| facts.digest)
+    /// Whether the file at `path` has the input's content.
+    pub fn holds(&self, path: &Path, input: &InputFile, reading: &Reading) -> bool {
+        self.read(input.role, path, reading).is_ok_and(|facts| facts.digests.contains(&input.digest))
     }
 
-    /// Returns how many nodes are ends of the traffic file's flows.
-    pub fn complete(&self, scenario: &mut Scenario, nodes_are_given: bool) -> Result<u32, Error> {
-        self.complete_movement(scenario, nodes_are_given)?;
-        let (nodes, duration) = (scenario.nodes, scenario.duration);
-        let check_nodes = |path: &Path, facts: &Facts| match facts.last_node {
-            (node, line) if node >= nodes => {
-                let problem = format!("there is no node {node}: the nodes are 0 to {}", nodes - 1);
-                Err(Fault { line, problem }.in_file(path))
+    /// `counted` has the start of the keys of each crowd whose number of nodes the user gave.
+    pub fn complete_movement(
+        &self,
+        scenario: &mut Scenario,
+        counted: &BTreeSet<String>,
+    ) -> Result<(), Error> {
+        let (duration, is_alone) = (scenario.duration, scenario.groups.is_empty());
+        for (prefix, nodes, mobility) in scenario.crowds_mut() {
+            if let Some(path) = &mobility.file {
+                let facts = self.look_up(Role::Movement, path, &mobility.reading, &mut mobility.digest)?;
+                if facts.count < 2 && is_alone {
+                    return Err(refusal(path, "the file has one node, and a network needs two"));
+                }
+                if counted.contains(&prefix) && *nodes != facts.count {
+                    self.note(
+                        path,
+                        format!("it has {} nodes, which overrules the key {prefix}nodes", facts.count),
+                    );
+                }
+                *nodes = facts.count;
+                self.check_times(path, &facts, (&prefix, mobility), duration)?;
             }
-            _ => Ok(()),
-        };
-        if let Some(path) = &scenario.mobility.activity {
-            let facts = self.look_up(Role::Activity, path, &mut scenario.mobility.activity_digest)?;
-            check_nodes(path, &facts)?;
-            if facts.count < nodes {
-                self.note(
-                    path,
-                    format!("it names {} of the {nodes} nodes; the others are always there", facts.count),
-                );
+            if let Some(path) = &mobility.activity {
+                let facts =
+                    self.look_up(Role::Activity, path, &Reading::default(), &mut mobility.activity_digest)?;
+                check_nodes(path, &facts, *nodes)?;
+                if facts.count < *nodes {
+                    self.note(
+                        path,
+                        format!("it names {} of the {nodes} nodes; the others are always there", facts.count),
+                    );
+                }
             }
         }
-        let Some(path) = &scenario.traffic.file else { return Ok(0) };
-        let facts = self.look_up(Role::Traffic, path, &mut scenario.traffic.digest)?;
-        check_nodes(path, &facts)?;
-        if facts.begins >= duration {
-            self.note(path, format!("flows start as late as {} s, and duration is {duration}", facts.begins));
-        }
-        scenario.traffic.flows = facts.count;
-        Ok(facts.flow_ends)
+        Ok(())
     }
 
-    fn complete_movement(&self, scenario: &mut Scenario, nodes_are_given: bool) -> Result<(), Error> {
-        let (duration, mobility) = (scenario.duration, &mut scenario.mobility);
-        let Some(path) = &mobility.file else { return Ok(()) };
-        let facts = self.look_up(Role::Movement, path, &mut mobility.digest)?;
-        if facts.count < 2 {
-            return Err(refusal(path, "the file has one node, and a network needs two"));
-        }
+    fn check_times(
+        &self,
+        path: &Path,
+        facts: &Facts,
+        (prefix, mobility): (&str, &Mobility),
+        duration: f64,
+    ) -> Result<(), Error> {
+        let start = mobility.reading.start.unwrap_or(0.0);
+        let advice =
+            |time: f64| format!("{prefix}mobility.start = {} would begin the run there", start + time);
         if facts.ends.is_some() && mobility.activity.is_some() {
             return Err(refusal(
                 path,
                 "this mobility.file says itself who is on the road; leave out mobility.activity",
             ));
         }
-        if nodes_are_given && scenario.nodes != facts.count {
-            self.note(path, format!("it has {} nodes, which overrules the key nodes", facts.count));
+        if facts.opens >= duration {
+            let problem =
+                format!("its first node appears at {} s, when the run is over", start + facts.opens);
+            return Err(refusal(path, format!("{problem}; {}", advice(facts.opens))));
         }
         if facts.begins.is_finite() && facts.begins >= duration {
-            self.note(path, format!("nothing moves before {} s, and duration is {duration}", facts.begins));
+            let problem =
+                format!("nothing moves before {} s, and duration is {duration}", start + facts.begins);
+            self.note(path, format!("{problem}; {}", advice(facts.begins)));
         }
-        if let Some(end) = facts.ends.filter(|&end| end < duration) {
-            self.note(
+        match facts.ends {
+            Some(end) if end <= 0.0 => {
+                return Err(refusal(
+                    path,
+                    format!("it ends at {} s, and {prefix}mobility.start is {start}", start + end),
+                ));
+            }
+            Some(end) if end < duration => self.note(
                 path,
                 format!("the road is empty from {end} s, where the trace ends, and duration is {duration}"),
-            );
+            ),
+            _ => {}
         }
         if facts.late_nodes > 0 && mobility.activity.is_none() {
             self.note(
@@ -136,95 +159,160 @@ impl<'a> Files<'a> {
                 ),
             );
         }
-        scenario.nodes = facts.count;
         Ok(())
     }
 
-    fn read(&self, role: Role, path: &Path) -> Result<Facts, Error> {
-        let (mut known, key) = (self.facts.lock().expect("no holder panics"), (role, path.to_owned()));
+    /// Also warns of groups and buildings that are far from the first nodes.
+    pub fn complete_buildings(&self, scenario: &mut Scenario) -> Result<(), Error> {
+        let (mut places, mut has_degrees) = (Vec::new(), false);
+        for crowd in scenario.crowds().iter().filter(|crowd| !crowd.nodes.is_empty()) {
+            let Mobility { file, digest, reading, .. } = crowd.mobility;
+            let read = |path| self.look_up(Role::Movement, path, reading, &mut digest.clone());
+            let facts = file.as_deref().map(read).transpose()?;
+            has_degrees |= facts.as_ref().is_some_and(|facts| facts.is_in_degrees);
+            let name = crowd
+                .group
+                .map_or_else(|| "the nodes".to_owned(), |group| format!("the nodes of {}", group.name));
+            places.push((name, facts.map_or_else(|| bounds_of(crowd), |facts| facts.bounds)));
+        }
+        let has_blocks = scenario.radio.has_blocks();
+        if let Some(path) = scenario.radio.buildings.as_ref().filter(|_| !has_blocks) {
+            let facts = self.look_up(
+                Role::Buildings,
+                path,
+                &Reading::default(),
+                &mut scenario.radio.buildings_digest,
+            )?;
+            if facts.is_in_degrees != has_degrees && facts.count > 0 {
+                let [buildings, movement] =
+                    if has_degrees { ["metres", "degrees"] } else { ["degrees", "metres"] };
+                let problem = format!("the buildings are in {buildings}, and the movement in {movement}");
+                return Err(refusal(
+                    path,
+                    format!("{problem}; give both in one unit, as polyconvert -n NETWORK does"),
+                ));
+            }
+            places.push((format!("the buildings of {}", path.display()), facts.bounds));
+        }
+        let mut places =
+            places.into_iter().filter_map(|(name, bounds)| Some((name, bounds?))).filter(|_| !has_degrees);
+        let Some((first, [low, high])) = places.next() else { return Ok(()) };
+        for (name, other) in places {
+            let gap = (0..2)
+                .map(|axis| (low[axis] - other[1][axis]).max(other[0][axis] - high[axis]))
+                .fold(0.0, f64::max);
+            if gap > STRAY_METRES {
+                self.say(format!(
+                    "{name} are {:.0} km from {first}; do they have the same coordinates?",
+                    gap / 1000.0
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns, for each kind of traffic, how many nodes are ends of its file's flows.
+    pub fn complete_traffic(&self, scenario: &mut Scenario) -> Result<Vec<u32>, Error> {
+        let (nodes, duration) = (scenario.total_nodes(), scenario.duration);
+        let complete = |(_, traffic): (String, &mut super::Traffic)| {
+            let Some(path) = &traffic.file else { return Ok(0) };
+            let facts = self.look_up(Role::Traffic, path, &Reading::default(), &mut traffic.digest)?;
+            check_nodes(path, &facts, nodes)?;
+            if facts.begins >= duration {
+                self.note(
+                    path,
+                    format!("flows start as late as {} s, and duration is {duration}", facts.begins),
+                );
+            }
+            traffic.flows = facts.count;
+            Ok(facts.flow_ends)
+        };
+        scenario.traffic.kinds_mut().into_iter().map(complete).collect()
+    }
+
+    fn read(&self, role: Role, path: &Path, reading: &Reading) -> Result<Arc<Facts>, Error> {
+        let mut known = self.facts.lock().expect("no holder panics");
+        let key = (role, path.to_owned(), format!("{reading:?}"));
         if let Some(facts) = known.get(&key) {
             return Ok(facts.clone());
         }
         if path.exists() && !path.is_file() {
             return Err(refusal(path, "this must be a regular file, since each run reads it"));
         }
-        let facts = match role {
-            Role::Movement => movement_facts(path),
+        let facts = Arc::new(match role {
+            Role::Movement => movement_facts(path, reading),
             Role::Activity => activity_facts(path),
             Role::Traffic => traffic_facts(path),
-        }?;
+            Role::Buildings => building_facts(path),
+        }?);
         known.insert(key, facts.clone());
         Ok(facts)
     }
 
-    fn look_up(&self, role: Role, path: &Path, digest: &mut Option<String>) -> Result<Facts, Error> {
+    fn look_up(
+        &self,
+        role: Role,
+        path: &Path,
+        reading: &Reading,
+        digest: &mut Option<String>,
+    ) -> Result<Arc<Facts>, Error> {
         let (files, sources) = &self.planned;
+        // A file has a digest for each way in which the plan reads it.
         let planned =
-            files.iter().find(|file| file.role == role && file.path == path).map(|file| &*file.digest);
-        let source = source_of(sources, path, planned);
-        let facts = self.read(role, source)?;
-        check_digest(source, planned, &facts.digest)?;
-        check_digest(path, digest.replace(facts.digest.clone()).as_deref(), &facts.digest)?;
+            files.iter().filter(|file| file.role == role && file.path == path).map(|file| &*file.digest);
+        let source = source_of(sources, path, planned.clone().next());
+        let facts = self.read(role, source, reading)?;
+        let fitting = planned.clone().find(|&planned| facts.digests.iter().any(|own| own == planned));
+        check_digest(source, fitting.or(planned.clone().next()), &facts.digests)?;
+        check_digest(path, digest.replace(facts.digests[0].clone()).as_deref(), &facts.digests)?;
         facts.notes.iter().for_each(|note| self.note(path, note.clone()));
         Ok(facts)
     }
 
     fn note(&self, path: &Path, note: String) {
-        let note = format!("{}: {note}", path.display());
-        if self.notes.lock().expect("no holder panics").insert(note.clone()) {
-            self.context.warn(note);
+        self.say(format!("{}: {note}", path.display()));
+    }
+
+    fn say(&self, warning: String) {
+        if self.notes.lock().expect("no holder panics").insert(warning.clone()) {
+            self.context.warn(warning);
         }
     }
 }
 
-impl Scenario {
-    /// The files' content, at least up to the time `until`. It must be what it was when the scenario was completed.
-    pub fn read_files(&self, sources: &Sources, until: f64) -> Result<Content, Error> {
-        let mut content = Content::default();
-        if let Some(path) = &self.mobility.file {
-            let path = source_of(sources, path, self.mobility.digest.as_deref());
-            let file = MovementFile::read(path, until)?;
-            check_digest(path, self.mobility.digest.as_deref(), &file.digest)?;
-            (content.movement, content.stays) = (file.movement, file.stays);
+fn check_nodes(path: &Path, facts: &Facts, nodes: u32) -> Result<(), Error> {
+    match facts.last_node {
+        (node, line) if node >= nodes => {
+            let problem = format!("there is no node {node}: the nodes are 0 to {}", nodes.saturating_sub(1));
+            Err(Fault { line, problem }.in_file(path))
         }
-        if let Some(path) = &self.mobility.activity {
-            let path = source_of(sources, path, self.mobility.activity_digest.as_deref());
-            let mut named = inputs::read_activity(path)?;
-            check_digest(path, self.mobility.activity_digest.as_deref(), &digest::of(&named))?;
-            named.resize(self.nodes as usize, None);
-            content.stays =
-                Some(named.into_iter().map(|stays| stays.unwrap_or(vec![Stay::ALWAYS])).collect());
-        }
-        if let Some(path) = &self.traffic.file {
-            let path = source_of(sources, path, self.traffic.digest.as_deref());
-            content.traffic = Traffic::read(path)?;
-            check_digest(path, self.traffic.digest.as_deref(), &digest::of(&content.traffic))?;
-        }
-        Ok(content)
+        _ => Ok(()),
     }
 }
 
-fn source_of<'a>(sources: &'a Sources, path: &'a Path, digest: Option<&str>) -> &'a Path {
-    digest.and_then(|digest| sources.get(digest)).map_or(path, PathBuf::as_path)
+fn bounds(places: impl Iterator<Item = [f64; 2]>) -> Option<Bounds> {
+    places
+        .map(|place| [place; 2])
+        .reduce(|[low, high], [[x, y], _]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]])
 }
 
-fn check_digest(path: &Path, expected: Option<&str>, found: &str) -> Result<(), Error> {
-    match expected.filter(|&expected| expected != found) {
-        Some(expected) => {
-            Err(refusal(path, format!("the file has changed: its digest was {expected}, and is {found}")))
-        }
-        None => Ok(()),
-    }
+/// For one without a file.
+fn bounds_of(Crowd { mobility, corner: [x, y, _], area, .. }: &Crowd) -> Option<Bounds> {
+    let placed = bounds(mobility.positions.iter().map(|point| [point.0[0], point.0[1]]));
+    placed.or(Some([[*x, *y], [x + area.0[0], y + area.0[1]]]))
 }
 
-fn movement_facts(path: &Path) -> Result<Facts, Error> {
-    let file = MovementFile::read(path, 0.0)?;
+fn movement_facts(path: &Path, reading: &Reading) -> Result<Facts, Error> {
+    let file = MovementFile::read(path, reading, 0.0)?;
     Ok(Facts {
-        digest: file.digest,
+        digests: vec![file.digest],
         count: file.movement.legs.len() as u32,
+        opens: file.first_seen,
         begins: file.first_move,
         ends: file.stays.map(|_| file.end),
         late_nodes: file.late_nodes,
+        is_in_degrees: file.projection.is_some(),
+        bounds: bounds(file.movement.legs.iter().flatten().map(|leg| [leg.position[0], leg.position[1]])),
         notes: file.notes,
         ..Facts::default()
     })
@@ -233,7 +321,7 @@ fn movement_facts(path: &Path) -> Result<Facts, Error> {
 fn activity_facts(path: &Path) -> Result<Facts, Error> {
     let named = inputs::read_activity(path)?;
     Ok(Facts {
-        digest: digest::of(&named),
+        digests: vec![digest::of(&named)],
         count: named.iter().flatten().count() as u32,
         last_node: (named.len() as u32 - 1, 0),
         ..Facts::default()
@@ -241,16 +329,28 @@ fn activity_facts(path: &Path) -> Result<Facts, Error> {
 }
 
 fn traffic_facts(path: &Path) -> Result<Facts, Error> {
-    let mut notes = Vec::new();
-    let traffic = Traffic::read_noting(path, &mut notes)?;
-    let ends: BTreeSet<u32> = traffic.flows.iter().flat_map(|flow| [flow.source, flow.destination]).collect();
+    let file = TrafficFile::read(path)?;
+    let flows = &file.traffic.flows;
+    let ends: BTreeSet<u32> = flows.iter().flat_map(|flow| [flow.source, flow.destination]).collect();
     Ok(Facts {
-        digest: digest::of(&traffic),
-        count: traffic.flows.len() as u32,
-        begins: traffic.flows.iter().map(|flow| flow.start).fold(0.0, f64::max),
-        last_node: traffic.last_node,
+        digests: file.digests().into(),
+        count: flows.len() as u32,
+        begins: flows.iter().map(|flow| flow.start).fold(0.0, f64::max),
+        last_node: file.traffic.last_node,
         flow_ends: ends.len() as u32,
-        notes,
+        notes: file.notes,
+        ..Facts::default()
+    })
+}
+
+fn building_facts(path: &Path) -> Result<Facts, Error> {
+    let file = polygons::read(path).map_err(Error::BadInput)?;
+    Ok(Facts {
+        digests: vec![digest::of(&file.buildings)],
+        count: file.buildings.len() as u32,
+        is_in_degrees: file.is_in_degrees,
+        bounds: bounds(file.buildings.iter().flat_map(|building| building.bounds())),
+        notes: file.notes,
         ..Facts::default()
     })
 }

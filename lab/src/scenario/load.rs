@@ -5,12 +5,15 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use toml::Value;
-use toml::de::DeTable;
 
-use super::{Files, Scenario, attributes, keys};
+use super::entries::{self, Entry, spell};
+use super::parts::{Kind, Parts};
+use super::radio::BLOCKS;
+use super::values::NONE;
+use super::{Files, Role, Scenario, attributes, keys};
 use crate::context::Context;
 use crate::error::Error;
-use crate::text_file;
+use crate::inputs::read_text;
 
 const BUILT_IN: &[(&str, &str)] = &[
     ("prm", include_str!("../../scenarios/prm.toml")),
@@ -20,6 +23,9 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("highway", include_str!("../../scenarios/highway.toml")),
     ("drones", include_str!("../../scenarios/drones.toml")),
     ("mesh", include_str!("../../scenarios/mesh.toml")),
+    ("city", include_str!("../../scenarios/city.toml")),
+    ("swarm", include_str!("../../scenarios/swarm.toml")),
+    ("sensors", include_str!("../../scenarios/sensors.toml")),
 ];
 const MAX_FILE_BYTES: u64 = 4 << 20;
 
@@ -27,6 +33,8 @@ const MAX_FILE_BYTES: u64 = 4 << 20;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Draft {
     scenario: Scenario,
+    #[serde(default, skip_serializing_if = "Parts::is_empty")]
+    parts: Parts,
     /// The keys that the user's file or `--set` gave.
     given: BTreeSet<String>,
     /// A built-in name or an absolute path.
@@ -36,6 +44,9 @@ pub struct Draft {
     /// Its file sets nothing.
     #[serde(skip)]
     pub is_blank: bool,
+    /// What its file gives, and a setting has taken the place of.
+    #[serde(skip)]
+    replaced: BTreeSet<String>,
 }
 
 /// As text, which a result or a command line can hold.
@@ -46,11 +57,6 @@ pub fn absolute(path: &Path) -> Result<String, String> {
         .into_os_string()
         .into_string()
         .map_err(|_| format!("the path {} is not valid UTF-8", path.display()))
-}
-
-/// In lower case; but an attribute of ns-3 keeps its spelling.
-fn spell(key: &str) -> String {
-    attributes::named_by(key.trim()).unwrap_or_else(|| key.trim().to_lowercase())
 }
 
 /// As it is spelled, and without `parameters.`.
@@ -70,7 +76,7 @@ impl Draft {
             draft.source = (*built_in).to_owned();
         } else if source.exists() {
             draft.source = absolute(source).map_err(Error::BadInput)?;
-            draft.read(&name, &text_file::read(source, MAX_FILE_BYTES)?).map_err(Error::BadInput)?;
+            draft.read(&name, &read_text(source, MAX_FILE_BYTES)?).map_err(Error::BadInput)?;
         } else {
             let built_in = BUILT_IN.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ");
             return Err(Error::BadInput(format!(
@@ -80,8 +86,11 @@ impl Draft {
         Ok(draft)
     }
 
-    pub fn unchecked(&self) -> &Scenario {
-        &self.scenario
+    pub fn unchecked(&self) -> Scenario {
+        let mut scenario = self.scenario.clone();
+        // Each key was checked when it was set, and `finish` refuses a draft that was changed on disk.
+        let _ = self.parts.add_to(&mut scenario);
+        scenario
     }
 
     pub fn source(&self) -> &str {
@@ -100,68 +109,75 @@ impl Draft {
         let opened = (source.is_relative() || source.is_file()).then(|| Self::open(source).ok());
         opened.flatten().is_some_and(|mut again| {
             self.settings.iter().all(|setting| again.apply(setting).is_ok())
-                && again.scenario == self.scenario
+                && (&again.scenario, &again.parts) == (&self.scenario, &self.parts)
         })
     }
 
     pub fn read(&mut self, name: &str, text: &str) -> Result<(), String> {
-        let at = |offset: usize, problem: &str| {
+        let folder = Path::new(&self.source).parent().unwrap_or(Path::new("")).to_owned();
+        self.read_entries(text, &folder).map_err(|(offset, problem)| {
             let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
             format!("{name}, line {line}: {problem}")
-        };
-        let table = DeTable::parse(text).map_err(|error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            at(offset, &odd_character(text, offset).unwrap_or_else(|| error.message().to_owned()))
-        })?;
-        let mut entries = Vec::new();
-        flatten("", table.get_ref(), &mut entries);
-        self.is_blank = table.get_ref().is_empty();
-        // A section with no keys is on too.
-        if table
-            .get_ref()
-            .iter()
-            .any(|(name, value)| name.get_ref().eq_ignore_ascii_case("energy") && value.get_ref().is_table())
-        {
-            self.scenario.energy.get_or_insert_default();
-        }
-        // The format comes first: a newer file's other keys would only confuse.
-        entries.sort_by_key(|(key, span)| (key != "format", span.start));
-        for (key, span) in entries {
-            if self.given.contains(&normal_key(&key).to_lowercase()) {
-                return Err(at(span.start, &format!("{key} is set twice")));
+        })
+    }
+
+    /// Paths are relative to `folder`.
+    fn read_entries(&mut self, text: &str, folder: &Path) -> Result<(), (usize, String)> {
+        let (entries, mut keys) = (entries::list(text)?, BTreeSet::new());
+        self.is_blank = entries.is_none();
+        for entry in entries.into_iter().flatten() {
+            match entry {
+                Entry::Energy => drop(self.scenario.energy.get_or_insert_default()),
+                Entry::Part { kind, name, at } => {
+                    self.parts.open(kind, &name).map_err(|problem| (at, problem))?;
+                }
+                Entry::Value { key, text: span } => {
+                    let (at, mut text) = (span.start, text[span].to_owned());
+                    if !keys.insert(normal_key(&key).to_lowercase()) {
+                        return Err((at, format!("{key} is set twice")));
+                    }
+                    if let Some(path) = quoted(&text).filter(|path| names_a_file(&key, path)) {
+                        text = Value::from(folder.join(path).to_string_lossy().as_ref()).to_string();
+                    }
+                    self.set(&key, &text).map_err(|problem| (at, problem))?;
+                }
             }
-            self.set(&key, &text[span.clone()]).map_err(|problem| at(span.start, &problem))?;
-        }
-        let folder = Path::new(&self.source).parent().unwrap_or(Path::new(""));
-        let Scenario { mobility, traffic, .. } = &mut self.scenario;
-        for file in [&mut mobility.file, &mut mobility.activity, &mut traffic.file].into_iter().flatten() {
-            *file = folder.join(&file);
         }
         Ok(())
     }
 
     pub fn apply(&mut self, setting: &str) -> Result<(), String> {
         let (key, value) = setting.split_once('=').ok_or_else(|| format!("'{setting}' is not KEY=VALUE"))?;
-        let (key, value) = (spell(key), value.trim());
+        let (key, mut value) = (spell(key), value.trim().to_owned());
+        if let Some((Kind::Class, name, _)) = Kind::split(&key) {
+            self.check_has_class(name)?;
+        }
         self.make_way_for(&key);
-        let Scenario { mobility, traffic, .. } = &mut self.scenario;
-        let (file, digest) = match key.as_str() {
-            "mobility.file" => {
-                mobility.positions.clear();
-                (&mut mobility.file, &mut mobility.digest)
+        let path = quoted(&value).unwrap_or_else(|| value.clone());
+        if names_a_file(&key, &path) {
+            value = Value::from(absolute(Path::new(&path))?).to_string();
+        }
+        self.settings.push(format!("{key}={value}"));
+        match Kind::listed_by(&key).filter(|_| value.contains('{')) {
+            Some(kind) => {
+                self.parts.choose(kind, [])?;
+                let here = absolute(Path::new("."))?;
+                self.read_entries(&format!("{key}={value}"), Path::new(&here)).map_err(|(_, problem)| problem)
             }
-            "mobility.activity" => (&mut mobility.activity, &mut mobility.activity_digest),
-            "traffic.file" => (&mut traffic.file, &mut traffic.digest),
-            _ => {
-                self.settings.push(format!("{key}={value}"));
-                return self.set(&key, value);
-            }
-        };
-        let quoted = value.parse::<Value>().ok().and_then(|value| value.as_str().map(str::to_owned));
-        let path = absolute(Path::new(quoted.as_deref().unwrap_or(value)))?;
-        self.settings.push(format!("{key}={}", Value::from(path.as_str())));
-        (*file, *digest) = (Some(path.into()), None);
-        Ok(())
+            None => self.set(&key, &value),
+        }
+    }
+
+    /// A misspelt name would else add a class with every default.
+    fn check_has_class(&self, name: &str) -> Result<(), String> {
+        let names = self.parts.names(Kind::Class);
+        if names.iter().any(|own| own.eq_ignore_ascii_case(name)) {
+            return Ok(());
+        }
+        Err(format!(
+            "there is no class '{name}' among [{}]; the key traffic.classes lists them",
+            names.join(", ")
+        ))
     }
 
     /// The keys that were applied since the file was read.
@@ -171,8 +187,13 @@ impl Draft {
 
     /// Of each that changes nothing in any of the scenarios made from this draft.
     pub fn warn_of_overruled_settings(&self, context: &Context, scenarios: &[&Scenario]) {
+        self.replaced.iter().for_each(|warning| context.warn(warning.clone()));
         // A movement file's own note covers the nodes, and gives their number.
-        for key in self.applied_keys().filter(|&key| key != "nodes").collect::<BTreeSet<_>>() {
+        for key in self
+            .applied_keys()
+            .filter(|&key| key.rsplit('.').next() != Some("nodes"))
+            .collect::<BTreeSet<_>>()
+        {
             if let Some(rival) = Scenario::overruled_in_all(scenarios, key) {
                 context.warn(format!("--set {key} has no effect: {rival} overrules that key"));
             }
@@ -183,19 +204,44 @@ impl Draft {
                 context.warn(format!("{name} has no effect: {rival} overrules it"));
             }
         }
-        for key in scenarios.iter().flat_map(|scenario| scenario.idle_on_a_disc()).collect::<BTreeSet<_>>() {
-            context.warn(format!("{key} does not move the edge of radio.loss \"disc\""));
+        for doubt in scenarios.iter().flat_map(|scenario| scenario.doubts()).collect::<BTreeSet<_>>() {
+            context.warn(doubt);
         }
     }
 
     /// A setting takes the place of its rival in the file. Two rivals in settings stay, to be refused.
     fn make_way_for(&mut self, key: &str) {
-        let is_in_file = |rival| !self.applied_keys().any(|applied| applied == rival);
+        let applied: Vec<String> = self.applied_keys().map(str::to_owned).collect();
+        let is_in_file = |rival: &str| !applied.iter().any(|applied| applied == rival);
+        let Scenario { mobility, traffic, radio, .. } = &mut self.scenario;
         match key {
-            "radio.power" if is_in_file("radio.range") => self.scenario.radio.range = None,
-            "radio.range" if is_in_file("radio.power") => self.scenario.radio.power = None,
-            "traffic.sink" if is_in_file("traffic.disjoint") => self.scenario.traffic.disjoint = None,
+            "radio.power" if is_in_file("radio.range") => radio.range = None,
+            "radio.range" if is_in_file("radio.power") => radio.power = None,
+            "radio.buildings" => radio.buildings_digest = None,
+            "traffic.sink" if is_in_file("traffic.disjoint") => traffic.disjoint = None,
+            "mobility.activity" => mobility.activity_digest = None,
+            "mobility.file" => {
+                mobility.digest = None;
+                if is_in_file("mobility.positions") && !std::mem::take(&mut mobility.positions).is_empty() {
+                    let warning = "the movement file takes the place of mobility.positions; to have both, put the \
+                                   positions in [[groups]]";
+                    self.replaced.insert(warning.to_owned());
+                }
+            }
+            "traffic.file" => {
+                traffic.digest = None;
+                let is_untouched = !applied.iter().any(|applied| applied.starts_with(Kind::Class.key()));
+                if is_untouched && !self.parts.names(Kind::Class).is_empty() {
+                    self.parts.choose(Kind::Class, []).expect("an empty list has no bad name");
+                    self.replaced.insert("the traffic file takes the place of traffic.classes".to_owned());
+                }
+            }
             _ => {}
+        }
+        if let Some((kind, name, "mobility.file")) = Kind::split(key)
+            && is_in_file(&key.replace(".file", ".positions"))
+        {
+            self.parts.unset((kind, name, "mobility.positions"));
         }
     }
 
@@ -205,17 +251,34 @@ impl Draft {
         if let Some(name) = attributes::named_by(key) {
             return attributes::set(&mut self.scenario, name, text);
         }
+        if let Some(kind) = Kind::listed_by(key) {
+            let names = text.split(['[', ']', ',', '"', '\'']).map(str::trim);
+            return self.parts.choose(kind, names.filter(|name| !name.is_empty() && *name != NONE));
+        }
         let as_list = || format!("[{text}]").parse().ok().filter(|_| text.contains(','));
         let value = text.parse().ok().or_else(as_list).unwrap_or_else(|| Value::String(text.to_owned()));
-        keys::set(&mut self.scenario, key, &value)
+        match Kind::split(key) {
+            Some(part) => self.parts.set(part, value),
+            None => keys::set(&mut self.scenario, key, &value),
+        }
     }
 
-    pub fn finish(mut self, files: &Files) -> Result<Scenario, Error> {
+    /// The seed chooses among files that are another for each.
+    pub fn finish(mut self, files: &Files, seed: u64) -> Result<Scenario, Error> {
         let refuse = |problem| Error::BadInput(format!("{}: {problem}", self.source));
-        let (scenario, nodes_are_given) = (&mut self.scenario, self.given.contains("nodes"));
-        scenario.settle_movement(nodes_are_given).map_err(refuse)?;
-        let listed_ends = files.complete(scenario, nodes_are_given)?;
-        scenario.settle_traffic(listed_ends).map_err(refuse)?;
+        let scenario = &mut self.scenario;
+        self.parts.add_to(scenario).map_err(refuse)?;
+        let mut counted = BTreeSet::from_iter(self.given.contains("nodes").then(String::new));
+        counted.extend(
+            scenario.groups.iter().filter(|group| group.own.contains("nodes")).map(|group| group.prefix()),
+        );
+        scenario.settle_movement(&counted).map_err(refuse)?;
+        scenario.choose_files(seed);
+        files.complete_movement(scenario, &counted)?;
+        scenario.check_network().map_err(refuse)?;
+        files.complete_buildings(scenario)?;
+        let listed_ends = files.complete_traffic(scenario)?;
+        scenario.settle_traffic(&listed_ends).map_err(refuse)?;
         attributes::settle(scenario, files).map_err(refuse)?;
         scenario.radio.settle(&scenario.ns3).map_err(refuse)?;
         attributes::check_against_keys(scenario).map_err(refuse)?;
@@ -223,23 +286,11 @@ impl Draft {
     }
 }
 
-/// Word processors put in spaces and quotes that look like TOML's.
-fn odd_character(text: &str, offset: usize) -> Option<String> {
-    let start = text.get(..offset)?.rfind('\n').map_or(0, |newline| newline + 1);
-    let odd = text[start..]
-        .chars()
-        .take_while(|character| !['#', '\n'].contains(character))
-        .find(|character| !character.is_ascii())?;
-    Some(format!("'{odd}' (U+{:04X}) is not a plain space, quote, letter or digit", u32::from(odd)))
+fn quoted(text: &str) -> Option<String> {
+    text.parse::<Value>().ok()?.as_str().map(str::to_owned)
 }
 
-/// Each value's dotted key, in lower case outside `[ns3]`, and where its text is.
-fn flatten(prefix: &str, table: &DeTable, entries: &mut Vec<(String, std::ops::Range<usize>)>) {
-    for (name, value) in table {
-        let key = spell(&format!("{prefix}{}", name.get_ref().trim()));
-        match value.get_ref().as_table() {
-            Some(inner) => flatten(&format!("{key}."), inner, entries),
-            None => entries.push((key, value.span())),
-        }
-    }
+fn names_a_file(key: &str, value: &str) -> bool {
+    let is_word = [BLOCKS, NONE].iter().any(|word| value.trim().eq_ignore_ascii_case(word));
+    !value.is_empty() && Role::of_key(key).is_some_and(|role| role != Role::Buildings || !is_word)
 }

@@ -1,26 +1,37 @@
 //! Scenarios: what is simulated.
 
 pub mod attributes;
+mod content;
+mod entries;
 mod files;
+mod groups;
 mod keys;
 mod load;
+mod mobility;
+mod overruled;
+mod parts;
 pub mod radio;
 mod rules;
 mod setup;
 mod sources;
+mod traffic;
 mod values;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-pub use files::{Content, Files};
+pub use content::Content;
+pub use files::Files;
+pub use groups::{Battery, Crowd, Group};
 pub use load::{Draft, absolute, normal_key};
+pub use mobility::{Mobility, MobilityModel, Streets};
 pub use radio::{Radio, RadioModel};
 use routemend_core::router::parameters::Kind;
 use serde::{Deserialize, Serialize};
 pub use setup::Setup;
-pub use sources::{InputFile, Role, Sources};
+pub use sources::{FileKeys, InputFile, Role, Sources};
+pub use traffic::{Class, End, Ends, Pattern, Traffic};
 
 use crate::context::Context;
 use crate::protocol::Protocol;
@@ -29,9 +40,19 @@ use crate::protocol::Protocol;
 pub const FORMAT: u32 = 1;
 pub const MAX_NODES: u32 = 10_000;
 pub const MAX_SECONDS: f64 = 1e6;
+/// Of a recording, which may count from 1970.
+pub const MAX_MOMENT: f64 = 1e10;
+/// Room for map coordinates, which SUMO may write.
+pub const MAX_COORDINATE: f64 = 1e8;
 pub const MAX_FLOWS: u32 = 10_000;
 pub const MAX_UDP_PAYLOAD: u32 = 65_507;
 pub const PACKET_RATES: RangeInclusive<f64> = 0.001..=10_000.0;
+/// Of a source's time on, and of its time off.
+pub const PERIOD_SECONDS: RangeInclusive<f64> = 0.001..=MAX_SECONDS;
+/// At 1 there is no mean.
+pub const PARETO_SHAPES: RangeInclusive<f64> = 1.01..=1000.0;
+/// Lets the last packets arrive.
+const COOL_DOWN_SECONDS: f64 = 2.0;
 /// ITU-T G.114's bound for speech.
 pub const DEADLINE_SECONDS: f64 = 0.15;
 
@@ -40,6 +61,7 @@ pub const DEADLINE_SECONDS: f64 = 0.15;
 pub struct Scenario {
     pub format: u32,
     pub protocols: Vec<Protocol>,
+    /// Those that are in no group.
     pub nodes: u32,
     pub area: Point,
     pub duration: f64,
@@ -50,6 +72,11 @@ pub struct Scenario {
     pub energy: Option<Energy>,
     #[serde(default, skip_serializing_if = "Faults::is_unset")]
     pub faults: Faults,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<Group>,
+    /// For each key whose file is another for each seed: its path, from the first part that has `{seed}`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub per_seed: BTreeMap<String, PathBuf>,
     /// Defaults of ns-3's attributes, by their full names.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub ns3: BTreeMap<String, String>,
@@ -81,63 +108,6 @@ impl TryFrom<Vec<f64>> for Point {
             _ => Err("a point has two or three numbers"),
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub enum MobilityModel {
-    #[default]
-    Waypoint,
-    Walk,
-    GaussMarkov,
-    Highway,
-    Grid,
-}
-
-#[serde_with::skip_serializing_none]
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Mobility {
-    pub model: Option<MobilityModel>,
-    pub min_speed: f64,
-    pub max_speed: f64,
-    pub pause: f64,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub positions: Vec<Point>,
-    /// Each way.
-    pub lanes: Option<u32>,
-    pub spacing: Option<f64>,
-    pub columns: Option<u32>,
-    pub file: Option<PathBuf>,
-    /// Of what the file says, however it was saved.
-    pub digest: Option<String>,
-    pub activity: Option<PathBuf>,
-    pub activity_digest: Option<String>,
-}
-
-#[serde_with::skip_serializing_none]
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Traffic {
-    pub flows: u32,
-    /// `flows = "all"`, until the number of nodes is known.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub is_from_all: bool,
-    pub rate: f64,
-    pub bytes: u32,
-    pub start: [f64; 2],
-    pub reactive_share: f64,
-    #[serde(default = "deadline")]
-    pub deadline: f64,
-    pub sink: Option<u32>,
-    pub disjoint: Option<bool>,
-    pub echo: Option<bool>,
-    pub tcp_flows: Option<u32>,
-    pub file: Option<PathBuf>,
-    /// Of what the file says, however it was saved.
-    pub digest: Option<String>,
-}
-
-fn deadline() -> f64 {
-    DEADLINE_SECONDS
 }
 
 #[serde_with::skip_serializing_none]
@@ -211,6 +181,8 @@ impl Default for Scenario {
             radio: Radio::default(),
             energy: None,
             faults: Faults::default(),
+            groups: Vec::new(),
+            per_seed: BTreeMap::new(),
             ns3: BTreeMap::new(),
             max_memory: None,
             parameters: BTreeMap::new(),
@@ -226,11 +198,17 @@ impl Default for Energy {
 }
 
 impl Scenario {
+    /// When a run stops, in seconds.
+    pub fn end(&self) -> f64 {
+        self.duration + COOL_DOWN_SECONDS
+    }
+
     /// The scenario of one protocol's run: with all of its parameters, defaults included, and no others.
     pub fn for_protocol(&self, protocol: &Protocol) -> Self {
         let mut complete =
             Self { protocols: vec![protocol.clone()], parameters: BTreeMap::new(), ..self.clone() };
-        for parameter in protocol.spec().iter().flat_map(|spec| spec.parameters()) {
+        let specs: Vec<_> = self.protocols_with(protocol).iter().filter_map(Protocol::spec).collect();
+        for parameter in specs.iter().flat_map(|spec| spec.parameters()) {
             let given = self.settings().find(|(key, _)| key == parameter.key);
             let number = given.map_or(parameter.default, |(_, number)| number);
             complete.set_parameter(parameter.key, ParameterValue::new(parameter.kind, number));
@@ -250,10 +228,25 @@ impl Scenario {
     }
 
     pub fn warn_of_unused_parameters(&self, context: &Context, protocols: &[Protocol]) {
+        let protocols: &Vec<_> =
+            &protocols.iter().flat_map(|protocol| self.protocols_with(protocol)).collect();
         let unused = self.settings().map(|(key, _)| key);
         let unused = unused.filter(|key| !protocols.iter().any(|protocol| protocol.has_parameter(key)));
         for key in unused.chain(attributes::of_other_protocols(self, protocols)) {
             context.warn(format!("{key} has no effect on the protocols of this run"));
+        }
+    }
+
+    pub fn warn_of_foreign_groups(&self, context: &Context, protocols: &[Protocol]) {
+        for protocol in protocols {
+            let crowds = self.crowds().into_iter().filter(|crowd| !crowd.nodes.is_empty());
+            let used: Vec<&Protocol> = crowds.map(|crowd| Self::protocol_of(&crowd, protocol)).collect();
+            if let Some(other) = used.iter().find(|other| other.language() != used[0].language()) {
+                context.warn(format!(
+                    "nodes with {} and a group with {other} find no routes through each other",
+                    used[0]
+                ));
+            }
         }
     }
 

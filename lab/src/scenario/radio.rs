@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +24,15 @@ pub struct Radio {
     pub shadowing: Option<f64>,
     pub shadowing_distance: Option<f64>,
     pub power_spread: Option<f64>,
+    /// A file, or [`BLOCKS`].
+    pub buildings: Option<PathBuf>,
+    pub buildings_digest: Option<String>,
+    pub wall_loss: Option<f64>,
+    pub indoor_loss: Option<f64>,
 }
+
+/// In place of a file of buildings: one in each block of a Manhattan grid.
+pub const BLOCKS: &str = "blocks";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -203,9 +212,14 @@ impl Radio {
         self.loss.unwrap_or(if self.standard.is_some() { Loss::LogDistance } else { Loss::TwoRay })
     }
 
+    pub fn has_blocks(&self) -> bool {
+        self.buildings.as_deref() == Some(Path::new(BLOCKS))
+    }
+
     /// Whether it is the papers' radio with no fading, and no key but `model` and `rts` changed.
     pub fn is_plain(&self) -> bool {
-        *self == Self { model: self.model, rts: self.rts, ..Self::default() }
+        let Self { model, rts, wall_loss, indoor_loss, .. } = *self;
+        *self == Self { model, rts, wall_loss, indoor_loss, ..Self::default() }
     }
 
     /// For a settled radio.
@@ -318,6 +332,7 @@ impl Radio {
             && matches!(self.rate_choice(), RateChoice::Fixed(mode) if is_slow(&mode))
             && is_slow(&self.broadcast_mode(&Attributes::new()))
             && self.loss_model() == Loss::TwoRay
+            && self.buildings.is_none()
             && [self.shadowing, self.power_spread].iter().all(|db| db.is_none_or(|db| db == 0.0))
     }
 }

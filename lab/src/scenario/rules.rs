@@ -1,169 +1,144 @@
 //! The rules that span several keys.
 
-use super::radio::Loss;
-use super::{MobilityModel, Scenario};
+use std::collections::BTreeSet;
 
-const THE_RUN: &str = "the run's own set-up";
-/// The attributes that are set on each object after its default has been, and what sets them.
-const OVERWRITTEN: [(&str, &str); 12] = [
-    ("YansWifiChannel::PropagationLossModel", "radio.loss"),
-    ("YansWifiChannel::PropagationDelayModel", THE_RUN),
-    ("WifiNetDevice::RemoteStationManager", "radio.rate"),
-    ("WifiNetDevice::Phy", THE_RUN),
-    ("WifiNetDevice::Mac", THE_RUN),
-    ("WifiPhy::Sifs", "radio.standard"),
-    ("WifiPhy::Slot", "radio.standard"),
-    ("WifiPhy::Pifs", "radio.standard"),
-    ("WifiPhy::PreambleDetectionModel", THE_RUN),
-    ("QosTxop::BlockAckManager", THE_RUN),
-    ("Ipv4Interface::ArpCache", THE_RUN),
-    ("FlowMonitor::MaxPerHopDelay", THE_RUN),
-];
+use super::{Crowd, MAX_FLOWS, MAX_NODES, MobilityModel, Scenario, Traffic};
+
+const MAX_BLOCKS: u64 = 1_000_000;
 
 impl Scenario {
-    pub(super) fn settle_movement(&mut self, nodes_are_given: bool) -> Result<(), String> {
-        let mobility = &self.mobility;
-        if mobility.max_speed > 0.0 && mobility.min_speed > mobility.max_speed {
-            return Err(format!(
-                "mobility.min_speed ({}) must not exceed mobility.max_speed ({})",
-                mobility.min_speed, mobility.max_speed
-            ));
-        }
-        let placed = mobility.positions.len() as u32;
-        if placed > 0 {
-            if mobility.file.is_some() {
-                return Err("give mobility.file or mobility.positions, not both".to_owned());
+    /// `counted` has the start of the keys of each crowd whose number of nodes the user gave.
+    pub(super) fn settle_movement(&mut self, counted: &BTreeSet<String>) -> Result<(), String> {
+        for (prefix, nodes, mobility) in self.crowds_mut() {
+            if mobility.max_speed > 0.0 && mobility.min_speed > mobility.max_speed {
+                return Err(format!(
+                    "{prefix}mobility.min_speed ({}) must not exceed {prefix}mobility.max_speed ({})",
+                    mobility.min_speed, mobility.max_speed
+                ));
             }
-            if nodes_are_given && self.nodes != placed {
-                return Err(format!("nodes is {}, but mobility.positions places {placed}", self.nodes));
+            match (mobility.positions.len() as u32, &mobility.file) {
+                (0, None) if !prefix.is_empty() && !counted.contains(&prefix) => {
+                    return Err(format!(
+                        "{} has no nodes: give it nodes, positions or a mobility.file. Or is its name misspelt?",
+                        prefix.trim_end_matches('.')
+                    ));
+                }
+                (0, _) => {}
+                (_, Some(_)) => {
+                    return Err(format!(
+                        "give {prefix}mobility.file or {prefix}mobility.positions, not both; for still nodes beside \
+                         those of a file, put their positions in [[groups]]"
+                    ));
+                }
+                (placed, None) if counted.contains(&prefix) && *nodes != placed => {
+                    return Err(format!(
+                        "{prefix}nodes is {nodes}, but {prefix}mobility.positions places {placed}"
+                    ));
+                }
+                (placed, None) => *nodes = placed,
             }
-            self.nodes = placed;
         }
         Ok(())
     }
 
-    /// `listed_ends` is how many nodes are ends of a traffic file's flows.
-    pub(super) fn settle_traffic(&mut self, listed_ends: u32) -> Result<(), String> {
-        let (nodes, faulty, traffic) = (self.nodes, self.faults.nodes(), &mut self.traffic);
-        let is_drawn = traffic.file.is_none();
-        let is_from_all = std::mem::take(&mut traffic.is_from_all) && is_drawn;
-        let is_disjoint = traffic.disjoint == Some(true);
-        match traffic.sink {
-            Some(sink) if sink >= nodes => {
-                return Err(format!(
-                    "traffic.sink is {sink}, but with nodes = {nodes} the last is {}",
-                    nodes - 1
-                ));
-            }
-            Some(_) if is_disjoint => {
-                return Err(
-                    "give traffic.sink or traffic.disjoint, not both: flows to one sink share it".to_owned()
-                );
-            }
-            None if is_from_all => return Err("traffic.flows = \"all\" needs a traffic.sink".to_owned()),
-            _ => {}
+    /// The first whose model is Manhattan's.
+    pub fn city(&self) -> Option<Crowd<'_>> {
+        self.crowds().into_iter().find(|crowd| crowd.mobility.model == Some(MobilityModel::Manhattan))
+    }
+
+    /// When the files have given their numbers of nodes.
+    pub(super) fn check_network(&self) -> Result<(), String> {
+        let total = self.total_nodes();
+        if !(2..=MAX_NODES).contains(&total) {
+            let key = match self {
+                _ if !self.groups.is_empty() => "nodes, with those of the groups,",
+                _ if self.mobility.positions.is_empty() => "nodes",
+                _ => "the number of mobility.positions",
+            };
+            return Err(format!("{key} must be a whole number from 2 to {MAX_NODES}, not {total}"));
         }
-        if is_from_all {
-            traffic.flows = nodes - 1;
+        if !self.radio.has_blocks() {
+            return Ok(());
         }
-        let drawn = traffic.tcp_flows.unwrap_or(0) + if is_drawn { traffic.flows } else { 0 };
-        let (ends, key) = match drawn {
-            _ if is_from_all => (nodes, "traffic.flows = \"all\""),
-            _ if is_disjoint => ((2 * drawn).max(listed_ends), "traffic.flows with traffic.disjoint"),
-            0 => (listed_ends, "traffic.file"),
-            _ => (listed_ends.max(2), if is_drawn { "traffic.flows" } else { "traffic.file" }),
+        let city = self.city().ok_or("radio.buildings = \"blocks\" needs mobility.model \"manhattan\"")?;
+        let (streets, prefix) = (city.mobility.streets(city.area), city.prefix());
+        if streets.blocks.map(u64::from).iter().product::<u64>() > MAX_BLOCKS {
+            return Err(format!("{prefix}area and {prefix}mobility.block make over {MAX_BLOCKS} buildings"));
+        }
+        match streets.pitch[0].min(streets.pitch[1]) {
+            pitch if pitch <= streets.width => Err(format!(
+                "{prefix}mobility.street_width ({}) leaves no room for a building in a block of {pitch} m",
+                streets.width
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// `listed_ends` has, for each kind of traffic, how many nodes are ends of its file's flows.
+    pub(super) fn settle_traffic(&mut self, listed_ends: &[u32]) -> Result<(), String> {
+        let kinds = self.traffic.kinds().into_iter().zip(listed_ends);
+        let counts =
+            kinds.map(|((name, traffic), &listed)| self.count_flows(&Traffic::prefix(name), traffic, listed));
+        let (counts, is_per_seed) = (counts.collect::<Result<Vec<_>, _>>()?, !self.per_seed.is_empty());
+        let (mut udp, mut tcp) = (0, 0);
+        for ((_, traffic), flows) in self.traffic.kinds_mut().into_iter().zip(counts) {
+            traffic.flows = flows;
+            traffic.is_from_all &= is_per_seed && traffic.file.is_none();
+            (udp, tcp) = (udp + flows, tcp + traffic.tcp_flows.unwrap_or(0));
+        }
+        if udp.max(tcp) > MAX_FLOWS {
+            return Err(format!(
+                "traffic.classes have {} flows together, and the limit is {MAX_FLOWS}",
+                udp.max(tcp)
+            ));
+        }
+        Ok(())
+    }
+
+    /// Checks that there are enough nodes for them.
+    fn count_flows(&self, prefix: &str, traffic: &Traffic, listed_ends: u32) -> Result<u32, String> {
+        let ends = self.ends(traffic).map_err(|problem| format!("{prefix}{problem}"))?;
+        let (is_drawn, is_disjoint) = (traffic.file.is_none(), traffic.disjoint == Some(true));
+        let (is_from_all, senders) = (traffic.is_from_all && is_drawn, ends.senders() as u32);
+        if traffic.sink.is_some() && is_disjoint {
+            return Err(format!(
+                "give {prefix}sink or {prefix}disjoint, not both: flows to one sink share it"
+            ));
+        } else if is_from_all && traffic.sink.is_none() && traffic.from.is_none() {
+            return Err(format!("{prefix}flows = \"all\" needs a {prefix}sink, or a {prefix}from"));
+        }
+        let flows = match (is_from_all, &ends.sources[..]) {
+            (false, _) => traffic.flows,
+            (true, [source]) => ends.sinks.iter().filter(|sink| *sink != source).count().max(1) as u32,
+            (true, _) => senders,
         };
-        match ends + faulty {
-            needed if needed <= nodes => Ok(()),
-            _ if faulty == 0 => Err(format!("{key} needs {ends} nodes, and nodes is {nodes}")),
-            _ => Err(format!(
+        let drawn = traffic.tcp_flows.unwrap_or(0) + if is_drawn { flows } else { 0 };
+        let named = BTreeSet::from_iter(ends.sources.iter().chain(&ends.sinks));
+        if drawn > 0 && senders == 0 {
+            return Err(format!(
+                "{prefix}flows needs a source and another node to send to; a group's nodes are ends only where \
+                 {prefix}from or {prefix}sink names them"
+            ));
+        }
+        let (needed, key) = match drawn {
+            _ if is_from_all => (named.len() as u32, format!("{prefix}flows = \"all\"")),
+            _ if is_disjoint => {
+                ((2 * drawn).max(listed_ends), format!("{prefix}flows with {prefix}disjoint"))
+            }
+            0 => (listed_ends, format!("{prefix}file")),
+            _ => (listed_ends.max(2), format!("{prefix}{}", if is_drawn { "flows" } else { "file" })),
+        };
+        let (total, faulty) = (self.total_nodes(), self.faults.nodes());
+        let eligible = named.into_iter().chain(&ends.ordinary).collect::<BTreeSet<_>>().len() as u32;
+        if is_disjoint && 2 * drawn > eligible {
+            Err(format!("{key} needs {needed} nodes, and nodes is {eligible}"))
+        } else if needed + faulty > total {
+            Err(format!(
                 "faults.selfish and faults.failures take {faulty} nodes that are no flow's end, \
-                 but {key} needs {ends} of the {nodes} nodes"
-            )),
+                 but {key} needs {needed} of the {total} nodes"
+            ))
+        } else {
+            Ok(flows)
         }
-    }
-
-    /// What makes the key's value change nothing, if anything does.
-    pub fn overruled_by(&self, key: &str) -> Option<String> {
-        use MobilityModel::{Grid, Highway, Waypoint};
-        let Self { mobility, traffic, radio, .. } = self;
-        let model = mobility.model.unwrap_or_default();
-        let layout = match (&mobility.file, mobility.positions.is_empty()) {
-            (Some(_), _) => Some("the movement file"),
-            (None, false) => Some("mobility.positions"),
-            (None, true) => None,
-        };
-        let by_model = |is_used: bool| {
-            let model = (!is_used).then(|| format!("mobility.model \"{}\"", super::values::name_of(&model)));
-            layout.map(str::to_owned).or(model)
-        };
-        let by = |rival: &str, overrules: bool| overrules.then(|| rival.to_owned());
-        let by_stillness = by("mobility.max_speed = 0", mobility.max_speed == 0.0);
-        let has_tcp = traffic.tcp_flows.is_some_and(|flows| flows > 0);
-        match key {
-            "nodes" => by("the movement file", mobility.file.is_some()),
-            "area" => by_model(true).or(by(
-                "mobility.spacing",
-                model == Grid && mobility.spacing.is_some() && self.area.0[2] == 0.0,
-            )),
-            "mobility.model" => by_model(true),
-            "mobility.max_speed" => by_model(model != Grid),
-            "mobility.min_speed" => by_model(model != Grid).or(by_stillness),
-            "mobility.pause" => by_model(model == Waypoint).or(by_stillness),
-            "mobility.lanes" => by_model(model == Highway),
-            "mobility.spacing" | "mobility.columns" => by_model(model == Grid),
-            "traffic.flows" => by("the traffic file", traffic.file.is_some()),
-            "traffic.rate" | "traffic.bytes" => {
-                by("the traffic file", traffic.file.is_some()).or(by("traffic.flows = 0", traffic.flows == 0))
-            }
-            "traffic.start" | "traffic.sink" | "traffic.disjoint" => {
-                by("the traffic file", traffic.file.is_some() && !has_tcp)
-            }
-            "radio.shadowing_distance" => by("radio.shadowing = 0", radio.shadowing.unwrap_or(0.0) == 0.0),
-            _ => self.overrules_attribute(key.to_lowercase().strip_prefix("ns3::")?).map(str::to_owned),
-        }
-    }
-
-    /// For a name in lower case, without `ns3::`.
-    fn overrules_attribute(&self, name: &str) -> Option<&'static str> {
-        let (radio, class) = (&self.radio, name.split("::").next()?);
-        let is = |own: &str| class.eq_ignore_ascii_case(own);
-        let roaming = match self.mobility.model.unwrap_or_default() {
-            MobilityModel::Waypoint => "RandomWaypointMobilityModel",
-            MobilityModel::Walk => "RandomWalk2dMobilityModel",
-            MobilityModel::GaussMarkov => "GaussMarkovMobilityModel",
-            MobilityModel::Highway | MobilityModel::Grid => "",
-        };
-        match name {
-            "wifimac::qossupported" => radio.standard_or_b().has_mcs().then_some("radio.standard"),
-            "wifiphy::txgain" | "wifiphy::rxgain" => {
-                (radio.range.is_some() && radio.loss_model() != Loss::Disc).then_some("radio.range")
-            }
-            _ if is("NakagamiPropagationLossModel") => (radio.fading == 0.0).then_some("radio.fading = 0"),
-            _ if class.ends_with("lossmodel") => (!is(radio.loss_model().class())).then_some("radio.loss"),
-            _ if class.ends_with("wifimanager") => (!is(radio.manager_class())).then_some("radio.rate"),
-            _ if class.ends_with("mobilitymodel") => (!is(roaming)).then_some("mobility.model"),
-            _ if class.ends_with("delaymodel") => {
-                (!is("ConstantSpeedPropagationDelayModel")).then_some(THE_RUN)
-            }
-            _ => OVERWRITTEN.iter().find(|(own, _)| name.eq_ignore_ascii_case(own)).map(|&(_, rival)| rival),
-        }
-    }
-
-    pub fn overruled_in_all(scenarios: &[&Self], key: &str) -> Option<String> {
-        scenarios.iter().map(|scenario| scenario.overruled_by(key)).collect::<Option<Vec<_>>>()?.pop()
-    }
-
-    /// A disc passes a frame at full power or not at all, so these few dB change little.
-    pub(super) fn idle_on_a_disc(&self) -> impl Iterator<Item = &'static str> {
-        let radio = &self.radio;
-        let keys = [
-            ("radio.fading", Some(radio.fading)),
-            ("radio.shadowing", radio.shadowing),
-            ("radio.power_spread", radio.power_spread),
-        ];
-        keys.into_iter()
-            .filter(|(_, value)| radio.loss_model() == Loss::Disc && *value > Some(0.0))
-            .map(|(key, _)| key)
     }
 }

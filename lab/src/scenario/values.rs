@@ -1,20 +1,27 @@
 //! The values that keys take. An error completes the sentence "KEY ...".
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use toml::Value;
 
-use super::radio::Rate;
-use super::{FORMAT, MAX_FLOWS, MAX_NODES, MAX_SECONDS, Point};
+use super::parts::Kind;
+use super::radio::{BLOCKS, Rate};
+use super::{Battery, End, FORMAT, MAX_COORDINATE, MAX_FLOWS, MAX_NODES, MAX_SECONDS, Point};
+use crate::inputs::Columns;
+use crate::protocol::Protocol;
 
 pub const MAX_METRES: f64 = 1e6;
+pub const POWERS_DBM: RangeInclusive<f64> = -100.0..=100.0;
+pub const JOULES: RangeInclusive<f64> = 0.001..=1e9;
 
 pub fn must_be(wanted: &str, value: &Value) -> String {
     let shown: String = value.to_string().chars().take(60).collect();
     format!("must be {wanted}, not {shown}{}", if is_quoted_number(value) { QUOTES } else { "" })
 }
 
+pub const NONE: &str = "none";
 const QUOTES: &str = "; a number is written without quotes";
 
 fn is_quoted_number(value: &Value) -> bool {
@@ -89,30 +96,33 @@ pub fn area(value: &Value) -> Result<Point, String> {
     point(value, 1.0..=MAX_METRES)
 }
 
+pub fn place(value: &Value) -> Result<Point, String> {
+    point(value, -MAX_COORDINATE..=MAX_COORDINATE)
+}
+
 pub fn positions(value: &Value) -> Result<Vec<Point>, String> {
-    let list = value.as_array().filter(|list| (2..=MAX_NODES as usize).contains(&list.len()));
-    let list = list.ok_or_else(|| must_be(&format!("a list of 2 to {MAX_NODES} [x, y] pairs"), value))?;
-    let position = |(node, value)| {
-        point(value, -MAX_METRES..=MAX_METRES).map_err(|problem| format!("of node {node} {problem}"))
-    };
+    let list = value.as_array().filter(|list| (1..=MAX_NODES as usize).contains(&list.len()));
+    let list = list.ok_or_else(|| must_be(&format!("a list of 1 to {MAX_NODES} [x, y] pairs"), value))?;
+    let position = |(node, value)| place(value).map_err(|problem| format!("of node {node} {problem}"));
     list.iter().enumerate().map(position).collect()
 }
 
-fn count_or(word: &str, value: &Value, most: u32) -> Result<Option<u32>, String> {
-    if is_word(value, word) {
-        return Ok(None);
-    }
-    count(value, 0..=most)
-        .map(Some)
-        .map_err(|_| must_be(&format!("a whole number from 0 to {most}, or \"{word}\""), value))
-}
-
+/// None for "all".
 pub fn flows(value: &Value) -> Result<Option<u32>, String> {
-    count_or("all", value, MAX_FLOWS)
+    let wanted = |_| must_be(&format!("a whole number from 0 to {MAX_FLOWS}, or \"all\""), value);
+    if is_word(value, "all") { Ok(None) } else { count(value, 0..=MAX_FLOWS).map(Some).map_err(wanted) }
 }
 
-pub fn sink(value: &Value) -> Result<Option<u32>, String> {
-    count_or("none", value, MAX_NODES - 1)
+/// Whether there is such a node or group is checked with the other keys.
+pub fn end(value: &Value) -> Result<Option<End>, String> {
+    let most = MAX_NODES - 1;
+    match value.as_str().map(str::trim) {
+        _ if is_word(value, NONE) => Ok(None),
+        Some(name) if Kind::Group.check_name(name).is_ok() => Ok(Some(End::Group(name.to_lowercase()))),
+        _ => count(value, 0..=most).map(|node| Some(End::Node(node))).map_err(|_| {
+            must_be(&format!("a whole number from 0 to {most}, a group's name, or \"none\""), value)
+        }),
+    }
 }
 
 /// Whether the standard has it is checked with the other keys.
@@ -123,7 +133,7 @@ pub fn rate(value: &Value) -> Result<Rate, String> {
     rate.ok_or_else(|| must_be("a number of Mb/s, or a name", value))
 }
 
-pub fn protocols(value: &Value) -> Result<Vec<crate::protocol::Protocol>, String> {
+pub fn protocols(value: &Value) -> Result<Vec<Protocol>, String> {
     let names: Option<Vec<&str>> = match value {
         Value::String(text) => Some(text.split(',').collect()),
         Value::Array(list) if !list.is_empty() => list.iter().map(Value::as_str).collect(),
@@ -131,6 +141,40 @@ pub fn protocols(value: &Value) -> Result<Vec<crate::protocol::Protocol>, String
     };
     let names = names.ok_or_else(|| must_be("a list of protocol names", value))?;
     names.iter().map(|name| name.parse().map_err(|problem| format!("is wrong: {problem}"))).collect()
+}
+
+/// A group's.
+pub fn own_protocol(value: &Value) -> Result<Protocol, String> {
+    match &protocols(value)
+        .map_err(|problem| problem.replace("a list of protocol names", "a protocol's name"))?[..]
+    {
+        [protocol] if protocol.is_oracle() => Err("cannot be oracle, which needs every node".to_owned()),
+        [protocol] => Ok(protocol.clone()),
+        _ => Err(must_be("one protocol", value)),
+    }
+}
+
+pub fn battery(value: &Value) -> Result<Battery, String> {
+    if is_word(value, "unlimited") {
+        return Ok(Battery::Unlimited);
+    }
+    let wanted = format!("from {} to {}, or \"unlimited\"", JOULES.start(), JOULES.end());
+    real(value, JOULES).map(Battery::Joules).map_err(|_| must_be(&wanted, value))
+}
+
+pub fn buildings(value: &Value) -> Result<Option<PathBuf>, String> {
+    match value {
+        _ if is_word(value, NONE) => Ok(None),
+        _ if is_word(value, BLOCKS) => Ok(Some(BLOCKS.into())),
+        _ => text(value),
+    }
+}
+
+pub fn fields(value: &Value) -> Result<Option<String>, String> {
+    let words: Option<Vec<&str>> = value.as_array().and_then(|list| list.iter().map(Value::as_str).collect());
+    let text = words.map(|words| words.join(" ")).or(value.as_str().map(str::to_owned));
+    let text = text.ok_or_else(|| must_be("names in quotes, such as \"t id x y\"", value))?;
+    text.parse::<Columns>().map(|_| Some(text.to_lowercase()))
 }
 
 pub fn choice<T: ValueEnum>(value: &Value) -> Result<T, String> {

@@ -32,8 +32,7 @@ pub mod ffi {
 
     #[derive(Default)]
     struct EnergyPlan {
-        /// 0 for no energy model.
-        initial_joules: f64,
+        is_counted: bool,
         transmit_watts: f64,
         receive_watts: f64,
         idle_watts: f64,
@@ -82,13 +81,10 @@ pub mod ffi {
         tos: u8,
         start: f64,
         stop: f64,
-        rate: f64,
         /// Of a message, or of a TCP segment.
         bytes: u32,
         /// A longer message is sent as several datagrams.
         datagram_bytes: u32,
-        is_jittered: bool,
-        max_packets: u64,
         /// In segments; 0 leaves the window and the segment size to ns-3's attributes.
         tcp_window: u32,
         /// The flow that answers this one, or 0.
@@ -99,6 +95,36 @@ pub mod ffi {
         Waypoint,
         Walk,
         GaussMarkov,
+    }
+
+    /// A group of nodes, or those that are in none.
+    struct Crowd {
+        /// Empty for the latter.
+        name: String,
+        first: u32,
+        count: u32,
+        protocol: String,
+        settings: Vec<Setting>,
+        /// NaN if it is the radio's.
+        power: f64,
+        /// Infinite without a battery.
+        initial_joules: f64,
+        corner: [f64; 3],
+        area: [f64; 3],
+        roaming: Roaming,
+        min_speed: f64,
+        max_speed: f64,
+        pause: f64,
+        /// These two are empty if the nodes roam.
+        positions: Vec<Position>,
+        paths: Vec<Path>,
+    }
+
+    struct Departure {
+        /// In nanoseconds.
+        time: u64,
+        /// 0 if the flow has no more.
+        messages: u32,
     }
 
     #[derive(Default)]
@@ -132,6 +158,9 @@ pub mod ffi {
         shadowing: f64,
         shadowing_distance: f64,
         fading: f64,
+        has_buildings: bool,
+        wall_loss: f64,
+        indoor_loss: f64,
     }
 
     /// The share of frames that is received, by their power. Past its end it stays level.
@@ -158,20 +187,13 @@ pub mod ffi {
     }
 
     struct Plan {
+        /// That of the run. Each crowd has its own.
         protocol: String,
-        settings: Vec<Setting>,
         defaults: Vec<Attribute>,
         seed: u64,
         nodes: u32,
-        area: [f64; 3],
+        crowds: Vec<Crowd>,
         end: f64,
-        roaming: Roaming,
-        min_speed: f64,
-        max_speed: f64,
-        pause: f64,
-        /// These two are empty if the nodes roam.
-        positions: Vec<Position>,
-        paths: Vec<Path>,
         switches: Vec<Switch>,
         flows: Vec<FlowPlan>,
         selfish: Vec<u32>,

@@ -1,6 +1,7 @@
 //! The true link budget: what arrives of a frame, and what a packet then costs in airtime.
 
-use routemend_core::radio::{Nanos, Settings, Shadowing};
+use routemend_core::HostedBuildings;
+use routemend_core::radio::{Attenuation, Buildings, Nanos, Settings, Shadowing, Suspects};
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::bridge::ffi::{Curve, Hardware, PathLoss, Plan, RadioPlan, RateCurves};
@@ -77,7 +78,12 @@ pub struct LinkBudget {
     /// In dB, without shadowing and fading.
     path_gain: Box<dyn Fn(Place, Place) -> f64>,
     shadowing: Option<Shadowing>,
+    buildings: Option<(Buildings, Attenuation)>,
     transmit_dbm: f64,
+    /// For each node. NaN unless its group has a power of its own.
+    own_dbm: Vec<f64>,
+    /// What data needs to just arrive.
+    edge_dbm: f64,
     antenna_gain_db: f64,
     power_spread: f64,
     /// With fading allowed for.
@@ -89,13 +95,19 @@ pub struct LinkBudget {
     least_path_gain: f64,
 }
 
-pub fn new_link_budget(plan: &Plan, hardware: Hardware, loss: cxx::UniquePtr<PathLoss>) -> Box<LinkBudget> {
-    Box::new(LinkBudget::new(
-        &plan.radio,
-        plan.seed,
-        hardware,
-        Box::new(move |from, to| loss.gain_db(&from, &to)),
-    ))
+pub fn new_link_budget(
+    plan: &Plan,
+    hardware: Hardware,
+    loss: cxx::UniquePtr<PathLoss>,
+    buildings: &HostedBuildings,
+) -> Box<LinkBudget> {
+    let path_gain = Box::new(move |from, to| loss.gain_db(&from, &to));
+    let (mut budget, radio) = (LinkBudget::new(&plan.radio, plan.seed, hardware, path_gain), &plan.radio);
+    let attenuation = Attenuation { wall_db: radio.wall_loss, db_a_metre: radio.indoor_loss };
+    budget.buildings = radio.has_buildings.then(|| (buildings.0.clone(), attenuation));
+    let powers = plan.crowds.iter().flat_map(|crowd| std::iter::repeat_n(crowd.power, crowd.count as usize));
+    budget.set_own_powers(powers.collect());
+    Box::new(budget)
 }
 
 /// It receives whatever is above a threshold, and the rate changes no choice of path.
@@ -136,6 +148,9 @@ impl LinkBudget {
                 .then(|| Shadowing::new(radio.shadowing, radio.shadowing_distance, seed)),
             stretch: if radio.is_plain { edge / (USED_SHARE_OF_RANGE * range) } else { 1.0 },
             power_spread: radio.power_spread,
+            buildings: None,
+            own_dbm: Vec::new(),
+            edge_dbm,
             path_gain,
             transmit_dbm,
             antenna_gain_db,
@@ -148,8 +163,20 @@ impl LinkBudget {
         self.range
     }
 
+    /// That of a node with this power.
+    pub fn range_at(&self, transmit_dbm: f64) -> f64 {
+        let gain = |metres| (self.path_gain)([0.0; 3], [metres, 0.0, 0.0]) + self.antenna_gain_db;
+        rounded(bisect(0.0, FARTHEST_METRES, |metres| transmit_dbm + gain(metres) < self.edge_dbm))
+    }
+
+    fn set_own_powers(&mut self, own_dbm: Vec<f64>) {
+        self.least_path_gain -= own_dbm.iter().copied().fold(self.transmit_dbm, f64::max) - self.transmit_dbm;
+        self.own_dbm = own_dbm;
+    }
+
     pub fn transmit_dbm(&self, node: u32) -> f64 {
-        self.transmit_dbm - self.power_spread * f64::from(node % 2)
+        let own = self.own_dbm.get(node as usize).copied().filter(|dbm| !dbm.is_nan());
+        own.unwrap_or(self.transmit_dbm - self.power_spread * f64::from(node % 2))
     }
 
     fn shadowing_db(&self, one: &Place, other: &Place) -> f64 {
@@ -170,9 +197,14 @@ impl LinkBudget {
     /// Of one packet with all its tries, at the best rate. None if there is no link.
     pub fn airtime(&self, (sender, here): (u32, Place), (receiver, there): (u32, Place)) -> Option<Nanos> {
         let farther = |axis: usize| here[axis] + self.stretch * (there[axis] - here[axis]);
-        let path_gain = (self.path_gain)(here, [farther(0), farther(1), there[2]]);
-        if path_gain < self.least_path_gain {
+        let mut path_gain = (self.path_gain)(here, [farther(0), farther(1), there[2]]);
+        let spare_db = path_gain - self.least_path_gain;
+        if spare_db < 0.0 {
             return None;
+        }
+        if let Some((buildings, attenuation)) = &self.buildings {
+            path_gain -=
+                buildings.loss_up_to(spare_db, [here, there], *attenuation, &mut Suspects::default())?;
         }
         let gain = path_gain + self.antenna_gain_db + self.shadowing_db(&here, &there);
         let (data_dbm, ack_dbm) = (self.transmit_dbm(sender) + gain, self.transmit_dbm(receiver) + gain);

@@ -2,16 +2,25 @@
 
 use std::ffi::OsString;
 use std::pin::Pin;
+use std::time::Duration;
 use std::{fs, io};
+
+use routemend_core::HostedBuildings;
+use routemend_core::ledger::{History, Ledger, NodeInterval, Series, Step, TrafficClass};
 
 use super::attribute_check::check_attribute;
 use super::bridge::exit;
+use super::flows::Flow;
 use super::job::{Job, SIMULATE};
 use super::message::{Message, tell};
-use super::plan::plan;
-use super::{entry, memory, summary};
+use super::plan::{Run, plan};
+use super::timetable::{Timetable, nanoseconds};
+use super::{entry, memory, node_table, summary};
 use crate::result::RunResult;
 use crate::scenario::attributes::CHECK_ATTRIBUTE;
+
+/// Into how many steps a result's timeline divides the duration.
+const TIMELINE_STEPS: u64 = 40;
 
 /// Call it first in a program that is to be a [`Worker`](crate::Worker), with the arguments after the worker's
 /// own. If they ask for a worker's task, it does that and ends the process. Otherwise it returns.
@@ -43,12 +52,41 @@ fn simulate() -> Result<RunResult, String> {
             format!("it needed more than its cap of {megabytes} MB of memory; the key max_memory sets that");
         memory::watch(megabytes, || fail(cause));
     }
-    let plan = plan(&job).map_err(|error| error.to_string())?;
-    let totals = entry::ffi::simulate(&plan, Pin::new(&mut *ledger))
+    let Run { plan, flows, buildings } = plan(&job).map_err(|error| error.to_string())?;
+    brief(ledger.ledger(), &job, &flows);
+    let (buildings, mut timetable) = (HostedBuildings(buildings), Timetable::new(&flows, job.seed));
+    let totals = entry::ffi::simulate(&plan, &buildings, &mut timetable, Pin::new(&mut *ledger))
         .map_err(|error| error.what().replace("std::bad_alloc", "the system refused it more memory"))?;
     if let Some(path) = &job.outputs.flowmon {
         fs::write(path, format!("<?xml version=\"1.0\" ?>\n{}", totals.flow_monitor_xml))
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     }
-    Ok(summary::summarize(job, &plan.flows, ledger.into_totals(), totals))
+    let packets = ledger.into_totals();
+    if let Some(path) = &job.outputs.nodes {
+        node_table::write(path, &plan, &packets.history.intervals)
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    }
+    Ok(summary::summarize(job, &flows, packets, totals))
+}
+
+/// Tells the ledger each flow's class, and what to keep of the run's history.
+fn brief(ledger: &mut Ledger, Job { scenario, outputs, .. }: &Job, flows: &[Flow]) {
+    let kinds = scenario.traffic.kinds();
+    for (number, flow) in (0..).zip(flows) {
+        let (name, traffic) = kinds[flow.kind];
+        ledger.classify(number, TrafficClass { name: name.map(str::to_owned), deadline: traffic.deadline });
+    }
+    let [duration, end, interval] =
+        [scenario.duration, scenario.end(), outputs.interval_seconds()].map(nanoseconds);
+    let [step, duration, end, interval] =
+        [duration.div_ceil(TIMELINE_STEPS), duration, end, interval].map(Duration::from_nanos);
+    let nodes = vec![NodeInterval::default(); scenario.total_nodes() as usize];
+    ledger.keep_history(History {
+        steps: Series::new(step, duration, Step::default()),
+        intervals: if outputs.nodes.is_some() {
+            Series::new(interval, end, nodes)
+        } else {
+            Series::default()
+        },
+    });
 }

@@ -3,6 +3,7 @@
 use super::budget::{LinkBudget, fast_radio_hardware, new_link_budget};
 use super::message::report_progress;
 use super::oracle::{Oracle, new_oracle};
+use super::timetable::Timetable;
 
 #[cxx::bridge(namespace = "ns3::routemend::run")]
 pub mod ffi {
@@ -10,10 +11,19 @@ pub mod ffi {
         fn report_progress(fraction: f64);
 
         type LinkBudget;
-        fn new_link_budget(plan: &Plan, hardware: Hardware, loss: UniquePtr<PathLoss>) -> Box<LinkBudget>;
+        fn new_link_budget(
+            plan: &Plan,
+            hardware: Hardware,
+            loss: UniquePtr<PathLoss>,
+            buildings: &Buildings,
+        ) -> Box<LinkBudget>;
         fn fast_radio_hardware() -> Hardware;
         fn range(self: &LinkBudget) -> f64;
+        fn range_at(self: &LinkBudget, transmit_dbm: f64) -> f64;
         fn transmit_dbm(self: &LinkBudget, node: u32) -> f64;
+
+        type Timetable;
+        fn next_departure(self: &mut Timetable, flow: usize) -> Departure;
 
         type Oracle;
         fn new_oracle(plan: &Plan) -> Box<Oracle>;
@@ -36,6 +46,7 @@ pub mod ffi {
         include!("routemend-lab/src/simulation/bridge.rs.h");
         include!("routemend-simulation.h");
 
+        type Departure = crate::simulation::bridge::ffi::Departure;
         type Hardware = crate::simulation::bridge::ffi::Hardware;
         type OracleInput = crate::simulation::bridge::ffi::OracleInput;
         type OraclePacket = crate::simulation::bridge::ffi::OraclePacket;
@@ -45,8 +56,15 @@ pub mod ffi {
         type Totals = crate::simulation::bridge::ffi::Totals;
         #[namespace = "ns3::routemend::core"]
         type Ledger = routemend_core::HostedLedger;
+        #[namespace = "ns3::routemend::core"]
+        type Buildings = routemend_core::HostedBuildings;
 
         #[cxx_name = "Simulate"]
-        fn simulate(plan: &Plan, ledger: Pin<&mut Ledger>) -> Result<Totals>;
+        fn simulate(
+            plan: &Plan,
+            buildings: &Buildings,
+            timetable: &mut Timetable,
+            ledger: Pin<&mut Ledger>,
+        ) -> Result<Totals>;
     }
 }

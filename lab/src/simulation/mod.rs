@@ -11,12 +11,14 @@ mod job;
 mod layout;
 pub mod memory;
 mod message;
+mod node_table;
 mod oracle;
 mod parent;
 mod paths;
 mod plan;
 mod random;
 mod summary;
+mod timetable;
 
 pub use child::serve_if_worker;
 pub use job::Job;

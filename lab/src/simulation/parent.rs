@@ -78,7 +78,7 @@ pub fn run(
     let job = &Job { max_memory: job.max_memory.or(Some(memory_share)), ..job.clone() };
     let outcome = converse(worker, job, listener, messages);
     // First, since an ns-3 with assertions aborts when it cannot write.
-    job.outputs.check_written(job.scenario.nodes, outcome.is_ok())?;
+    job.outputs.check_written(job.scenario.total_nodes(), outcome.is_ok())?;
     let result = outcome.map_err(|error| error.to_string())?;
     if result.maker() != RunResult::own_maker() {
         return Err(format!("the worker is {}, and this is {}", result.maker(), RunResult::own_maker()));

@@ -3,63 +3,117 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use routemend_core::radio::{Attenuation, Buildings};
+
 use super::bridge::ffi::{self, Attribute, Cause, EnergyPlan, Plan, RadioPlan, Roaming, Setting};
+use super::faults;
+use super::flows::Flow;
 use super::job::Job;
+use super::layout::{self, manhattan, rpgm};
 use super::random::{Random, Stream};
-use super::{faults, layout};
 use crate::error::Error;
-use crate::inputs::{Leg, Stay, Switch};
-use crate::scenario::radio::{Loss, Radio, RadioModel, Standard};
-use crate::scenario::{MobilityModel, attributes};
+use crate::inputs::{Leg, Projection, Stay, Switch};
+use crate::scenario::radio::{Loss, RadioModel, Standard};
+use crate::scenario::{Crowd, MobilityModel, Scenario, attributes};
 
 /// With this in its environment, a run does nothing that is only for speed.
 const NO_SHORTCUTS: &str = "ROUTEMEND_NO_SHORTCUTS";
-/// Lets the last packets arrive.
-const COOL_DOWN_SECONDS: f64 = 2.0;
 /// 3GPP's figure for streets in a city.
 const SHADOWING_METRES: f64 = 50.0;
 
-pub fn plan(job: &Job) -> Result<Plan, Error> {
-    let (scenario, mobility) = (&job.scenario, &job.scenario.mobility);
-    let end = scenario.duration + COOL_DOWN_SECONDS;
+/// The C++ side takes the last two only by reference.
+pub struct Run {
+    pub plan: Plan,
+    pub flows: Vec<Flow>,
+    pub buildings: Buildings,
+}
+
+pub fn plan(job: &Job) -> Result<Run, Error> {
+    let (scenario, end) = (&job.scenario, job.scenario.end());
     let content = scenario.read_files(&job.sources, end)?;
     let roles = faults::cast(scenario, &content, job.seed).map_err(Error::Failed)?;
-    let orders =
-        switches(content.movement.switches.iter().chain(&content.traffic.switches).copied(), Cause::Order);
+    let orders = switches(content.switches.iter().copied(), Cause::Order);
     let absences = switches(content.stays.iter().flat_map(|stays| Stay::switches(stays)), Cause::Absence);
-
-    let mut positions: Vec<[f64; 3]> = mobility.positions.iter().map(|point| point.0).collect();
-    let mut paths = content.movement.legs;
-    let mut random = Random::new(job.seed, Stream::Placement);
-    let model = mobility.model.filter(|_| positions.is_empty() && paths.is_empty());
-    match model {
-        Some(MobilityModel::Grid) => positions = layout::grid(scenario, &mut random),
-        Some(MobilityModel::Highway) => {
-            paths = layout::highway(scenario, end, &mut random).map_err(Error::Failed)?
-        }
-        _ => {}
-    }
+    let crowds = scenario.crowds().into_iter().zip(content.paths).enumerate();
+    let crowds = crowds.map(|(index, (own, paths))| crowd(job, (index, &own), paths, content.projection));
+    let city = scenario.city().filter(|_| scenario.radio.has_blocks());
+    let buildings = Buildings::new(city.map_or(content.buildings, |city| manhattan::buildings(&city)));
+    let energy = scenario.energy.clone().unwrap_or_default();
     let prefix = |folder: &Option<PathBuf>| {
         folder.iter().map(|folder| folder.join("node").display().to_string()).collect()
     };
     // In a comparison they are for another run, and the module would warn of them.
-    let idle_defaults = attributes::of_other_protocols(scenario, std::slice::from_ref(&job.protocol));
-    Ok(Plan {
+    let idle_defaults = attributes::of_other_protocols(scenario, &scenario.protocols_with(&job.protocol));
+    let plan = Plan {
         protocol: job.protocol.to_string(),
-        settings: scenario
-            .settings()
-            .filter(|(key, _)| job.protocol.has_parameter(key))
-            .map(|(key, value)| Setting { key, value })
-            .collect(),
         defaults: attributes::all(scenario)
             .into_iter()
             .filter(|(name, _)| !idle_defaults.contains(name))
             .map(|(name, value)| Attribute { name, value })
             .collect(),
         seed: job.seed,
-        nodes: scenario.nodes,
-        area: scenario.area.0,
+        nodes: scenario.total_nodes(),
+        crowds: crowds.collect::<Result<_, _>>().map_err(Error::Failed)?,
         end,
+        switches: orders.chain(absences).chain(roles.failures).collect(),
+        flows: roles.flows.iter().map(|flow| flow.plan).collect(),
+        selfish: roles.selfish,
+        radio: radio(scenario),
+        energy: EnergyPlan {
+            is_counted: scenario.counts_energy(),
+            transmit_watts: energy.transmit_watts,
+            receive_watts: energy.receive_watts,
+            idle_watts: energy.idle_watts,
+        },
+        takes_shortcuts: std::env::var_os(NO_SHORTCUTS).is_none(),
+        deadline: scenario.traffic.deadline,
+        flow_monitor: job.outputs.flowmon.is_some(),
+        watch_loops: job.outputs.watch_loops,
+        record_prefix: prefix(&job.outputs.record),
+        pcap_prefix: prefix(&job.outputs.pcap),
+        netanim_file: job.outputs.netanim.as_ref().map(|path| path.display().to_string()).unwrap_or_default(),
+    };
+    Ok(Run { plan, flows: roles.flows, buildings })
+}
+
+/// `paths` are those of its file.
+fn crowd(
+    job: &Job,
+    (index, crowd): (usize, &Crowd),
+    mut paths: Vec<Vec<Leg>>,
+    projection: Option<Projection>,
+) -> Result<ffi::Crowd, String> {
+    let (scenario, mobility, end) = (&job.scenario, crowd.mobility, job.scenario.end());
+    // Beside a file in degrees, a place may be given in degrees too.
+    let on_the_map = |at: [f64; 3]| projection.filter(|map| map.covers(&at)).map_or(at, |map| map.place(at));
+    let mut positions: Vec<[f64; 3]> = mobility.positions.iter().map(|point| on_the_map(point.0)).collect();
+    let corner = crowd.group.and_then(|group| group.corner).map_or([0.0; 3], |corner| on_the_map(corner.0));
+    let random = &mut Random::new(job.seed, Stream::Placement { crowd: index });
+    let model = mobility.model_in_use().filter(|_| !crowd.nodes.is_empty());
+    match model {
+        Some(MobilityModel::Grid) => positions = layout::grid(crowd, random),
+        Some(MobilityModel::Highway) => paths = layout::highway(crowd, end, random)?,
+        Some(MobilityModel::Manhattan) => paths = manhattan::paths(crowd, end, random)?,
+        Some(MobilityModel::Rpgm) => paths = rpgm::paths(crowd, end, random)?,
+        _ => {}
+    }
+    for place in positions.iter_mut().chain(paths.iter_mut().flatten().map(|leg| &mut leg.position)) {
+        if model.is_some() {
+            (0..3).for_each(|axis| place[axis] += corner[axis]);
+        }
+    }
+    let protocol = Scenario::protocol_of(crowd, &job.protocol);
+    let settings = scenario.settings().filter(|(key, _)| protocol.has_parameter(key));
+    Ok(ffi::Crowd {
+        name: crowd.group.map(|group| group.name.clone()).unwrap_or_default(),
+        first: crowd.nodes.start,
+        count: crowd.nodes.len() as u32,
+        protocol: protocol.to_string(),
+        settings: settings.map(|(key, value)| Setting { key, value }).collect(),
+        power: crowd.group.and_then(|group| group.power).unwrap_or(f64::NAN),
+        initial_joules: scenario.battery_of(crowd).unwrap_or(f64::INFINITY),
+        corner,
+        area: crowd.area.0,
         roaming: match model {
             Some(MobilityModel::Walk) => Roaming::Walk,
             Some(MobilityModel::GaussMarkov) => Roaming::GaussMarkov,
@@ -70,32 +124,15 @@ pub fn plan(job: &Job) -> Result<Plan, Error> {
         pause: mobility.pause,
         positions: positions.into_iter().map(|at| ffi::Position { at }).collect(),
         paths: paths.into_iter().map(|legs| path(legs, end)).collect(),
-        switches: orders.chain(absences).chain(roles.failures).collect(),
-        flows: roles.flows,
-        selfish: roles.selfish,
-        radio: radio(&scenario.radio),
-        energy: scenario.energy.as_ref().map_or_else(EnergyPlan::default, |energy| EnergyPlan {
-            initial_joules: energy.initial_joules,
-            transmit_watts: energy.transmit_watts,
-            receive_watts: energy.receive_watts,
-            idle_watts: energy.idle_watts,
-        }),
-        takes_shortcuts: std::env::var_os(NO_SHORTCUTS).is_none(),
-        deadline: scenario.traffic.deadline,
-        flow_monitor: job.outputs.flowmon.is_some(),
-        watch_loops: job.outputs.watch_loops,
-        record_prefix: prefix(&job.outputs.record),
-        pcap_prefix: prefix(&job.outputs.pcap),
-        netanim_file: job.outputs.netanim.as_ref().map(|path| path.display().to_string()).unwrap_or_default(),
     })
 }
 
-fn radio(radio: &Radio) -> RadioPlan {
-    let standard = radio.standard_or_b();
+fn radio(Scenario { radio, groups, .. }: &Scenario) -> RadioPlan {
+    let (standard, usual) = (radio.standard_or_b(), Attenuation::default());
     RadioPlan {
         is_fast: radio.model == RadioModel::Fast,
         is_built_in: radio.is_built_in(),
-        is_plain: radio.is_plain(),
+        is_plain: radio.is_plain() && groups.iter().all(|group| group.power.is_none()),
         standard: match standard {
             Standard::B => ffi::Standard::B,
             Standard::A => ffi::Standard::A,
@@ -113,6 +150,9 @@ fn radio(radio: &Radio) -> RadioPlan {
         shadowing: radio.shadowing.unwrap_or(0.0),
         shadowing_distance: radio.shadowing_distance.unwrap_or(SHADOWING_METRES),
         fading: radio.fading,
+        has_buildings: radio.buildings.is_some(),
+        wall_loss: radio.wall_loss.unwrap_or(usual.wall_db),
+        indoor_loss: radio.indoor_loss.unwrap_or(usual.db_a_metre),
     }
 }
 

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use routemend_core::files::text;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::Error;
-use crate::{inputs, text_file};
+use crate::inputs;
 
 #[derive(Debug)]
 pub struct Flaw {
@@ -49,8 +50,7 @@ pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, Flaw> {
     let flaw = |kind, problem| Flaw { path: path.to_owned(), kind, problem };
     let damaged =
         |error| flaw(FlawKind::Damaged, format!("the file is damaged, or not routemend's: {error}"));
-    let text =
-        text_file::decode(path, inputs::MAX_BYTES).map_err(|problem| flaw(FlawKind::Damaged, problem))?;
+    let text = text::read(path, inputs::MAX_BYTES).map_err(|problem| flaw(FlawKind::Damaged, problem))?;
     let Version { format } = serde_json::from_str(&text).map_err(damaged)?;
     if format > newest {
         let problem = format!("it has format {format}, and this routemend reads formats up to {newest}");

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::folder::{Failure, Folder};
 use super::json::FlawKind;
+use super::kept::{self, Unfinished};
 use super::plan::{FORMAT, Plan, Run};
 use super::shell;
 use crate::context::{Listener, Progress};
@@ -64,7 +65,9 @@ impl Shift<'_> {
         let outcome = self.plan.run(index, self.files).and_then(|run| {
             let Some(_claim) = self.folder.claim(&run.name, waits) else { return Ok(Some(index)) };
             match self.folder.runs().read(&run.name) {
-                Some(Ok(_)) => (self.listener)(Progress::Advanced(1.0)),
+                Some(Ok(_)) if kept::are_there(&self.plan.keep.outputs(self.folder.path(), &run.name)) => {
+                    (self.listener)(Progress::Advanced(1.0))
+                }
                 Some(Err(flaw)) if flaw.kind == FlawKind::Newer => return Err(flaw.refusal("")),
                 _ => self.simulate(run)?,
             }
@@ -75,10 +78,13 @@ impl Shift<'_> {
     }
 
     fn simulate(&self, run: Run) -> Result<(), Error> {
-        let (worker, job) = (&self.files.context.worker, Job { sources: self.sources.clone(), ..run.job });
+        let unfinished = Unfinished::of(self.plan.keep.outputs(self.folder.path(), &run.name))?;
+        let job = Job { sources: self.sources.clone(), outputs: unfinished.outputs.clone(), ..run.job };
+        let worker = &self.files.context.worker;
         match simulation::run(worker, &job, self.memory_share, self.listener, Messages::Kept) {
             Ok(mut result) => {
                 result.series = run.label;
+                unfinished.finish()?;
                 self.folder.store(&run.name, &result)
             }
             Err(error) => {

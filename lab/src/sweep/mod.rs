@@ -6,6 +6,7 @@ pub mod batch;
 mod copies;
 pub mod folder;
 pub mod json;
+pub mod kept;
 pub mod local;
 pub mod outline;
 pub mod plan;

@@ -1,10 +1,12 @@
 //! What a sweep is to run: series by values by seeds.
 
 use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 pub use super::axis::Axis;
+use super::kept::Keeping;
 use super::outline::Study;
 use super::runs;
 use crate::error::Error;
@@ -41,6 +43,11 @@ pub struct Plan {
     /// How many of each seed's runs are the same as another, as with two files of one content.
     #[serde(default)]
     repeats: usize,
+    /// The same for all seeds together, if each has files of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    all_repeats: Option<usize>,
+    #[serde(default, skip_serializing_if = "Keeping::is_unset")]
+    pub keep: Keeping,
 }
 
 pub struct Run {
@@ -84,7 +91,18 @@ impl std::str::FromStr for Seeds {
 
 impl Plan {
     pub fn new(base: Draft, series: Vec<Series>, axes: Vec<Axis>, seeds: Vec<u64>) -> Self {
-        Self { format: FORMAT, base, series, axes, seeds, study: None, files: Vec::new(), repeats: 0 }
+        Self {
+            format: FORMAT,
+            base,
+            series,
+            axes,
+            seeds,
+            study: None,
+            files: Vec::new(),
+            repeats: 0,
+            all_repeats: None,
+            keep: Keeping::default(),
+        }
     }
 
     fn runs_a_seed(&self) -> usize {
@@ -96,7 +114,7 @@ impl Plan {
     }
 
     pub fn distinct_runs(&self) -> usize {
-        self.runs().saturating_sub(self.repeats.saturating_mul(self.seeds.len()))
+        self.runs().saturating_sub(self.all_repeats.unwrap_or(self.repeats.saturating_mul(self.seeds.len())))
     }
 
     /// Finds every bad setting before anything is simulated, and notes what the files hold.
@@ -114,8 +132,12 @@ impl Plan {
         }
         let mut kinds: Vec<Scenario> = Vec::new();
         let (mut names, mut inputs) = (HashSet::new(), BTreeSet::new());
-        for index in 0..self.runs_a_seed() {
+        // One seed stands for all, unless each has files of its own.
+        let (mut index, mut checked) = (0, self.runs_a_seed());
+        while index < checked {
             let Run { job: Job { scenario, .. }, name, .. } = self.run(index, files)?;
+            (index, checked) = (index + 1, if scenario.per_seed.is_empty() { checked } else { self.runs() });
+            self.keep.outputs(Path::new(""), &name).check_interval(scenario.total_nodes(), scenario.end())?;
             names.insert(name);
             inputs.extend(scenario.input_files());
             // A few scenarios stand for all that agree in what they overrule.
@@ -137,7 +159,8 @@ impl Plan {
             }
         }
         self.base.warn_of_overruled_settings(files.context, &kinds);
-        (self.files, self.repeats) = (inputs.into_iter().collect(), self.runs_a_seed() - names.len());
+        (self.files, self.repeats) = (inputs.into_iter().collect(), checked - names.len());
+        self.all_repeats = (checked > self.runs_a_seed()).then_some(self.repeats);
         if self.repeats > 0 {
             files
                 .context
@@ -169,7 +192,7 @@ impl Plan {
             "--seed".to_owned(),
             seed.to_string(),
         ]);
-        let given = draft.finish(files)?;
+        let given = draft.finish(files, seed)?;
         let mut scenario = given.for_protocol(&series.protocol);
         // A protocol that lacks a varied parameter still has a run at each of its values.
         for (group, name) in self.axes.iter().filter_map(|axis| axis.key.split_once('.')) {

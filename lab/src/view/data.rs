@@ -6,6 +6,7 @@ use routemend_core::trace::{Event, Fate, Flow, Hop, Nanoseconds, Packet, Trace};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::buildings::{Map, Maps};
 use super::thinning::Thinning;
 use super::tracks;
 use crate::protocol::Protocol;
@@ -69,6 +70,8 @@ impl FlowNumbers {
     pub fn adopt(&mut self, trace: &mut Trace) {
         let numbers: HashMap<u32, u32> =
             trace.flows.iter().map(|(&own, flow)| (own, self.number(own, flow))).collect();
+        trace.flows =
+            std::mem::take(&mut trace.flows).into_iter().map(|(own, flow)| (numbers[&own], flow)).collect();
         trace.packets.iter_mut().for_each(|packet| packet.name.flow = numbers[&packet.name.flow]);
         for (flow, _) in trace.routes.events.iter_mut().filter_map(|event| event.change.as_mut()) {
             *flow = numbers[flow];
@@ -88,7 +91,10 @@ impl FlowNumbers {
     }
 
     fn describe(&self) -> Vec<Value> {
-        let describe = |(id, Flow { source, destination, ports }): (&u32, &Flow)| json!({ "id": id, "source": source, "destination": destination, "ports": ports });
+        let describe = |(id, Flow { source, destination, ports, class }): (&u32, &Flow)| {
+            let class = class.as_ref().map(|class| &class.name);
+            json!({ "id": id, "source": source, "destination": destination, "ports": ports, "class": class })
+        };
         self.flows.iter().map(describe).collect()
     }
 }
@@ -135,10 +141,17 @@ fn describe_nodes(trace: &Trace, stride: usize) -> Vec<Value> {
             tracks::follow(&node.courses, trace.end, stride)
         };
         let numbers = |(time, place): (Nanoseconds, [f64; 3])| {
-            [microseconds(time).cast_signed()].into_iter().chain(place.map(|metres| (metres * 10.0).round() as i64))
+            [microseconds(time).cast_signed()]
+                .into_iter()
+                .chain(place.map(|metres| (metres * 10.0).round() as i64))
         };
         let states: Vec<_> = node.states.iter().map(|&(time, state)| (microseconds(time), state)).collect();
-        json!({ "id": id, "track": points.into_iter().flat_map(numbers).collect::<Vec<_>>(), "states": states })
+        let track: Vec<_> = points.into_iter().flat_map(numbers).collect();
+        let mut described = json!({ "id": id, "track": track, "states": states });
+        if let Some(membership) = &node.membership {
+            (described["group"], described["range"]) = (json!(membership.group), json!(membership.range));
+        }
+        described
     });
     nodes.collect()
 }
@@ -157,13 +170,20 @@ struct Run<P> {
     rest: Value,
 }
 
-fn describe_run<'a>(name: &str, trace: &'a Trace, thinning: &Thinning) -> impl Serialize + use<'a> {
+fn describe_run<'a>(
+    name: &str,
+    trace: &'a Trace,
+    map: usize,
+    thinning: &Thinning,
+) -> impl Serialize + use<'a> {
     let deadline = trace.heading.deadline.unwrap_or(DEADLINE_SECONDS);
+    let of_class = |(&id, flow): (&u32, &Flow)| Some((id, flow.class.as_ref()?.deadline as f64 / 1e9));
+    let deadlines: BTreeMap<u32, f64> = trace.flows.iter().filter_map(of_class).collect();
     let (mut counts, mut by_flow, mut losses) =
         (Counts::default(), BTreeMap::<_, Counts>::new(), BTreeMap::<_, u64>::new());
     let mut packets = Vec::new();
     for packet in &trace.packets {
-        let outcome = outcome(packet, deadline);
+        let outcome = outcome(packet, deadlines.get(&packet.name.flow).copied().unwrap_or(deadline));
         counts.add(outcome);
         by_flow.entry(packet.name.flow).or_default().add(outcome);
         if let Fate::Lost(_, loss) = &packet.fate {
@@ -178,6 +198,8 @@ fn describe_run<'a>(name: &str, trace: &'a Trace, thinning: &Thinning) -> impl S
         "tellsBreaks": trace.routes.has_routers(),
         "range": trace.heading.range,
         "deadline": deadline,
+        "deadlines": deadlines,
+        "map": map,
         "counts": counts,
         "countsByFlow": by_flow,
         "losses": losses,
@@ -191,17 +213,23 @@ fn describe_run<'a>(name: &str, trace: &'a Trace, thinning: &Thinning) -> impl S
 }
 
 /// JSON with no `<` in it, so that no name can end the element that holds it.
-pub fn describe(runs: &[(String, Trace)], flows: &FlowNumbers, thinning: &Thinning) -> String {
+pub fn describe(runs: &[(String, Trace)], flows: &FlowNumbers, maps: &Maps, thinning: &Thinning) -> String {
     #[derive(Serialize)]
-    struct Page<R> {
+    struct Page<'a, R> {
         end: u64,
         flows: Vec<Value>,
         runs: Vec<R>,
+        maps: &'a [Map],
     }
     let page = Page {
         end: runs.iter().map(|(_, trace)| microseconds(trace.end)).max().unwrap_or(0),
         flows: flows.describe(),
-        runs: runs.iter().map(|(name, trace)| describe_run(name, trace, thinning)).collect(),
+        runs: runs
+            .iter()
+            .zip(&maps.of_runs)
+            .map(|((name, trace), &map)| describe_run(name, trace, map, thinning))
+            .collect(),
+        maps: &maps.distinct,
     };
     serde_json::to_string(&page).expect("the page is plain data").replace('<', "\\u003c")
 }

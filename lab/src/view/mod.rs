@@ -1,5 +1,6 @@
 //! Traces as one page that plays them. Its script is in `viewer/`.
 
+mod buildings;
 mod data;
 mod thinning;
 mod tracks;
@@ -8,11 +9,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use askama::Template;
+use routemend_core::files::text;
 use routemend_core::trace::{self, Fate, Trace};
 
 use crate::error::Error;
 use crate::parallel::on_all_cores;
-use crate::text_file;
+use buildings::Maps;
 use data::FlowNumbers;
 use thinning::Thinning;
 
@@ -23,8 +25,8 @@ macro_rules! modules {
 }
 
 /// Each after those that it imports.
-const MODULES: [&str; 15] = modules!(
-    "run" "address" "camera" "marks" "scene" "timeline" "words" "packet-story" "story" "paint" "picture" "dom"
+const MODULES: [&str; 16] = modules!(
+    "run" "address" "camera" "marks" "buildings" "scene" "timeline" "words" "packet-story" "story" "paint" "picture" "dom"
     "sidebar" "maps" "main"
 );
 
@@ -93,9 +95,8 @@ fn name_runs(paths: &[PathBuf], traces: &[Trace]) -> Vec<String> {
 }
 
 fn read(path: &Path) -> Result<Trace, Error> {
-    let checked =
-        if path.is_file() { text_file::open_within(path, trace::MAX_BYTES).map(drop) } else { Ok(()) };
-    let source = checked.and_then(|()| text_file::stream(path)).map_err(|error| error.to_string());
+    let checked = if path.is_file() { text::open_within(path, trace::MAX_BYTES).map(drop) } else { Ok(()) };
+    let source = checked.and_then(|()| text::stream(path)).map_err(|error| error.to_string());
     source.and_then(trace::read).map_err(|problem| {
         let joint = if problem.starts_with("line ") { ',' } else { ':' };
         Error::BadInput(format!("{}{joint} {problem}", path.display()))
@@ -117,6 +118,8 @@ pub fn page(paths: &[PathBuf], subject: Option<&str>, mut notes: Vec<String>) ->
     let mut flows = FlowNumbers::default();
     traces.iter_mut().for_each(|trace| flows.adopt(trace));
     let thinning = Thinning::of(&traces.iter().collect::<Vec<_>>());
+    let maps = Maps::of(&traces);
+    notes.extend(maps.note.clone());
     let seeds: BTreeSet<u64> = traces.iter().filter_map(|trace| trace.heading.seed).collect();
     let names = name_runs(paths, &traces);
     let mut title = subject.map(|subject| format!("{subject}: ")).unwrap_or_default() + &names.join(", ");
@@ -134,7 +137,7 @@ pub fn page(paths: &[PathBuf], subject: Option<&str>, mut notes: Vec<String>) ->
         version: env!("CARGO_PKG_VERSION"),
         notes,
         style: include_str!("../../viewer/viewer.css"),
-        data: data::describe(&runs, &flows, &thinning),
+        data: data::describe(&runs, &flows, &maps, &thinning),
         script: script(),
     };
     Ok(page.render().expect("the template only prints"))

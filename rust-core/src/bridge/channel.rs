@@ -1,5 +1,6 @@
 //! A [`Channel`] behind the flat types of the bridge.
 
+use super::buildings::HostedBuildings;
 use super::radio::ffi;
 use crate::radio::{AirFrame, Channel, Course, Fate, FrameKind, Notice};
 
@@ -52,6 +53,10 @@ impl From<Notice> for ffi::RadioReport {
 impl HostedChannel {
     pub fn new(channel: Channel) -> Box<Self> {
         Box::new(Self { channel, reports: Vec::new() })
+    }
+
+    pub fn add_buildings(&mut self, buildings: &HostedBuildings, attenuation: ffi::Attenuation) {
+        self.channel.add_buildings(buildings.0.clone(), attenuation.into());
     }
 
     pub fn add_station(&mut self) {

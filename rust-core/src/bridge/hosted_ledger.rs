@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, LineWriter, Write};
 use std::net::Ipv4Addr;
 
+use super::buildings::HostedBuildings;
 use super::hosted::HostedRouter;
 use super::ledger::ffi::{self, IpFields, Mishap, NodeState, Sighting};
 use super::time;
@@ -53,12 +54,20 @@ fn drop_event(reason: Reason, receiver: u64) -> Event {
 }
 
 impl HostedLedger {
+    pub fn ledger(&mut self) -> &mut Ledger {
+        &mut self.ledger
+    }
+
     pub fn into_totals(self) -> Totals {
         self.ledger.into_totals()
     }
 
     pub(super) fn is_tracing(&self) -> bool {
         self.ledger.is_tracing()
+    }
+
+    pub(super) fn counts_by_node(&self) -> bool {
+        self.ledger.counts_by_node()
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
@@ -71,6 +80,14 @@ impl HostedLedger {
         let [range, deadline] = [range, deadline].map(|value| Some(value).filter(|value| !value.is_nan()));
         let heading = Heading { protocol: Some(protocol.to_owned()), seed: Some(seed), range, deadline };
         self.ledger.begin(time(now), &heading);
+    }
+
+    pub(super) fn add_buildings(&mut self, now: i64, buildings: &HostedBuildings) {
+        self.ledger.add_buildings(time(now), buildings.0.list());
+    }
+
+    pub(super) fn add_to_group(&mut self, now: i64, node: u32, group: &str, range: f64) {
+        self.ledger.add_to_group(time(now), node, group, Some(range).filter(|range| !range.is_nan()));
     }
 
     pub(super) fn add_node(&mut self, now: i64, node: u32, info: &ffi::NodeInfo) {
@@ -92,6 +109,14 @@ impl HostedLedger {
             _ => State::Exhausted,
         };
         self.ledger.change_state(time(now), node, state);
+    }
+
+    pub(super) fn change_energy(&mut self, now: i64, node: u32, joules: f64) {
+        self.ledger.change_energy(time(now), node, joules);
+    }
+
+    pub(super) fn count_control(&mut self, now: i64, node: u32) {
+        self.ledger.count_control(time(now), node);
     }
 
     pub(super) fn control(&mut self, now: i64, node: u32, kind: &str) {

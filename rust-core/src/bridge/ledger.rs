@@ -61,7 +61,9 @@ pub mod ffi {
 
     extern "C++" {
         include!("routemend-core/src/bridge/router.rs.h");
+        include!("routemend-core/src/bridge/radio.rs.h");
         type HostedRouter = crate::bridge::hosted::HostedRouter;
+        type Buildings = crate::bridge::buildings::HostedBuildings;
     }
 
     // Except where a comment says more, each is the method of `Ledger` with that name.
@@ -71,14 +73,20 @@ pub mod ffi {
         /// An empty `trace_file` is none.
         fn open_ledger(trace_file: &str) -> Result<Box<HostedLedger>>;
         fn is_tracing(&self) -> bool;
+        fn counts_by_node(&self) -> bool;
         /// Fails if the trace could not be written.
         fn check(&self) -> Result<()>;
         /// The last two are NaN if they are unknown.
         fn begin(&mut self, now: i64, protocol: &str, seed: u64, range: f64, deadline: f64);
+        fn add_buildings(&mut self, now: i64, buildings: &Buildings);
+        /// A `range` of NaN is the run's.
+        fn add_to_group(&mut self, now: i64, node: u32, group: &str, range: f64);
         fn add_node(&mut self, now: i64, node: u32, info: &NodeInfo);
         fn change_course(&mut self, now: i64, node: u32, place: [f64; 3], velocity: [f64; 3]);
         fn change_state(&mut self, now: i64, node: u32, state: NodeState);
+        fn change_energy(&mut self, now: i64, node: u32, joules: f64);
         fn control(&mut self, now: i64, node: u32, kind: &str);
+        fn count_control(&mut self, now: i64, node: u32);
         /// For the action that was last polled from the router.
         fn router_output(&mut self, now: i64, node: u32, router: &HostedRouter, key: u64);
 

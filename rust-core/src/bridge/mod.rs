@@ -3,6 +3,7 @@
 // cxx generates the unsafe glue.
 #![allow(unsafe_code)]
 
+mod buildings;
 mod catalogue;
 mod channel;
 mod channel_setup;
@@ -15,6 +16,7 @@ mod router;
 mod silences;
 mod tape;
 
+pub use buildings::HostedBuildings;
 pub use hosted_ledger::{HostedLedger, open_ledger};
 
 use crate::Time;

@@ -1,5 +1,6 @@
 //! What `ns3-module/fast-radio` sees of the fast radio. Times are nanoseconds.
 
+use super::buildings::{HostedBuildings, default_attenuation, read_buildings};
 use super::channel::HostedChannel;
 use super::channel_setup::{
     Shadowing, default_radio_settings, new_channel, new_papers_channel, new_shadowing,
@@ -87,6 +88,12 @@ pub mod ffi {
         seed: u64,
     }
 
+    #[derive(Clone, Copy)]
+    struct Attenuation {
+        wall_db: f64,
+        db_a_metre: f64,
+    }
+
     enum ReportKind {
         /// Data that is new to the station.
         Received,
@@ -155,6 +162,16 @@ pub mod ffi {
     }
 
     extern "Rust" {
+        #[cxx_name = "Buildings"]
+        type HostedBuildings;
+        fn default_attenuation() -> Attenuation;
+        /// An empty `file` has none.
+        fn read_buildings(file: &str, notes: &mut Vec<String>) -> Result<Box<HostedBuildings>>;
+        fn share(&self) -> Box<HostedBuildings>;
+        fn loss_db(&self, one: [f64; 3], other: [f64; 3], attenuation: Attenuation) -> f64;
+    }
+
+    extern "Rust" {
         fn default_radio_settings() -> RadioSettings;
 
         type HostedChannel;
@@ -168,6 +185,7 @@ pub mod ffi {
         ) -> Box<HostedChannel>;
         /// At a packet of this length, which is 0 for the overhead alone.
         fn try_at(&mut self, mode: u8, bytes: u32) -> Try;
+        fn add_buildings(&mut self, buildings: &HostedBuildings, attenuation: Attenuation);
         fn add_station(&mut self);
         fn set_antenna(&mut self, station: u32, transmit_dbm: f64, receive_gain_db: f64);
         fn set_course(&mut self, now: u64, station: u32, position: [f64; 3], velocity: [f64; 3]);

@@ -5,7 +5,8 @@ use std::net::Ipv4Addr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reason::Reason;
-use crate::trace::{NodeId, State};
+use crate::Time;
+use crate::trace::{Course, NodeId, State};
 
 #[derive(Clone, Copy, Default)]
 pub struct Node {
@@ -17,9 +18,18 @@ pub struct Node {
     pub outage: Option<Reason>,
 }
 
+/// What only the history needs of a node.
+#[derive(Clone, Copy, Default)]
+pub struct Gauges {
+    pub course: (Time, Course),
+    /// None without a battery.
+    pub joules_left: Option<f64>,
+}
+
 #[derive(Default)]
 pub struct Census {
     nodes: Vec<Node>,
+    gauges: Vec<Gauges>,
     pub addresses: FxHashSet<Ipv4Addr>,
     /// By link-layer address, with its bytes reversed: the quick hash is nearly blind to the last ones.
     owners: FxHashMap<u64, NodeId>,
@@ -33,6 +43,19 @@ impl Census {
     pub fn node_mut(&mut self, node: NodeId) -> &mut Node {
         self.nodes.resize(self.nodes.len().max(node as usize + 1), Node::default());
         &mut self.nodes[node as usize]
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn gauges(&self) -> &[Gauges] {
+        &self.gauges
+    }
+
+    pub fn gauges_mut(&mut self, node: NodeId) -> &mut Gauges {
+        self.gauges.resize(self.gauges.len().max(node as usize + 1), Gauges::default());
+        &mut self.gauges[node as usize]
     }
 
     pub fn add_link(&mut self, node: NodeId, link: u64) {

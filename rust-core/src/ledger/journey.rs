@@ -16,6 +16,7 @@ struct Arrival {
     /// Above any of IP's at the source.
     ttl: u16,
     hops: u32,
+    has_left: bool,
 }
 
 /// How much a loss says of the packet as a whole; the least first.
@@ -62,7 +63,7 @@ pub struct Journey {
 
 impl Journey {
     pub fn new(name: PacketName, sent: Time, source: NodeId) -> Self {
-        let start = Arrival { place: (source, 0), from: source, ttl: u16::MAX, hops: 0 };
+        let start = Arrival { place: (source, 0), from: source, ttl: u16::MAX, hops: 0, has_left: true };
         Self {
             name,
             sent,
@@ -95,9 +96,11 @@ impl Journey {
         self.arrivals.iter().rfind(|arrival| arrival.place.0 == node).map_or(0, |arrival| arrival.hops)
     }
 
-    /// Whatever befell it here before was not its end.
-    pub fn transmit(&mut self, place: Place) {
+    /// Whatever befell it here before was not its end. Returns whether a relay passes it on for the first time.
+    pub fn transmit(&mut self, place: Place) -> bool {
         *self.stay(place) = Stay::default();
+        let first = self.arrivals.iter_mut().find(|arrival| arrival.place.0 == place.0);
+        first.is_some_and(|arrival| !std::mem::replace(&mut arrival.has_left, true))
     }
 
     /// Returns the hops that it has made, unless another fragment has come the same way.
@@ -112,7 +115,7 @@ impl Journey {
         let is_known = self.arrivals.iter().any(|known| {
             (known.place.0, known.from, known.hops) == (node, from, hops) && known.place != place
         });
-        self.arrivals.push(Arrival { place, from, ttl, hops });
+        self.arrivals.push(Arrival { place, from, ttl, hops, has_left: false });
         *self.stay((from, offset)) = Stay { has_crossed: true, ..Stay::default() };
         let stay = self.stay(place);
         *stay = Stay { loss: stay.loss, ..Stay::default() };

@@ -3,6 +3,7 @@
 //! The host names a packet by a key that its fragments and copies share, and reports what it sees of them.
 
 mod census;
+mod history;
 mod journey;
 mod reason;
 mod totals;
@@ -12,12 +13,14 @@ use std::io::{self, Write};
 use std::net::Ipv4Addr;
 
 use census::Census;
+pub use history::{History, NodeInterval, Series, Step};
 use journey::Journey;
 pub use reason::Reason;
 use rustc_hash::FxHashMap;
-pub use totals::{FlowTotals, Totals};
+pub use totals::{FlowTotals, Totals, TrafficClass};
 
 use crate::Time;
+use crate::radio::Building;
 use crate::router::{Output, Router};
 use crate::trace::{Course, FlowEnds, Heading, IpName, Label, NodeId, PacketName, State, Writer};
 
@@ -94,6 +97,20 @@ impl Ledger {
         self.trace.is_on()
     }
 
+    pub fn counts_by_node(&self) -> bool {
+        !self.totals.history.intervals.parts.is_empty()
+    }
+
+    /// Before the run. The totals get it back filled in.
+    pub fn keep_history(&mut self, history: History) {
+        self.totals.history = history;
+    }
+
+    /// Before the flow's first packet.
+    pub fn classify(&mut self, flow: u32, class: TrafficClass) {
+        self.totals.flow(flow).class = Some(class);
+    }
+
     /// Why the trace could not be written, if it could not.
     pub fn failure(&self) -> Option<&io::Error> {
         self.trace.failure()
@@ -101,6 +118,17 @@ impl Ledger {
 
     pub fn begin(&mut self, now: Time, heading: &Heading) {
         self.trace.begin(now, heading);
+    }
+
+    pub fn add_buildings(&mut self, now: Time, buildings: &[Building]) {
+        if self.is_tracing() {
+            buildings.iter().for_each(|building| self.trace.building(now, building));
+        }
+    }
+
+    /// `range` is for a group with a power of its own.
+    pub fn add_to_group(&mut self, now: Time, node: NodeId, group: &str, range: Option<f64>) {
+        self.trace.member(now, node, group, range);
     }
 
     /// `is_silent` is for a node whose routing tells neither what it forwards nor what it discards.
@@ -114,23 +142,41 @@ impl Ledger {
         course: Option<Course>,
     ) {
         self.census.node_mut(node).is_silent = is_silent;
+        self.census.gauges_mut(node).course = (now, course.unwrap_or_default());
         self.census.addresses.extend(addresses);
         links.iter().for_each(|&link| self.census.add_link(node, link));
         self.trace.node(now, node, addresses, course);
     }
 
     pub fn change_course(&mut self, now: Time, node: NodeId, course: Course) {
+        self.totals.history.advance(now, &self.census);
+        self.census.gauges_mut(node).course = (now, course);
         self.trace.course(now, node, course);
     }
 
     pub fn change_state(&mut self, now: Time, node: NodeId, state: State) {
+        self.totals.history.advance(now, &self.census);
         self.census.change(node, state);
+        if state == State::Exhausted {
+            self.totals.first_exhaustion.get_or_insert(now);
+        }
         self.trace.state(now, node, state);
+    }
+
+    pub fn change_energy(&mut self, now: Time, node: NodeId, joules_left: f64) {
+        self.totals.history.advance(now, &self.census);
+        self.census.gauges_mut(node).joules_left = Some(joules_left);
     }
 
     /// One of ns-3's own protocols sent a message.
     pub fn control(&mut self, now: Time, node: NodeId, kind: &str) {
+        self.count_control(now, node);
         self.trace.control(now, node, kind);
+    }
+
+    /// One of our routers sent a message, which it traces itself.
+    pub fn count_control(&mut self, now: Time, node: NodeId) {
+        self.totals.history.count_at(now, node, |interval| interval.control += 1);
     }
 
     fn label(&self, Piece { key, offset }: Piece) -> Label {
@@ -194,12 +240,15 @@ impl Ledger {
     }
 
     fn open_journey(&mut self, now: Time, node: NodeId, key: u64, flow: u32, ends: FlowEnds) {
-        let sent = &mut self.totals.flow(flow).sent;
+        let FlowTotals { sent, class, .. } = self.totals.flow(flow);
         let name = PacketName { flow, seq: *sent as u32 };
         *sent += 1;
         if *sent == 1 {
-            self.trace.flow(now, node, flow, ends);
+            let class = class.as_ref().and_then(|class| Some((class.name.as_deref()?, class.deadline)));
+            self.trace.flow(now, node, flow, ends, class);
         }
+        self.totals.history.count(now, |step| step.sent += 1);
+        self.totals.history.count_at(now, node, |interval| interval.sent += 1);
         self.trace.send(now, node, name);
         let mut journey = Journey::new(name, now, node);
         if self.census.node(node).is_silent {
@@ -220,7 +269,9 @@ impl Ledger {
         let lose = |journey: &mut Journey, reason| journey.lose(now, place, here.outage.unwrap_or(reason));
         match event {
             Event::Transmitted => {
-                journey.transmit(place);
+                if journey.transmit(place) && !here.is_selfish {
+                    self.totals.history.count_at(now, node, |interval| interval.forwarded += 1);
+                }
                 if here.is_silent && !here.is_selfish {
                     self.trace.transmit(now, node, Label { name: Some(journey.name), offset });
                 }
@@ -273,7 +324,8 @@ impl Ledger {
             return None;
         };
         let (name, hops) = (journey.name, journey.hops_to(node));
-        self.totals.count_delivery(name.flow, now - journey.sent, bytes, hops);
+        self.totals.count_delivery(name.flow, [journey.sent, now], bytes, hops);
+        self.totals.history.count_at(now, node, |interval| interval.received += 1);
         self.trace.deliver(now, node, name, hops);
         if self.is_tracing() {
             self.delivered.insert(key, name);
@@ -303,10 +355,12 @@ impl Ledger {
                 self.trace.in_flight(now, node, journey.name);
             } else if let Some((loss, _)) = loss {
                 *self.totals.drops.entry(loss.reason).or_default() += 1;
+                self.totals.history.count_at(loss.at, loss.node, |interval| interval.dropped += 1);
                 self.trace.lost(now, loss.node, journey.name, loss.reason.name(), loss.at, loss.to);
             }
         }
         self.open.clear();
+        self.totals.history.advance(Time::MAX, &self.census);
         self.trace.end(now);
     }
 

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use super::phy::{DATA_OVERHEAD_BYTES, Phy};
 use super::propagation::Propagation;
 use super::station::{Queued, Station};
-use super::{Airtime, Config, Course, Models, Nanos};
+use super::{Airtime, Attenuation, Buildings, Config, Course, Models, Nanos};
 
 /// In place of a station's number.
 pub const BROADCAST: u32 = u32::MAX;
@@ -135,6 +135,11 @@ impl Channel {
     /// The power includes the antenna's gain.
     pub fn set_antenna(&mut self, station: u32, transmit_dbm: f64, receive_gain_db: f64) {
         self.propagation.set_antenna(station, transmit_dbm, receive_gain_db);
+    }
+
+    /// Beside the configuration's losses. A channel that asks [`Models::received_dbm`] does not use them.
+    pub(crate) fn add_buildings(&mut self, buildings: Buildings, attenuation: Attenuation) {
+        self.propagation.add_buildings(buildings, attenuation);
     }
 
     pub fn set_course(&mut self, station: u32, course: Course) {

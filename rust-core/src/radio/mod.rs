@@ -3,6 +3,7 @@
 //! It knows nothing of routing, and never sees a payload. Start at [`Channel`], or at [`Medium`] for the papers' radio.
 
 mod air;
+mod buildings;
 mod channel;
 mod config;
 mod exchange;
@@ -16,6 +17,8 @@ mod shadowing;
 mod space;
 mod station;
 
+#[doc(hidden)]
+pub use buildings::{Attenuation, Building, Buildings, Suspects};
 pub use channel::{AirFrame, BROADCAST, Channel, Fate, FrameKind, Notice};
 pub use config::{Config, Mode, Models, RateControl};
 pub use loss::Loss;

@@ -5,13 +5,15 @@ use rand_distr::Gamma;
 
 use super::loss::{Path, PathLoss};
 use super::shadowing::ShadowedStations;
-use super::{Loss, Models, Nanos, Shadowing, Space, ratio, watts};
+use super::{Attenuation, Buildings, Loss, Models, Nanos, Shadowing, Space, Suspects, ratio, watts};
 
 /// With fading any station might sense a frame. Those with less chance than this are left out.
 const NEGLIGIBLE_CHANCE: f64 = 1e-4;
 /// Shadowing exceeds this many deviations with that chance.
 const SHADOWING_DEVIATIONS: f64 = 3.72;
 const FARTHEST_METRES: f64 = 1e8;
+/// For how many links the buildings that blocked them are remembered. Links beyond it share their places.
+const REMEMBERED_LINKS: usize = 1 << 16;
 
 struct Fading {
     draws: [Gamma<f64>; 3],
@@ -40,6 +42,7 @@ pub struct Propagation {
     losses: Vec<PathLoss>,
     shadowings: Vec<ShadowedStations>,
     fadings: Vec<Fading>,
+    obstacles: Vec<(Buildings, Attenuation, Vec<Suspects>)>,
     /// The most that shadowing and fading add.
     best_luck: f64,
     antennas: Vec<Antenna>,
@@ -76,6 +79,10 @@ impl Propagation {
             }
         }
         all
+    }
+
+    pub fn add_buildings(&mut self, buildings: Buildings, attenuation: Attenuation) {
+        self.obstacles.push((buildings, attenuation, vec![Suspects::default(); REMEMBERED_LINKS]));
     }
 
     pub fn add_station(&mut self) {
@@ -132,6 +139,7 @@ impl Propagation {
             let least_gain = least_watts / (transmit_watts * self.best_receive_gain * self.best_luck);
             self.find_paths((now, sender), least_gain, &mut nearby);
             self.add_luck((now, sender), random, &mut nearby);
+            self.pass_buildings((now, sender), least_watts / transmit_watts, &mut nearby);
         }
         hearers.extend(nearby.iter().filter_map(|path| {
             let power = transmit_watts * path.gain * self.antennas[path.station as usize].receive_gain;
@@ -152,6 +160,24 @@ impl Propagation {
         };
         self.space.near(now, [x, y, z], |_| reach, visit);
         self.losses.iter().for_each(|loss| loss.apply(z, nearby));
+    }
+
+    /// It comes last, when it is known how much loss would silence each path.
+    fn pass_buildings(&mut self, (now, sender): (Nanos, u32), least_gain: f64, nearby: &mut [Path]) {
+        for (buildings, attenuation, suspects) in &mut self.obstacles {
+            let here = self.space.position(sender, now);
+            for path in nearby.iter_mut() {
+                let spare = path.gain * self.antennas[path.station as usize].receive_gain / least_gain;
+                if spare < 1.0 {
+                    continue;
+                }
+                let (low, high) = (sender.min(path.station) as usize, sender.max(path.station) as usize);
+                let suspects = &mut suspects[(high * (high - 1) / 2 + low) % REMEMBERED_LINKS];
+                let ends = [here, self.space.position(path.station, now)];
+                let loss = buildings.loss_up_to(10.0 * spare.log10(), ends, *attenuation, suspects);
+                path.gain *= loss.map_or(0.0, |db| ratio(-db));
+            }
+        }
     }
 
     fn add_luck(&mut self, (now, sender): (Nanos, u32), random: &mut impl RngExt, nearby: &mut [Path]) {

@@ -76,7 +76,7 @@ pub fn read(lines: Vec<Line>) -> Result<Trace, String> {
                 let destination = destinations.get(&packet.flow).copied();
                 if flows.insert(packet.flow) {
                     trace.take(Line {
-                        fact: Fact::Flow { flow: packet.flow, destination, ports: None },
+                        fact: Fact::Flow { flow: packet.flow, destination, ports: None, class: None },
                         ..line
                     })?;
                 }

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::Serialize;
 
 use super::FORMAT;
+use crate::radio::Building;
 
 const MAX_SECONDS: f64 = 1e9;
 const MAX_MAGNITUDE: f64 = 1e12;
@@ -65,6 +66,19 @@ pub struct Loss {
     pub to: Option<NodeId>,
 }
 
+#[derive(Clone, Debug)]
+pub struct Membership {
+    pub group: String,
+    /// If the group has a power of its own.
+    pub range: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Class {
+    pub name: String,
+    pub deadline: Nanoseconds,
+}
+
 /// What IP calls a packet.
 #[derive(Clone, Copy, Debug)]
 pub struct IpName {
@@ -85,12 +99,15 @@ pub struct Crossing {
 pub enum Fact {
     Begin(Box<Heading>),
     Node(Vec<Ipv4Addr>, Option<Box<Course>>),
+    Member(Box<Membership>),
+    Building(Box<Building>),
     Move(Box<Course>),
     Becomes(State),
     Flow {
         flow: u32,
         destination: Option<Ipv4Addr>,
         ports: Option<Box<str>>,
+        class: Option<Box<Class>>,
     },
     Send(PacketName),
     Forward {
@@ -187,9 +204,29 @@ impl Fields<'_> {
         Ok(Heading {
             protocol: self.optional("protocol")?,
             seed: self.optional("seed")?,
-            range: self.optional::<f64>("range")?.filter(|range| range.is_finite() && *range > 0.0),
+            range: self.range()?,
             deadline: self.real("deadline")?,
         })
+    }
+
+    fn range(&self) -> Result<Option<f64>, String> {
+        Ok(self.optional::<f64>("range")?.filter(|range| range.is_finite() && *range > 0.0))
+    }
+
+    fn building(&self) -> Result<Box<Building>, String> {
+        let corner = |text: &str| {
+            let number = |text: &str| text.parse().ok().filter(|x: &f64| x.abs() <= MAX_MAGNITUDE);
+            let corner = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+            corner.ok_or_else(|| format!("'{}' is no corner", shortened(text)))
+        };
+        let corners = self.text("corners").unwrap_or_default().split(';').map(corner);
+        Ok(Box::new(Building { corners: corners.collect::<Result<_, _>>()?, height: self.real("height")? }))
+    }
+
+    fn class(&self) -> Result<Option<Box<Class>>, String> {
+        let Some(name) = self.optional("class")? else { return Ok(None) };
+        let deadline = self.text("deadline").and_then(time).ok_or("the field deadline is no time")?;
+        Ok(Some(Box::new(Class { name, deadline })))
     }
 
     fn addresses(&self) -> Result<Vec<Ipv4Addr>, String> {
@@ -206,6 +243,10 @@ impl Fields<'_> {
         Ok(match event {
             "begin" => Fact::Begin(Box::new(self.heading()?)),
             "node" => Fact::Node(self.addresses()?, self.text("x").map(|_| self.course()).transpose()?),
+            "member" => {
+                Fact::Member(Box::new(Membership { group: self.get("group")?, range: self.range()? }))
+            }
+            "building" => Fact::Building(self.building()?),
             "move" => Fact::Move(self.course()?),
             "fault" if self.word("kind")? == "selfish" => Fact::Becomes(State::Selfish),
             "fault" => Fact::Becomes(State::Failed),
@@ -215,6 +256,7 @@ impl Fields<'_> {
                 flow: self.get("flow")?,
                 destination: Some(self.get("dst")?),
                 ports: self.ports()?,
+                class: self.class()?,
             },
             "send" => Fact::Send(self.packet()?),
             "forward" => Fact::Forward {

@@ -9,7 +9,7 @@ mod story;
 mod writer;
 
 pub use file::{MAX_BYTES, read};
-pub use line::{Course, EventKind, Heading, IpName, Loss, Nanoseconds, NodeId, PacketName, State};
+pub use line::{Class, Course, EventKind, Heading, IpName, Loss, Nanoseconds, NodeId, PacketName, State};
 pub use packet::{Fate, Hop, Packet};
 pub use routes::Event;
 pub use story::{Flow, Trace};

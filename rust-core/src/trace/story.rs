@@ -3,9 +3,12 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::net::Ipv4Addr;
 
-use super::line::{Course, Crossing, Fact, Heading, Line, Nanoseconds, NodeId, PacketName, State};
+use super::line::{
+    Class, Course, Crossing, Fact, Heading, Line, Membership, Nanoseconds, NodeId, PacketName, State,
+};
 use super::packet::{Fate, Packet};
 use super::routes::Routes;
+use crate::radio::Building;
 
 const MAX_NODES: usize = 100_000;
 const MAX_FLOWS: usize = 100_000;
@@ -14,6 +17,7 @@ const MAX_FLOWS: usize = 100_000;
 pub struct Node {
     pub courses: Vec<(Nanoseconds, Course)>,
     pub states: Vec<(Nanoseconds, State)>,
+    pub membership: Option<Membership>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -21,6 +25,7 @@ pub struct Flow {
     pub source: NodeId,
     pub destination: Option<NodeId>,
     pub ports: Option<Box<str>>,
+    pub class: Option<Box<Class>>,
 }
 
 #[derive(Default)]
@@ -28,6 +33,7 @@ pub struct Trace {
     pub heading: Heading,
     pub nodes: BTreeMap<NodeId, Node>,
     pub flows: BTreeMap<u32, Flow>,
+    pub buildings: Vec<Building>,
     /// In the order of sending.
     pub packets: Vec<Packet>,
     pub routes: Routes,
@@ -63,14 +69,16 @@ impl Trace {
                 self.owners.extend(addresses.into_iter().map(|address| (address, node)));
                 self.node(node)?.courses.extend(course.map(|course| (time, *course)));
             }
+            Fact::Member(membership) => self.node(node)?.membership = Some(*membership),
+            Fact::Building(building) => self.buildings.push(*building),
             Fact::Move(course) => self.node(node)?.courses.push((time, *course)),
             Fact::Becomes(state) => {
                 self.node(node)?.states.push((time, state));
                 self.selfish.extend((state == State::Selfish).then_some(node));
             }
-            Fact::Flow { flow, destination, ports } => {
+            Fact::Flow { flow, destination, ports, class } => {
                 let destination = destination.and_then(|address| self.owners.get(&address).copied());
-                self.flows.insert(flow, Flow { source: node, destination, ports });
+                self.flows.insert(flow, Flow { source: node, destination, ports, class });
                 if self.flows.len() > MAX_FLOWS {
                     return Err(format!("the limit is {MAX_FLOWS} flows"));
                 }

@@ -7,6 +7,7 @@ use std::net::Ipv4Addr;
 use super::FORMAT;
 use super::line::{Course, Heading, IpName, NodeId, PacketName, State};
 use crate::Time;
+use crate::radio::Building;
 use crate::router::TraceLine;
 
 struct Seconds(Time);
@@ -116,6 +117,16 @@ impl Writer {
         self.line(now, node, format_args!("node addresses={addresses}{course}"));
     }
 
+    pub fn member(&mut self, now: Time, node: NodeId, group: &str, range: Option<f64>) {
+        self.line(now, node, format_args!("member group={group}{}", Optional("range", range)));
+    }
+
+    pub fn building(&mut self, now: Time, Building { corners, height }: &Building) {
+        let corners: Vec<String> = corners.iter().map(|[x, y]| format!("{x:.2},{y:.2}")).collect();
+        let (corners, height) = (corners.join(";"), Optional("height", *height));
+        self.line(now, 0, format_args!("building corners={corners}{height}"));
+    }
+
     pub fn course(&mut self, now: Time, node: NodeId, course: Course) {
         self.line(now, node, format_args!("move {course}"));
     }
@@ -131,12 +142,15 @@ impl Writer {
         self.line(now, node, format_args!("{text}"));
     }
 
-    pub fn flow(&mut self, now: Time, node: NodeId, flow: u32, ends: FlowEnds) {
+    /// A class comes with its deadline.
+    pub fn flow(&mut self, now: Time, node: NodeId, flow: u32, ends: FlowEnds, class: Option<(&str, f64)>) {
         let FlowEnds { source, destination, ports } = ends;
         let ports =
             ports.map(|(transport, from, to)| format!(" transport={transport} sport={from} dport={to}"));
         let ports = ports.unwrap_or_default();
-        self.line(now, node, format_args!("flow flow={flow} src={source} dst={destination}{ports}"));
+        let class = class.map(|(name, deadline)| format!(" class={name} deadline={deadline:.6}"));
+        let class = class.unwrap_or_default();
+        self.line(now, node, format_args!("flow flow={flow} src={source} dst={destination}{ports}{class}"));
     }
 
     pub fn control(&mut self, now: Time, node: NodeId, kind: &str) {

@@ -1,17 +1,33 @@
-//! The two kinds of movement that ns-3 has no model for: a grid and a highway.
+//! The kinds of movement that ns-3 has no model for. Places count from the corner of the crowd's area.
+
+pub mod manhattan;
+pub mod rpgm;
 
 use super::random::Random;
 use crate::inputs::Leg;
-use crate::scenario::Scenario;
+use crate::scenario::{Crowd, Mobility};
 
 const LANES_EACH_WAY: u32 = 2;
 const WIDEST_LANE_METRES: f64 = 4.0;
-/// A short road and a long run would else fill the memory with turns.
+/// A small area and a long run would else fill the memory with turns.
 const MAX_TURNS: f64 = 1e7;
 
+fn check_turns(turns: f64) -> Result<(), String> {
+    if turns > MAX_TURNS {
+        return Err(format!(
+            "the nodes would turn over {MAX_TURNS} times: lengthen the area, or shorten the duration"
+        ));
+    }
+    Ok(())
+}
+
+fn draw_speed(mobility: &Mobility, random: &mut Random) -> f64 {
+    random.between(mobility.min_speed.min(mobility.max_speed), mobility.max_speed)
+}
+
 /// Row by row. Without a spacing, the grid fills the area.
-pub fn grid(scenario: &Scenario, random: &mut Random) -> Vec<[f64; 3]> {
-    let (nodes, mobility, [length, width, height]) = (scenario.nodes, &scenario.mobility, scenario.area.0);
+pub fn grid(crowd: &Crowd, random: &mut Random) -> Vec<[f64; 3]> {
+    let (nodes, mobility, [length, width, height]) = (crowd.nodes.len() as u32, crowd.mobility, crowd.area.0);
     let shape = if mobility.spacing.is_some() { 1.0 } else { length / width };
     let columns = mobility.columns.unwrap_or((f64::from(nodes) * shape).sqrt().ceil() as u32).clamp(1, nodes);
     let step = |side: f64, count: u32| mobility.spacing.unwrap_or(side / f64::from(count.max(2) - 1));
@@ -23,18 +39,14 @@ pub fn grid(scenario: &Scenario, random: &mut Random) -> Vec<[f64; 3]> {
 }
 
 /// Each car keeps its speed. At an end of the road it turns into the matching lane of the other side.
-pub fn highway(scenario: &Scenario, end: f64, random: &mut Random) -> Result<Vec<Vec<Leg>>, String> {
-    let (mobility, [length, width, height]) = (&scenario.mobility, scenario.area.0);
-    if f64::from(scenario.nodes) * mobility.max_speed * end / length > MAX_TURNS {
-        return Err(format!(
-            "the cars would turn over {MAX_TURNS} times: lengthen the area, or shorten the duration"
-        ));
-    }
+pub fn highway(crowd: &Crowd, end: f64, random: &mut Random) -> Result<Vec<Vec<Leg>>, String> {
+    let (nodes, mobility, [length, width, height]) = (crowd.nodes.len() as u32, crowd.mobility, crowd.area.0);
+    check_turns(f64::from(nodes) * mobility.max_speed * end / length)?;
     let lanes = 2 * mobility.lanes.unwrap_or(LANES_EACH_WAY);
     let lane_metres = WIDEST_LANE_METRES.min(width / f64::from(lanes));
     let path = |node: u32| {
         let (mut lane, mut start, mut x) = (node % lanes, 0.0, random.between(0.0, length));
-        let speed = random.between(mobility.min_speed.min(mobility.max_speed), mobility.max_speed);
+        let speed = draw_speed(mobility, random);
         let z = random.between(0.0, height);
         let mut legs = Vec::new();
         while start <= end {
@@ -45,5 +57,5 @@ pub fn highway(scenario: &Scenario, end: f64, random: &mut Random) -> Result<Vec
         }
         legs
     };
-    Ok((0..scenario.nodes).map(path).collect())
+    Ok((0..nodes).map(path).collect())
 }

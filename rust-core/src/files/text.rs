@@ -8,18 +8,23 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 
-use crate::error::Error;
-
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+/// Files in which people keep their data, by their first bytes.
+const BINARY_KINDS: [(&[u8], &str); 6] = [
+    (b"PAR1", "a Parquet table, which must be exported as CSV"),
+    (b"PK\x03\x04", "a zip archive or a spreadsheet, which must be unpacked or saved as CSV"),
+    (b"SQLite format 3", "an SQLite database, whose table must be exported as CSV"),
+    (b"\x89HDF", "an HDF5 file, whose table must be exported as CSV"),
+    (b"MATLAB 5", "a MATLAB file, whose table must be exported as CSV"),
+    (b"\x93NUMPY", "a NumPy array, which must be exported as CSV"),
+];
 
-/// The text with `\n` line ends, from UTF-8, UTF-16 or Latin-1, gzipped or not.
-pub fn read(path: &Path, max_bytes: u64) -> Result<String, Error> {
-    decode(path, max_bytes).map_err(|cause| Error::BadInput(format!("{}: {cause}", path.display())))
-}
-
-/// As [`read`], with an error that does not name the file.
-pub fn decode(path: &Path, max_bytes: u64) -> Result<String, String> {
+/// The text with `\n` line ends, from UTF-8, UTF-16 or Latin-1, gzipped or not. An error does not name the file.
+pub fn read(path: &Path, max_bytes: u64) -> Result<String, String> {
     let bytes = unpack(path, max_bytes).map_err(|error| error.to_string())?;
+    if let Some((_, kind)) = BINARY_KINDS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Err(format!("this is not a text file: it is {kind}"));
+    }
     let (text, encoding, is_damaged) = guess_encoding(&bytes).decode(&bytes);
     if is_damaged || text.contains('\0') {
         return Err(format!("this is not a text file, or it is damaged {}", encoding.name()));
