@@ -1,4 +1,4 @@
-//! The readers of movement, activity, traffic, scenario and trace files, in any encoding, gzipped or not.
+//! The readers of movement, activity, traffic, polygon, scenario and trace files, in any encoding, gzipped or not.
 
 #![no_main]
 
@@ -18,6 +18,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Movement::read(path).is_ok(),
         read_activity(path).is_ok(),
         Traffic::read(path).is_ok(),
+        routemend_lab::readers::movement_with_each_key(path),
+        routemend_lab::readers::buildings(path),
         routemend_lab::readers::scenario(path),
         routemend_lab::readers::trace(path),
     ));

@@ -7,6 +7,8 @@
 #include "ns3/aodv-helper.h"
 #include "ns3/core-module.h"
 
+#include <fstream>
+
 namespace ns3::routemend::test
 {
 namespace
@@ -120,6 +122,36 @@ ROUTEMEND_CASE_OF(Twins, EachLossModelGivesItsOwnPower, {"no routing"})
                                       dbm,
                                       0.02,
                                       "model " << model << " at " << metres << " m");
+        }
+    }
+}
+
+ROUTEMEND_CASE_OF(Twins, BuildingsTakeTheirWallsAndMetres, {"no routing"})
+{
+    const std::string file = CreateTempDirFilename("hall.poly.xml");
+    std::ofstream(file) << R"(<additional><poly shape="600,-5 610,-5 610,5 600,5"/></additional>)";
+    // The second is one that the fast radio must ask, and then the buildings count only once too.
+    const std::vector<Ptr<PropagationLossModel>> models{CreateObject<FriisPropagationLossModel>(),
+                                                        CreateObject<WallLoss>()};
+    for (const auto& model : models)
+    {
+        const auto buildings = CreateObjectWithAttributes<BuildingLossModel>("File",
+                                                                             StringValue(file),
+                                                                             "WallLoss",
+                                                                             DoubleValue(5));
+        buildings->SetNext(model);
+        for (const auto& [metres, lossDb] : {std::pair{5.0, 0.0}, {15.0, 7.0}, {25.0, 14.0}})
+        {
+            ScriptWifi script(WIFI_STANDARD_80211b, "DsssRate1Mbps", buildings);
+            const auto devices = InstallPair(script, metres);
+            const auto& heard = Listen(devices.Get(1));
+            Broadcast(devices.Get(0));
+            const auto from = devices.Get(0)->GetNode()->GetObject<MobilityModel>();
+            const auto to = devices.Get(1)->GetNode()->GetObject<MobilityModel>();
+            const double dbm = model->CalcRxPower(16.0206, from, to) - lossDb;
+            NS_TEST_EXPECT_MSG_EQ_TOL(buildings->CalcRxPower(16.0206, from, to), dbm, 0.01, metres);
+            NS_TEST_ASSERT_MSG_EQ(heard.size(), 1U, metres);
+            NS_TEST_EXPECT_MSG_EQ_TOL(heard[0], dbm, 0.02, metres);
         }
     }
 }

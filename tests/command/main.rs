@@ -2,11 +2,13 @@
 
 mod attributes;
 mod bad_input;
+mod buildings;
 mod dissector;
 mod figures;
 mod find_ns3;
 mod floors;
 mod folders;
+mod groups;
 mod headlines;
 mod inputs;
 mod ledger;
@@ -14,7 +16,10 @@ mod links;
 mod manual;
 mod movement;
 mod new_crate;
+mod nodes;
 mod outputs;
+mod patterns;
+mod places;
 mod radios;
 mod recordings;
 mod released;

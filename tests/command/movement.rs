@@ -2,20 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{Folder, events};
+use crate::support::{Folder, course, events};
 
 /// The node, then x, y, z, vx, vy and vz, at each change of course.
 fn moves(arguments: &str) -> Vec<(u64, [f64; 6])> {
     let folder = Folder::new();
     folder.result(&format!("run {arguments} -p oracle --set traffic.start=1e5 --trace run.tr"));
-    let moves = events(&folder.read("run.tr"), "move").into_iter().map(|(_, node, fields)| {
-        (
-            node,
-            ["x", "y", "z", "vx", "vy", "vz"]
-                .map(|key| fields.get(key).map_or(0.0, |value| value.parse().unwrap())),
-        )
-    });
-    moves.collect()
+    events(&folder.read("run.tr"), "move").iter().map(|(_, node, fields)| (*node, course(fields))).collect()
 }
 
 #[test]

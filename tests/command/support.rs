@@ -47,6 +47,11 @@ impl Folder {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// The rows of a CSV, by the names of its columns.
+    pub fn table(&self, name: &str) -> Vec<HashMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
     /// For arguments with spaces, and for limits. `$R` is the command.
     pub fn shell(&self, script: &str) -> Outcome {
         self.outcome(Command::new("bash").args(["-c", script]).env("R", env!("CARGO_BIN_EXE_routemend")))
@@ -170,4 +175,9 @@ pub fn sample_specs() -> Vec<String> {
 /// ns-3's own timing differs between its versions, so snapshots hold for one.
 pub fn has_snapshots() -> bool {
     env!("NS3_VERSION") == "3.37"
+}
+
+/// Of a trace's `move` line: x, y, z, vx, vy and vz.
+pub fn course(fields: &HashMap<String, String>) -> [f64; 6] {
+    ["x", "y", "z", "vx", "vy", "vz"].map(|key| fields.get(key).map_or(0.0, |value| value.parse().unwrap()))
 }

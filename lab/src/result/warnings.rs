@@ -70,6 +70,8 @@ impl RunResult {
             "Without ira.background only reactive flows are routed: raise traffic.reactive_share"
         } else if self.scenario.faults.nodes() > 0 {
             "Perhaps every route has a faulty node: try it without [faults]"
+        } else if 2 * self.drops.get("node_off").copied().unwrap_or(0) > self.sent {
+            "Their nodes were switched off or had left the road: check the times of the movement and the traffic"
         } else if is_congested {
             "The queues overflowed: lower traffic.rate or traffic.bytes"
         } else if self.scenario.radio.buildings.is_some() {

@@ -1,7 +1,9 @@
 //! The true link budget: what arrives of a frame, and what a packet then costs in airtime.
 
+use std::cell::RefCell;
+
 use routemend_core::HostedBuildings;
-use routemend_core::radio::{Attenuation, Buildings, Nanos, Settings, Shadowing, Suspects};
+use routemend_core::radio::{Attenuation, Nanos, Settings, Shadowing, SightLines};
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::bridge::ffi::{Curve, Hardware, PathLoss, Plan, RadioPlan, RateCurves};
@@ -78,7 +80,7 @@ pub struct LinkBudget {
     /// In dB, without shadowing and fading.
     path_gain: Box<dyn Fn(Place, Place) -> f64>,
     shadowing: Option<Shadowing>,
-    buildings: Option<(Buildings, Attenuation)>,
+    buildings: Option<RefCell<SightLines>>,
     transmit_dbm: f64,
     /// For each node. NaN unless its group has a power of its own.
     own_dbm: Vec<f64>,
@@ -104,7 +106,7 @@ pub fn new_link_budget(
     let path_gain = Box::new(move |from, to| loss.gain_db(&from, &to));
     let (mut budget, radio) = (LinkBudget::new(&plan.radio, plan.seed, hardware, path_gain), &plan.radio);
     let attenuation = Attenuation { wall_db: radio.wall_loss, db_a_metre: radio.indoor_loss };
-    budget.buildings = radio.has_buildings.then(|| (buildings.0.clone(), attenuation));
+    budget.buildings = radio.has_buildings.then(|| SightLines::new(buildings.0.clone(), attenuation).into());
     let powers = plan.crowds.iter().flat_map(|crowd| std::iter::repeat_n(crowd.power, crowd.count as usize));
     budget.set_own_powers(powers.collect());
     Box::new(budget)
@@ -202,9 +204,10 @@ impl LinkBudget {
         if spare_db < 0.0 {
             return None;
         }
-        if let Some((buildings, attenuation)) = &self.buildings {
-            path_gain -=
-                buildings.loss_up_to(spare_db, [here, there], *attenuation, &mut Suspects::default())?;
+        if let Some(lines) = &self.buildings {
+            let least_gain = (-spare_db * std::f64::consts::LN_10 / 10.0).exp();
+            path_gain +=
+                10.0 * lines.borrow_mut().gain((sender, here), (receiver, there), least_gain)?.log10();
         }
         let gain = path_gain + self.antenna_gain_db + self.shadowing_db(&here, &there);
         let (data_dbm, ack_dbm) = (self.transmit_dbm(sender) + gain, self.transmit_dbm(receiver) + gain);

@@ -7,10 +7,10 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, SelectionFunction};
 use smallvec::SmallVec;
 
-/// A line that is indoors for less than this only touches a corner.
+/// An antenna that is less far than this behind a wall hangs on it.
 const GRAZE_METRES: f64 = 1e-9;
 
-type Place = [f64; 3];
+pub(super) type Place = [f64; 3];
 /// A building's bounds, and its number.
 type Entry = GeomWithData<Rectangle<[f64; 2]>, u32>;
 
@@ -37,14 +37,14 @@ impl Default for Attenuation {
 
 /// The line between two antennas. A place on it is a share, from 0 to 1.
 #[derive(Clone, Copy)]
-struct Ray {
+pub(super) struct Ray {
     from: Place,
     way: Place,
     metres: f64,
 }
 
 impl Ray {
-    fn new(one: Place, other: Place) -> Self {
+    pub(super) fn new(one: Place, other: Place) -> Self {
         // So that rounding gives the same loss both ways.
         let (from, to) = if one <= other { (one, other) } else { (other, one) };
         let mut way = [0, 1, 2].map(|axis| to[axis] - from[axis]);
@@ -53,6 +53,12 @@ impl Ray {
             way[0] = 1e-6;
         }
         Self { from, way, metres: way.iter().map(|part| part * part).sum::<f64>().sqrt() }
+    }
+
+    /// How far a point is across the line and along it, both times the line's length on the map.
+    fn measure(&self, point: &[f64; 2]) -> [f64; 2] {
+        let (x, y, [dx, dy, _]) = (point[0] - self.from[0], point[1] - self.from[1], self.way);
+        [x * dy - y * dx, x * dx + y * dy]
     }
 
     /// The part that is lower than this, which may be empty.
@@ -66,13 +72,18 @@ impl Ray {
     }
 }
 
-impl SelectionFunction<Entry> for Ray {
-    /// Whether the line meets the box: they overlap along both axes, and across the line.
+/// What is within so many metres of a ray, on the map.
+struct Corridor(Ray, f64);
+
+impl SelectionFunction<Entry> for Corridor {
+    /// Whether it meets the box: they overlap along both axes, and across the line.
     fn should_unpack_parent(&self, bounds: &AABB<[f64; 2]>) -> bool {
-        let (low, high, [dx, dy, _]) = (bounds.lower(), bounds.upper(), self.way);
+        let (low, high, Self(Ray { from, way: [dx, dy, _], .. }, margin)) =
+            (bounds.lower(), bounds.upper(), self);
         // All twice as long as they are.
-        let [width, depth] = [0, 1].map(|axis| high[axis] - low[axis]);
-        let [x, y] = [0, 1].map(|axis| low[axis] + high[axis] - 2.0 * self.from[axis] - self.way[axis]);
+        let [width, depth] = [0, 1].map(|axis| high[axis] - low[axis] + 2.0 * margin);
+        let [x, y] = [0, 1].map(|axis| low[axis] + high[axis] - 2.0 * from[axis]);
+        let [x, y] = [x - dx, y - dy];
         (x.abs() <= width + dx.abs())
             & (y.abs() <= depth + dy.abs())
             & ((x * dy - y * dx).abs() <= width * dy.abs() + depth * dx.abs())
@@ -90,7 +101,29 @@ impl Building {
         [bounds.lower(), bounds.upper()]
     }
 
-    fn loss_db(&self, ray: &Ray, attenuation: Attenuation) -> f64 {
+    /// How far both ends of the ray can move and leave things as they are. Above 0, it still passes through two walls.
+    /// Below 0, it still misses the building.
+    pub(super) fn leeway(&self, ray: &Ray) -> f64 {
+        let [dx, dy, dz] = ray.way;
+        let (mut least, mut most) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        for corner in &self.corners {
+            for (axis, part) in ray.measure(corner).into_iter().enumerate() {
+                // Quicker than `min`, which minds NaN.
+                least[axis] = if part < least[axis] { part } else { least[axis] };
+                most[axis] = if part > most[axis] { part } else { most[axis] };
+            }
+        }
+        let square = dx * dx + dy * dy;
+        let across = most[0].min(-least[0]);
+        let reached = across.min(most[1]).min(square - least[1]);
+        if reached < 0.0 {
+            return reached / square.sqrt();
+        }
+        let headroom = self.height.unwrap_or(f64::INFINITY) - ray.from[2] - dz.max(0.0);
+        (across.min(least[1]).min(square - most[1]) / square.sqrt()).min(headroom).max(0.0)
+    }
+
+    pub(super) fn loss_db(&self, ray: &Ray, attenuation: Attenuation) -> f64 {
         let (loss, has_corner_on_line) = self.loss_beside(ray, attenuation, 1.0);
         // A line along a wall is indoors when it is moved a little to one side, and outdoors on the other.
         if has_corner_on_line { loss.min(self.loss_beside(ray, attenuation, -1.0).0) } else { loss }
@@ -103,8 +136,8 @@ impl Building {
             return (0.0, false);
         };
         let measure = |corner: &[f64; 2]| {
-            let (x, y) = (corner[0] - ray.from[0], corner[1] - ray.from[1]);
-            (side * (x * dy - y * dx), x * dx + y * dy)
+            let [across, along] = ray.measure(corner);
+            (side * across, along)
         };
         let (mut before, mut has_corner_on_line) = (measure(end), false);
         let mut crossings = SmallVec::<[f64; 8]>::new();
@@ -116,13 +149,16 @@ impl Building {
             }
             before = (across, along);
         }
+        if crossings.is_empty() {
+            return (0.0, false);
+        }
         crossings.sort_unstable_by(f64::total_cmp);
         let indoors = crossings.chunks_exact(2).map(|pair| {
             let (enters, leaves) = (pair[0].max(first), pair[1].min(last));
             let metres = (leaves - enters) * ray.metres;
             // The roof counts as a wall.
             let walls = u8::from(enters > 0.0) + u8::from(leaves < 1.0);
-            if metres > GRAZE_METRES {
+            if metres > GRAZE_METRES || (first < pair[0] && pair[1] < last) {
                 f64::from(walls) * attenuation.wall_db + metres * attenuation.db_a_metre
             } else {
                 0.0
@@ -153,50 +189,11 @@ impl Buildings {
 
     pub fn loss_db(&self, one: Place, other: Place, attenuation: Attenuation) -> f64 {
         let ray = Ray::new(one, other);
-        self.losses(ray, attenuation).map(|(_, loss)| loss).sum()
+        self.near(ray, 0.0).map(|number| self.list()[number as usize].loss_db(&ray, attenuation)).sum()
     }
 
-    /// None if it is more than `most_db`, which is quicker to find. `suspects` are the buildings to try first, and
-    /// become those that proved it. They change only the speed.
-    pub fn loss_up_to(
-        &self,
-        most_db: f64,
-        [one, other]: [Place; 2],
-        attenuation: Attenuation,
-        suspects: &mut Suspects,
-    ) -> Option<f64> {
-        let (ray, mut sum) = (Ray::new(one, other), 0.0);
-        for building in suspects.0.iter().map_while(|&number| self.list().get(number as usize)) {
-            sum += building.loss_db(&ray, attenuation);
-            if sum > most_db {
-                return None;
-            }
-        }
-        (sum, *suspects) = (0.0, Suspects::default());
-        let mut found = Suspects::default();
-        for (count, (number, loss)) in self.losses(ray, attenuation).filter(|hit| hit.1 > 0.0).enumerate() {
-            sum += loss;
-            found.0.get_mut(count).into_iter().for_each(|suspect| *suspect = number);
-            if sum > most_db {
-                *suspects = found;
-                return None;
-            }
-        }
-        Some(sum)
-    }
-
-    fn losses(&self, ray: Ray, attenuation: Attenuation) -> impl Iterator<Item = (u32, f64)> {
-        let near = self.0.1.locate_with_selection_function(ray);
-        near.map(move |entry| (entry.data, self.list()[entry.data as usize].loss_db(&ray, attenuation)))
-    }
-}
-
-/// The buildings that last blocked a link.
-#[derive(Clone, Copy)]
-pub struct Suspects([u32; 4]);
-
-impl Default for Suspects {
-    fn default() -> Self {
-        Self([u32::MAX; 4])
+    /// The numbers of at least those within `margin` of the ray.
+    pub(super) fn near(&self, ray: Ray, margin: f64) -> impl Iterator<Item = u32> {
+        self.0.1.locate_with_selection_function(Corridor(ray, margin)).map(|entry| entry.data)
     }
 }

@@ -14,16 +14,19 @@ mod propagation;
 mod rate_control;
 mod receiver;
 mod shadowing;
+mod sight_lines;
 mod space;
 mod station;
 
 #[doc(hidden)]
-pub use buildings::{Attenuation, Building, Buildings, Suspects};
+pub use buildings::{Attenuation, Building, Buildings};
 pub use channel::{AirFrame, BROADCAST, Channel, Fate, FrameKind, Notice};
 pub use config::{Config, Mode, Models, RateControl};
 pub use loss::Loss;
 pub use papers::{Frame, Medium, Rate, Report, Settings};
 pub use shadowing::Shadowing;
+#[doc(hidden)]
+pub use sight_lines::SightLines;
 pub use space::{Course, Space};
 pub use station::Airtime;
 

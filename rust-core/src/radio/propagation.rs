@@ -5,15 +5,13 @@ use rand_distr::Gamma;
 
 use super::loss::{Path, PathLoss};
 use super::shadowing::ShadowedStations;
-use super::{Attenuation, Buildings, Loss, Models, Nanos, Shadowing, Space, Suspects, ratio, watts};
+use super::{Attenuation, Buildings, Loss, Models, Nanos, Shadowing, SightLines, Space, ratio, watts};
 
 /// With fading any station might sense a frame. Those with less chance than this are left out.
 const NEGLIGIBLE_CHANCE: f64 = 1e-4;
 /// Shadowing exceeds this many deviations with that chance.
 const SHADOWING_DEVIATIONS: f64 = 3.72;
 const FARTHEST_METRES: f64 = 1e8;
-/// For how many links the buildings that blocked them are remembered. Links beyond it share their places.
-const REMEMBERED_LINKS: usize = 1 << 16;
 
 struct Fading {
     draws: [Gamma<f64>; 3],
@@ -42,7 +40,7 @@ pub struct Propagation {
     losses: Vec<PathLoss>,
     shadowings: Vec<ShadowedStations>,
     fadings: Vec<Fading>,
-    obstacles: Vec<(Buildings, Attenuation, Vec<Suspects>)>,
+    obstacles: Vec<SightLines>,
     /// The most that shadowing and fading add.
     best_luck: f64,
     antennas: Vec<Antenna>,
@@ -82,7 +80,7 @@ impl Propagation {
     }
 
     pub fn add_buildings(&mut self, buildings: Buildings, attenuation: Attenuation) {
-        self.obstacles.push((buildings, attenuation, vec![Suspects::default(); REMEMBERED_LINKS]));
+        self.obstacles.push(SightLines::new(buildings, attenuation));
     }
 
     pub fn add_station(&mut self) {
@@ -164,18 +162,14 @@ impl Propagation {
 
     /// It comes last, when it is known how much loss would silence each path.
     fn pass_buildings(&mut self, (now, sender): (Nanos, u32), least_gain: f64, nearby: &mut [Path]) {
-        for (buildings, attenuation, suspects) in &mut self.obstacles {
-            let here = self.space.position(sender, now);
+        let place = |station| (station, self.space.position(station, now));
+        for lines in &mut self.obstacles {
+            let here = place(sender);
             for path in nearby.iter_mut() {
-                let spare = path.gain * self.antennas[path.station as usize].receive_gain / least_gain;
-                if spare < 1.0 {
-                    continue;
+                let needed = least_gain / (path.gain * self.antennas[path.station as usize].receive_gain);
+                if needed <= 1.0 {
+                    path.gain *= lines.gain(here, place(path.station), needed).unwrap_or(0.0);
                 }
-                let (low, high) = (sender.min(path.station) as usize, sender.max(path.station) as usize);
-                let suspects = &mut suspects[(high * (high - 1) / 2 + low) % REMEMBERED_LINKS];
-                let ends = [here, self.space.position(path.station, now)];
-                let loss = buildings.loss_up_to(10.0 * spare.log10(), ends, *attenuation, suspects);
-                path.gain *= loss.map_or(0.0, |db| ratio(-db));
             }
         }
     }
