@@ -25,6 +25,18 @@ blocks() {
     sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$2"
 }
 
+# follow_page NAME runs the commands of that page of the manual in an empty folder, and stays there.
+follow_page() {
+    local checkout
+    checkout=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
+    scratch=$(mktemp -d)
+    trap 'rm -rf "$scratch"' EXIT
+    cd "$scratch" || exit
+    ln -s "$checkout/scripts" "$checkout/examples" .
+    blocks sh "$checkout/docs/$1.md" >steps
+    bash -euo pipefail steps
+}
+
 # Fails without apt, or without root.
 apt_install() {
     local as_root=()

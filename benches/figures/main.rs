@@ -1,6 +1,7 @@
 //! Measures the figures in docs/, and prints them as Markdown tables. Run it with `scripts/bench`.
 
 mod aodv;
+mod cities;
 mod links;
 mod measure;
 mod mend;
@@ -31,6 +32,10 @@ const SECTIONS: &[(&str, fn())] = &[
     ("networks-accounts", networks::print_accounts),
     ("networks-oracle", networks::print_oracle),
     ("networks-trace", networks::print_trace),
+    ("cities-erlangen", cities::print_erlangen),
+    ("cities-scale", cities::print_scale),
+    ("cities-radios", cities::print_radios),
+    ("cities-oracle", cities::print_oracle),
     ("links", links::print),
     ("optimization", papers::print_optimization),
     ("lrcn-fast", papers::print_lrcn),

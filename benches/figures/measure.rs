@@ -73,7 +73,7 @@ impl Runs {
         }))
     }
 
-    fn values(&self, key: &str) -> Vec<f64> {
+    pub fn values(&self, key: &str) -> Vec<f64> {
         self.0.iter().filter_map(|result| result[key].as_f64()).collect()
     }
 

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use crate::measure::{Runs, execute, print_heading, print_row, program, routemend};
 use crate::w;
 
-const BASES: [&str; 9] = ["aodv", "dsr", "ssa", "zrp", "ira", "mend", "aomdv", "dymo", "olsrv2"];
-const STOCK: [&str; 4] = ["ns3-aodv", "ns3-olsr", "ns3-dsdv", "ns3-dsr"];
+pub const BASES: [&str; 9] = ["aodv", "dsr", "ssa", "zrp", "ira", "mend", "aomdv", "dymo", "olsrv2"];
+pub const STOCK: [&str; 4] = ["ns3-aodv", "ns3-olsr", "ns3-dsdv", "ns3-dsr"];
 const TODAYS_BUILT_INS: [&str; 4] = ["compare", "highway", "drones", "mesh"];
 const EXTREME_RATES: [(&str, [&str; 2]); 7] = [
     ("b", ["1", "11"]),

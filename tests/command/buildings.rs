@@ -77,9 +77,9 @@ fn buildings_in_degrees_share_the_movements_projection() {
 fn a_bad_file_of_polygons_is_refused_with_its_line() {
     let corners: String = (0..10_001).map(|corner| format!("{corner},{} ", corner % 2)).collect();
     for (polygon, message) in [
-        ("<poly shape=\"0,0 1,0 1;1\"/>", "town.xml:3: a corner must be"),
-        ("<poly type=\"building\"/>", "town.xml:3: the polygon has no shape"),
-        ("<poly shape=\"0,0 1,0 1,nan\"/>", "town.xml:3: a corner must be"),
+        ("<poly shape=\"0,0 1,0 1;1\"/>", "town.xml, line 3: a corner must be"),
+        ("<poly type=\"building\"/>", "town.xml, line 3: the polygon has no shape"),
+        ("<poly shape=\"0,0 1,0 1,nan\"/>", "town.xml, line 3: a corner must be"),
         (&format!("<poly shape=\"{corners}\"/>"), "10000 corners each"),
     ] {
         town(polygon).assert_refused("run s.toml", message);
@@ -105,5 +105,5 @@ fn the_cars_of_a_grid_keep_to_the_streets_and_the_page_has_its_blocks() {
     }
     assert!(turns > 800, "{turns}");
     folder.succeed("view run.tr --out page.html");
-    assert_eq!(page_data(&folder, "page.html")["runs"][0]["buildings"].as_array().unwrap().len(), 16);
+    assert_eq!(page_data(&folder, "page.html")["maps"][0].as_array().unwrap().len(), 16);
 }

@@ -132,7 +132,7 @@ fn in_the_lab() {
 /// With one file to a floor, there can be no circle.
 #[test]
 fn in_the_labs_simulations() {
-    let files = "bridge job memory message random budget paths oracle layout flows faults plan summary entry \
+    let files = "bridge job memory message random budget paths oracle layout flows timetable node_table faults plan summary entry \
                  attribute_check child parent mod";
     assert_floors("lab/src/simulation", "super::", &files.split(' ').collect::<Vec<_>>());
 }

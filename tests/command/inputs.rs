@@ -78,10 +78,10 @@ fn bonnmotion_waypoints_have_three_numbers_or_what_the_parameters_say() {
 
     let folder = Folder::new();
     let read = || Movement::read(&folder.path("a.movements.gz")).map(|movement| position(&movement, 0, 5.0));
-    folder.write("a.movements.gz", gzipped(b"0 0 0 2 10 100 0 4\n"));
+    folder.write("a.movements.gz", gzipped(b"0 0 0 2 10 100 0 1\n"));
     assert!(read().unwrap_err().to_string().contains("keep the .params file beside"));
     folder.write("a.params", "model=RandomWaypoint\r\nJ=3D\r\n");
-    assert_eq!(read().unwrap(), [50.0, 0.0, 3.0]);
+    assert_eq!(read().unwrap(), [50.0, 0.0, 1.5]);
     folder.write("a.params", "model=DisasterArea\n");
     assert_eq!(read().unwrap(), [50.0, 0.0, 0.0]);
 }
@@ -287,10 +287,7 @@ fn a_bad_file_is_refused_with_its_line() {
         ),
         (header.replace("rate", "pace"), "line 1: the header has no column 'rate'"),
         (CBR.replace("(2)", "(3)"), "line 4: there is no node 3"),
-        (
-            CBR.replace("Traffic/CBR", "Traffic/Pareto"),
-            "line 5: 'application/traffic/pareto' is not supported",
-        ),
+        (CBR.replace("Traffic/CBR", "Traffic/Trace"), "line 5: 'application/traffic/trace' is not supported"),
         (CBR.replace("$ns_ connect", "#"), "line 8: this application's agent is connected to no sink"),
         (CHAIN.to_owned(), "t, line 2: cannot understand this as ns-2 traffic"),
     ];

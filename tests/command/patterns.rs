@@ -97,8 +97,8 @@ fn a_sweep_varies_a_class_and_reports_each() {
             .collect::<Vec<_>>()
     };
     assert_eq!([sent("alarm"), sent("film")], [["40", "60"], ["500", "500"]]);
-    let report = folder.read("out/report.html");
-    assert!(report.contains("Class alarm") && report.contains("Class film"));
+    assert!(folder.read("out/report.html").contains("Means of each class"));
+    assert!(folder.read("out/figures/class-film-on-time-ratio.svg").contains("aodv"));
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn a_flow_tables_tos_column_sets_the_tos() {
         assert_eq!(folder.result("run s.toml -p aodv --traffic f.csv")["flows"][0]["tos"], tos);
     }
     folder.write("f.csv", "source,destination,start,stop,rate,bytes,tos\n0,1,1,,1,9,256\n");
-    folder.assert_refused("run s.toml --traffic f.csv", "f.csv:2:");
+    folder.assert_refused("run s.toml --traffic f.csv", "f.csv, line 2:");
 }
 
 #[test]

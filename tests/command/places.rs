@@ -84,7 +84,7 @@ fn rows_with_two_readings_are_refused_until_a_key_settles_them() {
 
 #[test]
 fn waypoints_of_four_numbers_are_known_by_their_rising_times() {
-    let text = "0,500,40,30,2,520,40,30,4,540,40,30\n0,700,40,20,2,700,60,30,4,700,80,40\n";
+    let text = "0,500,40,30,2,520,40,30,4,540,10,30\n0,700,40,20,2,700,60,30,4,700,80,40\n";
     let movement = Movement::parse(text, String::new).unwrap();
     assert_eq!(
         [0, 1].map(|node| movement.legs[node][0].position_at(1.0)),
@@ -151,9 +151,9 @@ fn what_is_no_movement_is_named_beside_the_forms_that_are_read() {
 fn a_bad_table_is_refused_with_its_line() {
     let crowd: String = (0..=10_000).map(|node| format!("{node},{node},0\n")).collect();
     for (table, message) in [
-        ("time,id,x,y\n0,a,1,2\n0,b,3,4\n0,a,5,6\n", "m:4: node 'a' has two places at 0 s"),
-        ("id,x,y\n0,1,2\n1,east,4\n", "m:3:"),
-        ("id,x,y\n0,1,2\n1,3,5,4\n", "m:3: the row has 4 cells"),
+        ("time,id,x,y\n0,a,1,2\n0,b,3,4\n0,a,5,6\n", "m, line 4: node 'a' has two places at 0 s"),
+        ("id,x,y\n0,1,2\n1,east,4\n", "m, line 3:"),
+        ("id,x,y\n0,1,2\n1,3,5,4\n", "m, line 3: the row has 4 cells"),
         ("id,x_km,y_km\n0,1,2\n1,3,4\n", "no x and y in metres"),
         (&format!("id,x,y\n{crowd}"), "the limit is 10000 nodes"),
     ] {

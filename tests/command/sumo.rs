@@ -191,7 +191,7 @@ fn bad_fcd_is_refused_with_its_line() {
         (good.replacen("id=\"a\"", "id=\"z\"", 1), "line 6: this vehicle is in the timestep twice"),
         (good.replacen("<vehicle", "vehicle", 1), "FCD has no text between its tags"),
         (good.replace("time=\"2.00", "time=\"0.50"), "line 12: the timestep at 0.5 s comes after one at 1 s"),
-        (in_degrees, "longitudes and latitudes"),
+        (in_degrees, "places in degrees must be within 5 degrees"),
         ("<routes>\n</routes>".to_owned(), "this XML is <routes>"),
         ("<fcd-export/>".to_owned(), "the file has no vehicle"),
         (format!("<fcd-export a=\"{}\"/>", "a".repeat(2 << 20)), "over the limit of 1048576 bytes"),

@@ -125,7 +125,7 @@ fn a_bad_sweep_is_refused_before_it_makes_its_folder() {
             "has 1100000 runs",
         ),
         ("--seeds 5-2", "write seeds as 1-10"),
-        ("--vary nodes=10,10001", "nodes must be a whole number from 2 to 10000"),
+        ("--vary nodes=10,10001", "nodes must be a whole number from 0 to 10000"),
         ("--vary node=10", "the nearest are nodes"),
         ("--vary nodes=5 --vary Nodes=6", "nodes is varied twice"),
         ("--vary area=[5,5],[6]", "area must be two numbers"),

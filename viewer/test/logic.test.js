@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 
 import { fromAddress, toAddress } from "../address.js";
@@ -9,7 +10,7 @@ import { drawScene, pick } from "../scene.js";
 import { tellChoice } from "../story.js";
 import { binsOf } from "../timeline.js";
 import { REASONS } from "../words.js";
-import { dataOf, nearby, smallPage } from "./support.js";
+import { dataOf, nearby, routemend, scratch, smallPage } from "./support.js";
 
 const page = decode(dataOf(smallPage()));
 const [plain, wary] = page.runs;
@@ -129,4 +130,18 @@ test("a click takes a loss before its node, and a node before its flow", () => {
   assert.deepEqual(choose("#t=1.5", [200, 0]), { kind: "node", node: 1 });
   assert.deepEqual(choose("#t=1.5", [100, 0]), { kind: "flow", flow: 0 });
   assert.deepEqual(choose("#t=9", [100, 0]), { kind: "all" });
+});
+
+test("a story names a building in the way, unless the hop passes over it", () => {
+  const trace = readFileSync(nearby("plain.trace"), "utf8");
+  const story = (building) => {
+    writeFileSync(join(scratch, "town.trace"), trace.replace("1 0 flow", `0 0 building ${building}\n1 0 flow`));
+    routemend("view", "town.trace", "--out", "town.html");
+    const town = decode(dataOf(join(scratch, "town.html")));
+    assert.equal(town.runs[0].buildings.length, 1);
+    return JSON.stringify(tellChoice(town, fromAddress(town, "#flow=0&seq=2")));
+  };
+  const corners = "corners=210,40,220,40,220,50,210,50";
+  assert.match(story(corners), /node 3 \([^)]*behind a building/);
+  assert.doesNotMatch(story(`${corners} height=10`), /behind a building/);
 });

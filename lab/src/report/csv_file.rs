@@ -24,9 +24,13 @@ pub fn render(folders: &[&Data]) -> Vec<u8> {
             keys.push(key);
         }
     }
-    let appended = Metric::position(FIRST_APPENDED).unwrap_or(METRICS.len())..METRICS.len();
+    let first_appended = Metric::position(FIRST_APPENDED).unwrap_or(METRICS.len());
+    // An empty lifetime says that no battery ran out, which a result without a timeline does not tell.
+    let tells_lifetime = rows().any(|row| row.timeline.is_some());
+    let appended =
+        (first_appended..METRICS.len()).filter(|&at| tells_lifetime || METRICS[at].key != "lifetime_s");
     let metrics: Vec<usize> =
-        (0..appended.start).filter(|&at| folders.iter().any(|data| data.has(&METRICS[at]))).collect();
+        (0..first_appended).filter(|&at| folders.iter().any(|data| data.has(&METRICS[at]))).collect();
     let messages: BTreeSet<&String> = rows().flat_map(|row| row.control.keys()).collect();
     let reasons: BTreeSet<&String> = rows().flat_map(|row| row.drops.keys()).collect();
 
