@@ -158,7 +158,8 @@ function drawNodes(stage) {
     .filter(({ id, state }) => chosen.has(id) || (!isCrowded && state !== "off"))
     .map(({ id, at, height }) => {
       const role = id === flow?.source ? " source" : id === flow?.destination ? " destination" : "";
-      return { at, text: `${id}${role}${height === null ? "" : ` ↑${height.toFixed(0)} m`}`, isChosen: chosen.has(id) };
+      const lift = height !== null && Math.round(height) !== 0 ? ` ↑${height.toFixed(0)} m` : "";
+      return { at, text: `${id}${role}${lift}`, isChosen: chosen.has(id) };
     });
   return [...marks, ...placeNames(names, camera.width)];
 }

@@ -129,3 +129,30 @@ fn on_each_built_in_with_groups_all_packets_are_accounted_for_and_none_beats_the
         }
     }
 }
+
+#[test]
+fn what_may_not_be_meant_draws_a_warning_or_a_refusal() {
+    let folder = vans("");
+    folder.write("geo.csv", "lon,lat\n9,50\n9.001,50\n").write("feet.csv", "x,y,height_ft\n0,0,9\n5,5,9\n");
+    let warnings =
+        |arguments: &str| folder.succeed(&format!("run {arguments} --radio fast -p oracle")).stderr;
+    for (arguments, warning) in [
+        ("s.toml --set groups.rus.nodes=1", "'rus' is new in groups, where the scenario has rsu"),
+        ("swarm --set duration=1 --set traffic.classes=vidoe", "'vidoe' is new in traffic.classes"),
+        ("swarm --set duration=16 --set traffic.classes.video.start=20", "sent nothing of the class video"),
+        (
+            "s.toml --set mobility.start=1 --set groups.rsu.mobility.file=vans.csv",
+            "groups.rsu.mobility.start",
+        ),
+        ("s.toml --movement geo.csv --set groups.rsu.positions=[[50,9]]", "give the longitude first"),
+        ("s.toml --movement feet.csv", "the column 'height_ft' is not read"),
+        ("s.toml --set groups.rsu.power=-50", "a group with its own power"),
+        ("city --set duration=1 --set mobility.block=200", "node 80 stands inside a building"),
+    ] {
+        assert!(warnings(arguments).contains(warning), "{arguments}");
+    }
+    assert_eq!(warnings("s.toml --movement geo.csv --set groups.rsu.positions=[[9.002,50]]"), "");
+    assert_eq!(warnings("city --set duration=16"), "");
+    folder.assert_refused("run swarm --set mobility.radius=300", "a quarter of the longer side");
+    folder.assert_refused("run city --set traffic.from=rsu", "are the same node");
+}

@@ -45,11 +45,12 @@ fn a_row_has_the_end_of_its_interval_and_the_counts_of_that_interval_alone() {
     let folder = Folder::new();
     let result =
         folder.write("s.toml", RELAY).write("f.csv", ONE_FLOW).result("run s.toml -p oracle --nodes n.csv");
-    let header = "time,node,group,role,x,y,z,joules_left,data_sent,data_received,data_forwarded,data_dropped,control_sent\n";
+    let header = "time,node,group,role,x,y,z,joules_left,data_sent,data_received,data_forwarded,data_dropped,control_sent,alive\n";
     assert!(folder.read("n.csv").starts_with(header));
     let relay: Vec<Row> = folder.table("n.csv").into_iter().filter(|row| row["group"] == "relay").collect();
     let column = |name| relay.iter().take(8).map(|row| number(row, name)).collect::<Vec<_>>();
     assert_eq!(column("time"), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]);
+    assert_eq!(column("alive"), [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0]);
     assert_eq!(column("data_forwarded"), [0.0, 4.0, 4.0, 4.0, 4.0, 4.0, 3.0, 0.0]);
     assert_eq!(["node", "x", "y", "z"].map(|name| number(&relay[3], name)), [2.0, 200.0, 5.0, 1.0]);
     assert!((number(&relay[3], "joules_left") - 2.5).abs() < 0.1 && number(&relay[7], "joules_left") == 0.0);

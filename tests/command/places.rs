@@ -154,6 +154,10 @@ fn a_bad_table_is_refused_with_its_line() {
         ("time,id,x,y\n0,a,1,2\n0,b,3,4\n0,a,5,6\n", "m, line 4: node 'a' has two places at 0 s"),
         ("id,x,y\n0,1,2\n1,east,4\n", "m, line 3:"),
         ("id,x,y\n0,1,2\n1,3,5,4\n", "m, line 3: the row has 4 cells"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "m, line 4: the row 'Total' seems to sum up"),
+        ("#DIV/0!,2\n3,4\n5,6\n", "m, line 1: '#DIV/0!' is a spreadsheet's error"),
+        ("about 1 2\n3 4\n5 6\n", "m, line 1: the row has 3 cells"),
+        ("id;x;y\n0;1.000,5;2\n1;3;4\n", "not '1.000,5'"),
         ("id,x_km,y_km\n0,1,2\n1,3,4\n", "no x and y in metres"),
         (&format!("id,x,y\n{crowd}"), "the limit is 10000 nodes"),
     ] {
@@ -175,5 +179,8 @@ fn each_seed_has_a_file_of_its_own() {
     assert_eq!(figures, [["20", "3"], ["10", "2"]]);
     // Both are seeds of one case, so they share a mean.
     assert!(folder.read("out/report.html").contains("2.5"));
+    folder.write("m2", chain(|_, x| format!("{} 5\n", x / 2)));
+    let table = folder.succeed(&format!("{sweep} --seeds 1-2")).stdout;
+    assert!(table.contains("digest") && !table.contains("Nodes"), "{table}");
     assert_eq!(folder.shell("rm m1 m2 t1 t2 && $R rerun out").status, 0);
 }

@@ -94,7 +94,7 @@ pub fn judge(text: &str, layout: Layout) -> Result<Form, Fault> {
              Join such logs in one table, with a column that names the vehicle. {FORMS}"
             )))
         }
-        [2, ..] => Ok(Form::Rows("x y")),
+        [first, ..] if first == 2 || share(&widths, 2) > 0.5 => Ok(Form::Rows("x y")),
         [width, ..] if share(&widths, width) == 1.0 => match sample.readings(width) {
             ["t x y"] => Ok(Form::Waypoints),
             [fields] => Ok(Form::Rows(fields)),

@@ -57,6 +57,12 @@ fn look_up(cell: &str) -> Option<(Column, usize)> {
         .find_map(|(column, names)| Some((*column, names.split(' ').position(|known| known == name)?)))
 }
 
+/// Such as `height_ft`, which begins like a height and is none.
+pub fn is_odd_height(cell: &str) -> bool {
+    let first = cell.split([' ', '_', '-', '(', '[']).next().and_then(look_up);
+    !is_name(cell) && matches!(first, Some((Column::Height | Column::Elevation, _)))
+}
+
 pub fn is_name(cell: &str) -> bool {
     look_up(cell).is_some()
 }

@@ -14,6 +14,10 @@ const SUSPECT_SPAN: f64 = 2.0;
 pub struct Projection([f64; 2]);
 
 impl Projection {
+    pub fn origin(self) -> [f64; 2] {
+        self.0
+    }
+
     fn scale(self) -> [f64; 2] {
         [METRES_A_DEGREE * self.0[1].to_radians().cos(), METRES_A_DEGREE]
     }

@@ -11,7 +11,7 @@ use super::bonnmotion::{self, Extra};
 use super::columns::{self, Columns};
 use super::degrees::{Extent, Projection};
 use super::movement_table::Table;
-use super::table::{self, Layout, SPACES};
+use super::table::{self, Layout, SPACES, is_number};
 use super::{Fault, Leg, MAX_BYTES, Movement, Stay, fcd, first_line, ns2_movement, tcl};
 use crate::digest;
 use crate::error::Error;
@@ -136,7 +136,6 @@ fn find(
     until: f64,
 ) -> Result<Found, Fault> {
     let (first, layout) = (first_line(text)?, table::first_row(text)?);
-    let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
     if is_xml(text) {
         return fcd::read(text.as_bytes(), reading, until);
     } else if first.starts_with(['{', '[']) {
@@ -147,6 +146,7 @@ fn find(
     } else if first.contains('$') || first.to_lowercase().starts_with("set ") || tcl::is_program(first) {
         return ns2_movement::parse(text, reading.units);
     }
+    table::check_for_errors(text)?;
     let header = table::find_header(text, &[',', ';', '\t', '|', SPACES], columns::is_name);
     let read = |layout, columns, has_header, reading| {
         Table { text, layout, columns, has_header }.read(reading, until)

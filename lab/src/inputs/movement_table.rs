@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::columns::{Column, Columns};
+use super::columns::{Column, Columns, is_odd_height};
 use super::degrees::Extent;
 use super::movement_file::{FORMS, Found};
 use super::road::{Kind, Road, check_room};
@@ -11,6 +11,8 @@ use super::{Fault, Leg, Movement, Reading, Stay, Units, Vertical, coordinate, mo
 
 /// The decimal mark is judged by this many rows.
 const SAMPLED_ROWS: usize = 10_000;
+/// What a spreadsheet calls the row below a table.
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
 
 pub struct Table<'a> {
     pub text: &'a str,
@@ -42,6 +44,11 @@ impl Ids {
             return Ok(number);
         }
         check_room(self.names.len(), id)?;
+        if SUMMARIES.iter().any(|word| id.trim_end_matches(':').eq_ignore_ascii_case(word)) {
+            return Err(format!(
+                "the row '{id}' seems to sum up the table; remove it, or give the node another name"
+            ));
+        }
         self.numbers.insert(id.to_owned(), self.names.len());
         self.names.push(id.to_owned());
         Ok(self.names.len() - 1)
@@ -105,10 +112,18 @@ impl Table<'_> {
             return on_the_road(&sightings, &ids, Road::new(reading, until));
         }
         let is_elevation = self.place(Column::Height).is_none() && self.place(Column::Elevation).is_some();
+        let mut found = self.paths(&sightings, &ids, reading)?;
+        let has_no_z = self.place(Column::Height).is_none() && !is_elevation && reading.fields.is_none();
+        let header = table::rows(self.text, self.layout).next().filter(|_| has_no_z && self.has_header);
+        found.notes.extend(
+            header.iter().flat_map(Row::cells).filter(|name| is_odd_height(name)).map(|name| {
+                format!("the column '{}' is not read; a height in metres is named z", shown(name))
+            }),
+        );
         Ok(Found {
             units: is_in_degrees.then_some(Units::Degrees),
             vertical: if is_elevation { Vertical::Elevation } else { Vertical::Height },
-            ..self.paths(&sightings, &ids, reading)?
+            ..found
         })
     }
 

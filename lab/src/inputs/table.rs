@@ -105,6 +105,22 @@ fn is_comment(cell: &str) -> bool {
     cell.strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
+/// In a file without a header, such a row would otherwise pass for a comment.
+pub fn check_for_errors(text: &str) -> Result<(), Fault> {
+    for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('#')) {
+        let mut cells = split(text, delimiter_of(text));
+        let error = cells.next().filter(|first| !is_comment(first));
+        if let Some(error) = error.filter(|_| cells.any(is_number)) {
+            return Err(Fault::at(line)(format!("'{}' is a spreadsheet's error, not a value", shown(error))));
+        }
+    }
+    Ok(())
+}
+
+pub fn is_number(cell: &str) -> bool {
+    cell.replace(',', ".").parse::<f64>().is_ok()
+}
+
 fn may_group_thousands(cell: &str, mark: char) -> bool {
     cell.trim_start_matches('-').split_once(mark).is_some_and(|(head, tail)| {
         (1..=3).contains(&head.len())
@@ -136,7 +152,7 @@ impl Marks {
                 shown(cell)
             ));
         }
-        Ok(if cell.contains(',') { cell.replace(',', ".").into() } else { cell.into() })
+        Ok(if cell.contains(',') && is_number(cell) { cell.replace(',', ".").into() } else { cell.into() })
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Row {
     pub timeline: Option<Timeline>,
     /// The files that are another for each seed. What follows from them sets no run apart from its other seeds.
     per_seed: Vec<FileKeys>,
+    /// The keys of the digests of those that have been changed since.
+    outdated: Vec<String>,
 }
 
 impl Row {
@@ -45,7 +47,11 @@ impl Row {
     /// Its setting, as far as that tells its case from another.
     pub fn case(&self, key: &str) -> &str {
         let follows = |file: &FileKeys| file.digest == key || file.count.as_deref() == Some(key);
-        if self.per_seed.iter().any(follows) { "" } else { self.setting(key) }
+        if self.per_seed.iter().any(follows) && !self.outdated.iter().any(|own| own == key) {
+            ""
+        } else {
+            self.setting(key)
+        }
     }
 
     pub fn point(&self, axes: &[String]) -> Vec<String> {
@@ -99,9 +105,8 @@ impl Reading {
             }
         }
         for row in &mut self.rows {
-            let all = std::mem::take(&mut row.per_seed).into_iter();
-            row.per_seed =
-                all.filter(|keys| current[&place(row, keys)] == row.setting(&keys.digest)).collect();
+            let is_outdated = |keys: &&FileKeys| current[&place(row, keys)] != row.setting(&keys.digest);
+            row.outdated = row.per_seed.iter().filter(is_outdated).map(|keys| keys.digest.clone()).collect();
         }
     }
 
@@ -131,6 +136,7 @@ impl Reading {
         self.rows.push(Row {
             name,
             per_seed: result.scenario.per_seed.keys().filter_map(|key| FileKeys::of(key)).collect(),
+            outdated: Vec::new(),
             figures: METRICS.iter().map(|metric| (metric.read)(&result)).collect(),
             series: result.series.unwrap_or_else(|| result.protocol.to_string()),
             protocol: result.protocol.to_string(),

@@ -14,7 +14,13 @@ impl RunResult {
             let udp =
                 traffic.flows * if traffic.echo == Some(true) && traffic.file.is_none() { 2 } else { 1 };
             let wanted = udp.saturating_add(traffic.tcp_flows.unwrap_or(0));
-            let found = self.flows.iter().filter(|flow| flow.class.as_deref() == class).count();
+            let flows = self.flows.iter().filter(|flow| flow.class.as_deref() == class);
+            let found = flows.clone().count();
+            let is_late = found > 0 && flows.clone().all(|flow| flow.start >= self.scenario.duration);
+            if let Some(class) = class.filter(|_| is_late && self.sent > 0) {
+                warnings
+                    .push(format!("sent nothing of the class {class}: no flow of it started before the end"));
+            }
             if found < wanted as usize {
                 let prefix = Traffic::prefix(class);
                 let ends = traffic
@@ -57,8 +63,10 @@ impl RunResult {
             .broadcast_rate
             .as_ref()
             .map_or("", |_| " (radio.broadcast_rate may reach less far)");
+        let has_powers = self.scenario.groups.iter().any(|group| group.power.is_some());
+        let groups = if has_powers { " (a group with its own power may reach less far)" } else { "" };
         let no_route = format!(
-            "No route was found: the radio reaches {} m on the ground{broadcasts}, so check that the nodes are connected and that \
+            "No route was found: the radio reaches {} m on the ground{broadcasts}{groups}, so check that the nodes are connected and that \
              the run is long enough",
             self.range_m.unwrap_or(f64::NAN)
         );

@@ -5,19 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use routemend_core::files::polygons;
+use routemend_core::radio::Buildings;
 
 use super::content::{check_digest, refusal, source_of};
-use super::{Crowd, InputFile, Mobility, Role, Scenario, Sources, attributes};
+use super::places::{self, Bounds, bounds};
+use super::{InputFile, Mobility, Role, Scenario, Sources, attributes};
 use crate::context::Context;
 use crate::digest;
 use crate::error::Error;
-use crate::inputs::{self, Fault, MovementFile, Reading, TrafficFile};
-
-/// Places that are farther apart than this are probably on different maps.
-const STRAY_METRES: f64 = 10_000.0;
-
-/// The least x and y, and the greatest.
-type Bounds = [[f64; 2]; 2];
+use crate::inputs::{self, Fault, MovementFile, Projection, Reading, TrafficFile};
 
 #[derive(Clone, Default)]
 struct Facts {
@@ -34,7 +30,10 @@ struct Facts {
     last_node: (u32, usize),
     flow_ends: u32,
     late_nodes: usize,
-    is_in_degrees: bool,
+    /// For movement in degrees.
+    projection: Option<Projection>,
+    buildings: Buildings,
+    has_buildings_in_degrees: bool,
     /// Of the buildings, or of where the nodes start.
     bounds: Option<Bounds>,
     notes: Vec<String>,
@@ -162,52 +161,39 @@ impl<'a> Files<'a> {
         Ok(())
     }
 
-    /// Also warns of groups and buildings that are far from the first nodes.
+    /// Also warns of nodes and buildings that may not be where the user meant them.
     pub fn complete_buildings(&self, scenario: &mut Scenario) -> Result<(), Error> {
-        let (mut places, mut has_degrees) = (Vec::new(), false);
+        let (mut areas, mut projection) = (Vec::new(), None);
         for crowd in scenario.crowds().iter().filter(|crowd| !crowd.nodes.is_empty()) {
             let Mobility { file, digest, reading, .. } = crowd.mobility;
             let read = |path| self.look_up(Role::Movement, path, reading, &mut digest.clone());
             let facts = file.as_deref().map(read).transpose()?;
-            has_degrees |= facts.as_ref().is_some_and(|facts| facts.is_in_degrees);
-            let name = crowd
-                .group
-                .map_or_else(|| "the nodes".to_owned(), |group| format!("the nodes of {}", group.name));
-            places.push((name, facts.map_or_else(|| bounds_of(crowd), |facts| facts.bounds)));
+            projection = projection.or(facts.as_ref().and_then(|facts| facts.projection));
+            areas.push((
+                places::name(crowd),
+                facts.map_or_else(|| places::bounds_of(crowd), |facts| facts.bounds),
+            ));
         }
         let has_blocks = scenario.radio.has_blocks();
+        let blocks = scenario.city().filter(|_| has_blocks).map(|city| city.blocks());
+        let mut buildings = Buildings::new(blocks.unwrap_or_default());
         if let Some(path) = scenario.radio.buildings.as_ref().filter(|_| !has_blocks) {
-            let facts = self.look_up(
-                Role::Buildings,
-                path,
-                &Reading::default(),
-                &mut scenario.radio.buildings_digest,
-            )?;
-            if facts.is_in_degrees != has_degrees && facts.count > 0 {
+            let digest = &mut scenario.radio.buildings_digest;
+            let facts = self.look_up(Role::Buildings, path, &Reading::default(), digest)?;
+            if facts.has_buildings_in_degrees != projection.is_some() && facts.count > 0 {
                 let [buildings, movement] =
-                    if has_degrees { ["metres", "degrees"] } else { ["degrees", "metres"] };
+                    if projection.is_some() { ["metres", "degrees"] } else { ["degrees", "metres"] };
                 let problem = format!("the buildings are in {buildings}, and the movement in {movement}");
                 return Err(refusal(
                     path,
                     format!("{problem}; give both in one unit, as polyconvert -n NETWORK does"),
                 ));
             }
-            places.push((format!("the buildings of {}", path.display()), facts.bounds));
+            areas.push((format!("the buildings of {}", path.display()), facts.bounds));
+            buildings = facts.buildings.clone();
         }
-        let mut places =
-            places.into_iter().filter_map(|(name, bounds)| Some((name, bounds?))).filter(|_| !has_degrees);
-        let Some((first, [low, high])) = places.next() else { return Ok(()) };
-        for (name, other) in places {
-            let gap = (0..2)
-                .map(|axis| (low[axis] - other[1][axis]).max(other[0][axis] - high[axis]))
-                .fold(0.0, f64::max);
-            if gap > STRAY_METRES {
-                self.say(format!(
-                    "{name} are {:.0} km from {first}; do they have the same coordinates?",
-                    gap / 1000.0
-                ));
-            }
-        }
+        let doubts = projection.map_or_else(|| places::strays(areas), |map| places::in_metres(scenario, map));
+        doubts.into_iter().chain(places::indoors(scenario, &buildings)).for_each(|doubt| self.say(doubt));
         Ok(())
     }
 
@@ -290,18 +276,6 @@ fn check_nodes(path: &Path, facts: &Facts, nodes: u32) -> Result<(), Error> {
     }
 }
 
-fn bounds(places: impl Iterator<Item = [f64; 2]>) -> Option<Bounds> {
-    places
-        .map(|place| [place; 2])
-        .reduce(|[low, high], [[x, y], _]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]])
-}
-
-/// For one without a file.
-fn bounds_of(Crowd { mobility, corner: [x, y, _], area, .. }: &Crowd) -> Option<Bounds> {
-    let placed = bounds(mobility.positions.iter().map(|point| [point.0[0], point.0[1]]));
-    placed.or(Some([[*x, *y], [x + area.0[0], y + area.0[1]]]))
-}
-
 fn movement_facts(path: &Path, reading: &Reading) -> Result<Facts, Error> {
     let file = MovementFile::read(path, reading, 0.0)?;
     Ok(Facts {
@@ -311,7 +285,7 @@ fn movement_facts(path: &Path, reading: &Reading) -> Result<Facts, Error> {
         begins: file.first_move,
         ends: file.stays.map(|_| file.end),
         late_nodes: file.late_nodes,
-        is_in_degrees: file.projection.is_some(),
+        projection: file.projection,
         bounds: bounds(file.movement.legs.iter().flatten().map(|leg| [leg.position[0], leg.position[1]])),
         notes: file.notes,
         ..Facts::default()
@@ -348,8 +322,9 @@ fn building_facts(path: &Path) -> Result<Facts, Error> {
     Ok(Facts {
         digests: vec![digest::of(&file.buildings)],
         count: file.buildings.len() as u32,
-        is_in_degrees: file.is_in_degrees,
+        has_buildings_in_degrees: file.is_in_degrees,
         bounds: bounds(file.buildings.iter().flat_map(|building| building.bounds())),
+        buildings: Buildings::new(file.buildings),
         notes: file.notes,
         ..Facts::default()
     })

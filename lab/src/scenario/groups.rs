@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use routemend_core::radio::Building;
 use serde::{Deserialize, Serialize};
 
-use super::{Mobility, MobilityModel, Point, Scenario};
+use super::{Mobility, MobilityModel, Point, Scenario, Streets};
 use crate::protocol::Protocol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,6 +54,23 @@ impl Group {
 impl Crowd<'_> {
     pub fn prefix(&self) -> String {
         self.group.map(Group::prefix).unwrap_or_default()
+    }
+
+    /// A building in each block of its streets, up to their edges.
+    pub fn blocks(&self) -> Vec<Building> {
+        let Streets { blocks, pitch, width } = self.mobility.streets(self.area);
+        let sides = |axis: usize, block: u32| {
+            let street = self.corner[axis] + f64::from(block) * pitch[axis];
+            [street + width / 2.0, street + pitch[axis] - width / 2.0]
+        };
+        let building = |(column, row)| {
+            let ([left, right], [bottom, top]) = (sides(0, column), sides(1, row));
+            Building {
+                corners: vec![[left, bottom], [right, bottom], [right, top], [left, top]],
+                height: None,
+            }
+        };
+        (0..blocks[1]).flat_map(|row| (0..blocks[0]).map(move |column| (column, row))).map(building).collect()
     }
 }
 

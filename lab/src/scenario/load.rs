@@ -44,9 +44,9 @@ pub struct Draft {
     /// Its file sets nothing.
     #[serde(skip)]
     pub is_blank: bool,
-    /// What its file gives, and a setting has taken the place of.
+    /// Of what a setting has done to its file's keys, groups and classes.
     #[serde(skip)]
-    replaced: BTreeSet<String>,
+    warnings: BTreeSet<String>,
 }
 
 /// As text, which a result or a command line can hold.
@@ -158,13 +158,14 @@ impl Draft {
             value = Value::from(absolute(Path::new(&path))?).to_string();
         }
         self.settings.push(format!("{key}={value}"));
+        let earlier = self.parts.clone();
         match Kind::listed_by(&key).filter(|_| value.contains('{')) {
             Some(kind) => {
                 self.parts.choose(kind, [])?;
                 let here = absolute(Path::new("."))?;
                 self.read_entries(&format!("{key}={value}"), Path::new(&here)).map_err(|(_, problem)| problem)
             }
-            None => self.set(&key, &value),
+            None => self.set(&key, &value).map(|()| self.warnings.extend(self.parts.additions_to(&earlier))),
         }
     }
 
@@ -187,7 +188,7 @@ impl Draft {
 
     /// Of each that changes nothing in any of the scenarios made from this draft.
     pub fn warn_of_overruled_settings(&self, context: &Context, scenarios: &[&Scenario]) {
-        self.replaced.iter().for_each(|warning| context.warn(warning.clone()));
+        self.warnings.iter().for_each(|warning| context.warn(warning.clone()));
         // A movement file's own note covers the nodes, and gives their number.
         for key in self
             .applied_keys()
@@ -225,7 +226,7 @@ impl Draft {
                 if is_in_file("mobility.positions") && !std::mem::take(&mut mobility.positions).is_empty() {
                     let warning = "the movement file takes the place of mobility.positions; to have both, put the \
                                    positions in [[groups]]";
-                    self.replaced.insert(warning.to_owned());
+                    self.warnings.insert(warning.to_owned());
                 }
             }
             "traffic.file" => {
@@ -233,7 +234,7 @@ impl Draft {
                 let is_untouched = !applied.iter().any(|applied| applied.starts_with(Kind::Class.key()));
                 if is_untouched && !self.parts.names(Kind::Class).is_empty() {
                     self.parts.choose(Kind::Class, []).expect("an empty list has no bad name");
-                    self.replaced.insert("the traffic file takes the place of traffic.classes".to_owned());
+                    self.warnings.insert("the traffic file takes the place of traffic.classes".to_owned());
                 }
             }
             _ => {}

@@ -10,6 +10,7 @@ mod load;
 mod mobility;
 mod overruled;
 mod parts;
+mod places;
 pub mod radio;
 mod rules;
 mod setup;

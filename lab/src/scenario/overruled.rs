@@ -3,7 +3,7 @@
 use super::parts::Kind;
 use super::radio::Loss;
 use super::values::name_of;
-use super::{Crowd, MobilityModel, Pattern, Scenario, Traffic};
+use super::{Crowd, Mobility, MobilityModel, Pattern, Scenario, Traffic};
 
 const THE_RUN: &str = "the run's own set-up";
 /// The attributes that are set on each object after its default has been, and what sets them.
@@ -175,6 +175,17 @@ impl Scenario {
             "radio.buildings = \"blocks\" follows the streets of mobility.model \"manhattan\", and the movement file may not",
             radio.has_blocks() && self.city().is_some_and(|city| city.mobility.file.is_some()),
         ));
+        let is_unshifted = |own: &Mobility| own.file.is_some() && own.reading.start.is_none();
+        let groups = self
+            .groups
+            .iter()
+            .filter(|group| self.mobility.reading.start.is_some() && is_unshifted(&group.mobility));
+        doubts.extend(groups.map(|group| {
+            format!(
+                "mobility.start is not for a group's file; {}mobility.start would shift that",
+                group.prefix()
+            )
+        }));
         doubts
     }
 }

@@ -79,6 +79,16 @@ impl Parts {
         self.0.iter().filter(|part| part.kind == kind).map(|part| part.name.as_str()).collect()
     }
 
+    /// Warnings of those that are new beside others of their kind, since their names may be misspelt.
+    pub fn additions_to(&self, earlier: &Self) -> Vec<String> {
+        let doubt = |Part { kind, name, .. }: &Part| {
+            let names = earlier.names(*kind).join(", ");
+            (earlier.position(*kind, name).is_none() && !names.is_empty())
+                .then(|| format!("'{name}' is new in {}, where the scenario has {names}", kind.key()))
+        };
+        self.0.iter().filter_map(doubt).collect()
+    }
+
     fn position(&self, kind: Kind, name: &str) -> Option<usize> {
         self.0.iter().position(|part| part.kind == kind && part.name.eq_ignore_ascii_case(name))
     }

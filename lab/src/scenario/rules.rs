@@ -57,6 +57,7 @@ impl Scenario {
             };
             return Err(format!("{key} must be a whole number from 2 to {MAX_NODES}, not {total}"));
         }
+        self.crowds().iter().try_for_each(check_radius)?;
         if !self.radio.has_blocks() {
             return Ok(());
         }
@@ -114,7 +115,9 @@ impl Scenario {
         };
         let drawn = traffic.tcp_flows.unwrap_or(0) + if is_drawn { flows } else { 0 };
         let named = BTreeSet::from_iter(ends.sources.iter().chain(&ends.sinks));
-        if drawn > 0 && senders == 0 {
+        if drawn > 0 && ends.sources.len() == 1 && ends.sources == ends.sinks && traffic.from.is_some() {
+            return Err(format!("{prefix}from and {prefix}sink are the same node"));
+        } else if drawn > 0 && senders == 0 {
             return Err(format!(
                 "{prefix}flows needs a source and another node to send to; a group's nodes are ends only where \
                  {prefix}from or {prefix}sink names them"
@@ -140,5 +143,18 @@ impl Scenario {
         } else {
             Ok(flows)
         }
+    }
+}
+
+/// A cluster's leader keeps that far from the edges, and needs room to move.
+fn check_radius(crowd: &Crowd) -> Result<(), String> {
+    let (most, prefix) = (crowd.area.0[0].max(crowd.area.0[1]) / 4.0, crowd.prefix());
+    match (crowd.mobility.model_in_use(), crowd.mobility.radius) {
+        (Some(MobilityModel::Rpgm), Some(radius)) if radius > most && !crowd.nodes.is_empty() => {
+            Err(format!(
+                "{prefix}mobility.radius ({radius}) must not exceed {most}, a quarter of the longer side of {prefix}area"
+            ))
+        }
+        _ => Ok(()),
     }
 }

@@ -8,8 +8,7 @@ use routemend_core::ledger::{NodeInterval, Series};
 
 use super::bridge::ffi::Plan;
 
-const HEADER: &str =
-    "time,node,group,role,x,y,z,joules_left,data_sent,data_received,data_forwarded,data_dropped,control_sent";
+const HEADER: &str = "time,node,group,role,x,y,z,joules_left,data_sent,data_received,data_forwarded,data_dropped,control_sent,alive";
 
 pub fn write(path: &Path, plan: &Plan, intervals: &Series<Vec<NodeInterval>>) -> io::Result<()> {
     let mut file = BufWriter::new(File::create(path)?);
@@ -28,12 +27,14 @@ pub fn write(path: &Path, plan: &Plan, intervals: &Series<Vec<NodeInterval>>) ->
     for (index, nodes) in intervals.parts.iter().enumerate() {
         let time = intervals.end_of(index).as_nanos() as f64 / 1e9;
         for (name, interval) in names.iter().zip(nodes) {
-            let NodeInterval { place, joules_left, sent, received, forwarded, dropped, control } = interval;
+            let NodeInterval { place, joules_left, is_alive, sent, received, forwarded, dropped, control } =
+                interval;
             let [x, y, z] = place.map(|metres| (metres * 1000.0).round() / 1000.0 + 0.0);
             let joules = joules_left.map(|joules| joules.to_string()).unwrap_or_default();
             writeln!(
                 file,
-                "{time},{name},{x},{y},{z},{joules},{sent},{received},{forwarded},{dropped},{control}"
+                "{time},{name},{x},{y},{z},{joules},{sent},{received},{forwarded},{dropped},{control},{}",
+                u8::from(*is_alive)
             )?;
         }
     }

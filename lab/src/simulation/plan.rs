@@ -37,7 +37,7 @@ pub fn plan(job: &Job) -> Result<Run, Error> {
     let crowds = scenario.crowds().into_iter().zip(content.paths).enumerate();
     let crowds = crowds.map(|(index, (own, paths))| crowd(job, (index, &own), paths, content.projection));
     let city = scenario.city().filter(|_| scenario.radio.has_blocks());
-    let buildings = Buildings::new(city.map_or(content.buildings, |city| manhattan::buildings(&city)));
+    let buildings = Buildings::new(city.map_or(content.buildings, |city| city.blocks()));
     let energy = scenario.energy.clone().unwrap_or_default();
     let prefix = |folder: &Option<PathBuf>| {
         folder.iter().map(|folder| folder.join("node").display().to_string()).collect()

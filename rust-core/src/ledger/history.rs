@@ -14,11 +14,12 @@ pub struct Step {
     pub joules_left: f64,
 }
 
-/// A node in one interval. Its place and its energy are from the interval's end.
+/// A node in one interval. Its place, its energy and its state are from the interval's end.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NodeInterval {
     pub place: [f64; 3],
     pub joules_left: Option<f32>,
+    pub is_alive: bool,
     pub sent: u32,
     pub received: u32,
     pub forwarded: u32,
@@ -89,7 +90,8 @@ impl History {
             step.joules_left = census.gauges().iter().filter_map(|gauges| gauges.joules_left).sum();
         });
         self.intervals.close_before(now, |nodes, end| {
-            for (interval, gauges) in nodes.iter_mut().zip(census.gauges()) {
+            for ((interval, gauges), node) in nodes.iter_mut().zip(census.gauges()).zip(census.nodes()) {
+                interval.is_alive = node.outage.is_none();
                 let (since, course) = gauges.course;
                 let seconds = end.saturating_sub(since).as_secs_f64();
                 interval.place = [0, 1, 2].map(|axis| course.place[axis] + course.velocity[axis] * seconds);

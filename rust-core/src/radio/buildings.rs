@@ -192,6 +192,10 @@ impl Buildings {
         self.near(ray, 0.0).map(|number| self.list()[number as usize].loss_db(&ray, attenuation)).sum()
     }
 
+    pub fn is_indoors(&self, place @ [x, y, z]: Place) -> bool {
+        self.loss_db(place, [x, y, z + 0.001], Attenuation { wall_db: 0.0, db_a_metre: 1.0 }) > 0.0
+    }
+
     /// The numbers of at least those within `margin` of the ray.
     pub(super) fn near(&self, ray: Ray, margin: f64) -> impl Iterator<Item = u32> {
         self.0.1.locate_with_selection_function(Corridor(ray, margin)).map(|entry| entry.data)

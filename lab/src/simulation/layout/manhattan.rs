@@ -1,7 +1,5 @@
 //! The Manhattan grid of Bai, Sadagopan and Helmy (2003): cars on straight streets, which turn at random at crossings.
 
-use routemend_core::radio::Building;
-
 use super::{check_turns, draw_speed};
 use crate::inputs::Leg;
 use crate::scenario::{Crowd, Streets};
@@ -57,18 +55,4 @@ pub fn paths(crowd: &Crowd, end: f64, random: &mut Random) -> Result<Vec<Vec<Leg
             legs
         };
     Ok(starts.into_iter().map(path).collect())
-}
-
-/// One in each block, up to the edges of its streets.
-pub fn buildings(crowd: &Crowd) -> Vec<Building> {
-    let Streets { blocks, pitch, width } = crowd.mobility.streets(crowd.area);
-    let sides = |axis: usize, block: u32| {
-        let street = crowd.corner[axis] + f64::from(block) * pitch[axis];
-        [street + width / 2.0, street + pitch[axis] - width / 2.0]
-    };
-    let building = |(column, row)| {
-        let ([left, right], [bottom, top]) = (sides(0, column), sides(1, row));
-        Building { corners: vec![[left, bottom], [right, bottom], [right, top], [left, top]], height: None }
-    };
-    (0..blocks[1]).flat_map(|row| (0..blocks[0]).map(move |column| (column, row))).map(building).collect()
 }
