@@ -158,7 +158,7 @@ function drawNodes(stage) {
     .filter(({ id, state }) => chosen.has(id) || (!isCrowded && state !== "off"))
     .map(({ id, at, height }) => {
       const role = id === flow?.source ? " source" : id === flow?.destination ? " destination" : "";
-      const lift = height !== null && Math.round(height) !== 0 ? ` ↑${height.toFixed(0)} m` : "";
+      const lift = height !== null && (Math.round(height) !== 0 || chosen.has(id)) ? ` ↑${height.toFixed(0)} m` : "";
       return { at, text: `${id}${role}${lift}`, isChosen: chosen.has(id) };
     });
   return [...marks, ...placeNames(names, camera.width)];

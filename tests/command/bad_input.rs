@@ -20,7 +20,10 @@ fn arguments() {
         ("run prm --set mobility.min_speed=11", "must not exceed mobility.max_speed (10)"),
         ("run prm --set radio.fading=0.2", "radio.fading must be 0, or from 0.5 to 1000"),
         ("run prm -p olsr", "the nearest are ns3-olsr"),
-        ("run prm --set mobility.diges=1", "the nearest are mobility.lanes, mobility.file, mobility.model\n"),
+        (
+            "run prm --set mobility.diges=1",
+            "the nearest are mobility.lanes, mobility.file, mobility.radius\n",
+        ),
         ("run prm --set mobility.model=drive", "must be \"waypoint\" or \"walk\" or \"gauss-markov\""),
         ("run prm --set area=1,2,3,4", "or three with a height"),
         ("run prm -p aodv --trace missing/run.tr", "cannot write missing/run.tr"),

@@ -93,12 +93,12 @@ fn clusters_stay_together_and_part_from_each_other() {
         ["x", "y", "z"].map(|axis| number(one, axis) - number(other, axis)).into_iter().fold(0.0, f64::hypot)
     };
     let (mut between_leaders, mut farthest) = (0f64, 0f64);
-    for nodes in rows.chunks(31) {
+    for nodes in rows.chunks(51) {
         between_leaders = between_leaders.max(apart(&nodes[0], &nodes[5]));
-        farthest = (0..30).map(|node| apart(&nodes[node], &nodes[node / 5 * 5])).fold(farthest, f64::max);
+        farthest = (0..50).map(|node| apart(&nodes[node], &nodes[node / 5 * 5])).fold(farthest, f64::max);
     }
     assert!((60.0..=80.01).contains(&farthest) && between_leaders > 300.0, "{farthest} {between_leaders}");
     let fastest =
-        rows.iter().zip(&rows[31..]).map(|(before, after)| apart(before, after)).fold(0.0, f64::max);
+        rows.iter().zip(&rows[51..]).map(|(before, after)| apart(before, after)).fold(0.0, f64::max);
     assert!((15.0..=20.01).contains(&fastest), "{fastest}");
 }

@@ -84,11 +84,11 @@ fn rows_with_two_readings_are_refused_until_a_key_settles_them() {
 
 #[test]
 fn waypoints_of_four_numbers_are_known_by_their_rising_times() {
-    let text = "0,500,40,30,2,520,40,30,4,540,10,30\n0,700,40,20,2,700,60,30,4,700,80,40\n";
+    let text = "0,500,40,30,2,520,20,30,4,540,10,30\n0,700,40,20,2,700,60,30,4,700,80,40\n";
     let movement = Movement::parse(text, String::new).unwrap();
     assert_eq!(
         [0, 1].map(|node| movement.legs[node][0].position_at(1.0)),
-        [[510.0, 40.0, 30.0], [700.0, 50.0, 25.0]]
+        [[510.0, 30.0, 30.0], [700.0, 50.0, 25.0]]
     );
 }
 
@@ -158,7 +158,7 @@ fn a_bad_table_is_refused_with_its_line() {
         ("#DIV/0!,2\n3,4\n5,6\n", "m, line 1: '#DIV/0!' is a spreadsheet's error"),
         ("about 1 2\n3 4\n5 6\n", "m, line 1: the row has 3 cells"),
         ("id;x;y\n0;1.000,5;2\n1;3;4\n", "not '1.000,5'"),
-        ("id,x_km,y_km\n0,1,2\n1,3,4\n", "no x and y in metres"),
+        ("t,id,x_km,y_km\n0,0,1,2\n0,1,3,4\n", "no x and y in metres"),
         (&format!("id,x,y\n{crowd}"), "the limit is 10000 nodes"),
     ] {
         with(table).assert_refused(RUN, message);

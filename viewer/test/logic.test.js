@@ -141,7 +141,7 @@ test("a story names a building in the way, unless the hop passes over it", () =>
     assert.equal(town.runs[0].buildings.length, 1);
     return JSON.stringify(tellChoice(town, fromAddress(town, "#flow=0&seq=2")));
   };
-  const corners = "corners=210,40,220,40,220,50,210,50";
+  const corners = "corners=210,40;220,40;220,50;210,50";
   assert.match(story(corners), /node 3 \([^)]*behind a building/);
   assert.doesNotMatch(story(`${corners} height=10`), /behind a building/);
 });
