@@ -47,6 +47,12 @@ class BuildingLossModel final : public PropagationLossModel
     double m_dbAMetre{0};
 };
 
+namespace detail
+{
+// A script may name the model only in a string, and the linker would then leave our library out.
+[[gnu::used]] static const auto KEEPS_THE_LIBRARY_LINKED = &BuildingLossModel::GetTypeId;
+} // namespace detail
+
 } // namespace ns3::routemend
 
 #endif
