@@ -1,5 +1,7 @@
 //! The page, as a browser builds it, and the figures and the CSV.
 
+use std::collections::HashMap;
+
 use crate::support::{Folder, real};
 
 fn browse(folder: &Folder, page: &str) -> String {
@@ -10,23 +12,16 @@ fn browse(folder: &Folder, page: &str) -> String {
     outcome.stdout
 }
 
-fn column(csv: &str, protocol: &str, name: &str) -> Vec<f64> {
-    let mut reader = csv::Reader::from_reader(csv.as_bytes());
-    let place = reader.headers().unwrap().iter().position(|title| title == name).unwrap();
-    reader
-        .records()
-        .flatten()
-        .filter(|row| &row[0] == protocol)
-        .map(|row| row[place].parse().unwrap())
-        .collect()
+fn column(rows: &[HashMap<String, String>], protocol: &str, name: &str) -> Vec<f64> {
+    rows.iter().filter(|row| row["protocol"] == protocol).map(|row| row[name].parse().unwrap()).collect()
 }
 
 #[test]
 fn the_page_has_the_means_and_paired_differences_of_the_csv() {
     let folder = Folder::new();
     folder.succeed("sweep prm --radio fast --set duration=40 -p dsr,aodv --seeds 1-3 --out o");
-    let (page, csv) = (browse(&folder, "o/report.html"), folder.read("o/results.csv"));
-    let [first, second] = ["dsr", "aodv"].map(|protocol| column(&csv, protocol, "discovery_packets"));
+    let (page, rows) = (browse(&folder, "o/report.html"), folder.table("o/results.csv"));
+    let [first, second] = ["dsr", "aodv"].map(|protocol| column(&rows, protocol, "discovery_packets"));
     let differences: Vec<f64> = second.iter().zip(&first).map(|(a, b)| a - b).collect();
     for (sign, values) in [("", first), ("+", differences)] {
         let mean = values.iter().sum::<f64>() / 3.0;

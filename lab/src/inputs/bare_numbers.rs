@@ -26,7 +26,7 @@ struct Sample(Vec<Row>);
 impl Sample {
     /// None if the column has text.
     fn numbers(&self, place: usize) -> Option<Vec<f64>> {
-        self.0.iter().map(|row| row.cell(place).replace(',', ".").parse().ok()).collect()
+        self.0.iter().map(|row| table::decimal(row.cell(place))).collect()
     }
 
     fn has_repeats(&self, places: &[usize]) -> bool {
@@ -110,6 +110,6 @@ pub fn judge(text: &str, layout: Layout) -> Result<Form, Fault> {
 
 /// Whether the first row holds bounds, with each least value before its greatest.
 fn is_one(Sample(rows): &Sample) -> bool {
-    let bounds: Vec<f64> = rows[0].cells().filter_map(|cell| cell.replace(',', ".").parse().ok()).collect();
+    let bounds: Vec<f64> = rows[0].cells().filter_map(table::decimal).collect();
     bounds.len() >= 6 && bounds.chunks_exact(2).all(|pair| pair[0] <= pair[1])
 }

@@ -57,7 +57,7 @@ impl Ids {
     /// Whole numbers are put in their order. There is a note if a node's number then differs from its id.
     fn order(&self) -> (Vec<usize>, Option<String>) {
         let mut order: Vec<usize> = (0..self.names.len()).collect();
-        let whole = |name: &String| name.replace(',', ".").parse().ok().filter(|id: &f64| id.fract() == 0.0);
+        let whole = |name: &String| table::decimal(name).filter(|id| id.fract() == 0.0);
         let Some(ids) = self.names.iter().map(whole).collect::<Option<Vec<f64>>>() else {
             return (order, None);
         };
@@ -167,7 +167,7 @@ impl Table<'_> {
             }
             let is_left_out = is_sumo && kind == Kind::Person && reading.persons != Some(true);
             sighting.who = Some((kind, if is_left_out { usize::MAX } else { ids.number(&name)? }));
-            sighting.speed = cell(speed).and_then(|cell| cell.replace(',', ".").parse().ok());
+            sighting.speed = cell(speed).and_then(table::decimal);
             Ok(sighting)
         };
         self.body().enumerate().map(|(index, row)| read(&row, index).map_err(Fault::at(row.line))).collect()

@@ -117,8 +117,13 @@ pub fn check_for_errors(text: &str) -> Result<(), Fault> {
     Ok(())
 }
 
+/// With a point or a comma as its decimal mark. To read a value, use `Marks`, which refuses what is ambiguous.
+pub fn decimal(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").parse().ok()
+}
+
 pub fn is_number(cell: &str) -> bool {
-    cell.replace(',', ".").parse::<f64>().is_ok()
+    decimal(cell).is_some()
 }
 
 fn may_group_thousands(cell: &str, mark: char) -> bool {

@@ -175,8 +175,7 @@ impl<'a> Files<'a> {
             ));
         }
         let has_blocks = scenario.radio.has_blocks();
-        let blocks = scenario.city().filter(|_| has_blocks).map(|city| city.blocks());
-        let mut buildings = Buildings::new(blocks.unwrap_or_default());
+        let mut buildings = Buildings::new(scenario.blocks().unwrap_or_default());
         if let Some(path) = scenario.radio.buildings.as_ref().filter(|_| !has_blocks) {
             let digest = &mut scenario.radio.buildings_digest;
             let facts = self.look_up(Role::Buildings, path, &Reading::default(), digest)?;

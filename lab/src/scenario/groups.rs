@@ -56,8 +56,13 @@ impl Crowd<'_> {
         self.group.map(Group::prefix).unwrap_or_default()
     }
 
+    /// Along each axis, the largest radius of a cluster. Its leader keeps that far from the edges, and needs room to move.
+    pub fn widest_cluster(&self) -> [f64; 3] {
+        self.area.0.map(|side| side / 4.0)
+    }
+
     /// A building in each block of its streets, up to their edges.
-    pub fn blocks(&self) -> Vec<Building> {
+    fn blocks(&self) -> Vec<Building> {
         let Streets { blocks, pitch, width } = self.mobility.streets(self.area);
         let sides = |axis: usize, block: u32| {
             let street = self.corner[axis] + f64::from(block) * pitch[axis];
@@ -97,6 +102,11 @@ impl Scenario {
         let groups =
             self.groups.iter_mut().map(|group| (group.prefix(), &mut group.nodes, &mut group.mobility));
         [(String::new(), &mut self.nodes, &mut self.mobility)].into_iter().chain(groups).collect()
+    }
+
+    /// The buildings of `radio.buildings = "blocks"`. None without that.
+    pub fn blocks(&self) -> Option<Vec<Building>> {
+        self.city().filter(|_| self.radio.has_blocks()).map(|city| city.blocks())
     }
 
     pub fn uses_model(&self, model: MobilityModel) -> bool {

@@ -146,9 +146,9 @@ impl Scenario {
     }
 }
 
-/// A cluster's leader keeps that far from the edges, and needs room to move.
 fn check_radius(crowd: &Crowd) -> Result<(), String> {
-    let (most, prefix) = (crowd.area.0[0].max(crowd.area.0[1]) / 4.0, crowd.prefix());
+    let [x, y, _] = crowd.widest_cluster();
+    let (most, prefix) = (x.max(y), crowd.prefix());
     match (crowd.mobility.model_in_use(), crowd.mobility.radius) {
         (Some(MobilityModel::Rpgm), Some(radius)) if radius > most && !crowd.nodes.is_empty() => {
             Err(format!(

@@ -36,8 +36,7 @@ pub fn plan(job: &Job) -> Result<Run, Error> {
     let absences = switches(content.stays.iter().flat_map(|stays| Stay::switches(stays)), Cause::Absence);
     let crowds = scenario.crowds().into_iter().zip(content.paths).enumerate();
     let crowds = crowds.map(|(index, (own, paths))| crowd(job, (index, &own), paths, content.projection));
-    let city = scenario.city().filter(|_| scenario.radio.has_blocks());
-    let buildings = Buildings::new(city.map_or(content.buildings, |city| city.blocks()));
+    let buildings = Buildings::new(scenario.blocks().unwrap_or(content.buildings));
     let energy = scenario.energy.clone().unwrap_or_default();
     let prefix = |folder: &Option<PathBuf>| {
         folder.iter().map(|folder| folder.join("node").display().to_string()).collect()

@@ -72,18 +72,20 @@ impl Ray {
     }
 }
 
-/// What is within so many metres of a ray, on the map.
-struct Corridor(Ray, f64);
+/// What is within `margin` metres of a ray, on the map.
+struct Corridor {
+    ray: Ray,
+    margin: f64,
+}
 
 impl SelectionFunction<Entry> for Corridor {
     /// Whether it meets the box: they overlap along both axes, and across the line.
     fn should_unpack_parent(&self, bounds: &AABB<[f64; 2]>) -> bool {
-        let (low, high, Self(Ray { from, way: [dx, dy, _], .. }, margin)) =
-            (bounds.lower(), bounds.upper(), self);
+        let (low, high, Ray { from, way: way @ [dx, dy, _], .. }) =
+            (bounds.lower(), bounds.upper(), self.ray);
         // All twice as long as they are.
-        let [width, depth] = [0, 1].map(|axis| high[axis] - low[axis] + 2.0 * margin);
-        let [x, y] = [0, 1].map(|axis| low[axis] + high[axis] - 2.0 * from[axis]);
-        let [x, y] = [x - dx, y - dy];
+        let [width, depth] = [0, 1].map(|axis| high[axis] - low[axis] + 2.0 * self.margin);
+        let [x, y] = [0, 1].map(|axis| low[axis] + high[axis] - 2.0 * from[axis] - way[axis]);
         (x.abs() <= width + dx.abs())
             & (y.abs() <= depth + dy.abs())
             & ((x * dy - y * dx).abs() <= width * dy.abs() + depth * dx.abs())
@@ -198,6 +200,6 @@ impl Buildings {
 
     /// The numbers of at least those within `margin` of the ray.
     pub(super) fn near(&self, ray: Ray, margin: f64) -> impl Iterator<Item = u32> {
-        self.0.1.locate_with_selection_function(Corridor(ray, margin)).map(|entry| entry.data)
+        self.0.1.locate_with_selection_function(Corridor { ray, margin }).map(|entry| entry.data)
     }
 }

@@ -25,8 +25,7 @@ fn plus(one: Vector, scale: f64, other: Vector) -> Vector {
 
 pub fn paths(crowd: &Crowd, end: f64, random: &mut Random) -> Result<Vec<Vec<Leg>>, String> {
     let (mobility, area) = (crowd.mobility, crowd.area.0);
-    // The leader keeps this far from the edges, so that its cluster stays inside.
-    let reach = area.map(|side| mobility.radius.unwrap_or(RADIUS_METRES).min(side / 4.0));
+    let reach = crowd.widest_cluster().map(|most| mobility.radius.unwrap_or(RADIUS_METRES).min(most));
     let turns_a_second = 1.0 / WANDER_SECONDS + 8.0 * mobility.max_speed / length(area);
     check_turns(crowd.nodes.len() as f64 * end * turns_a_second)?;
     let (size, mut paths) = (mobility.cluster_size.unwrap_or(CLUSTER_NODES) as usize, Vec::<Vec<Leg>>::new());
