@@ -125,11 +125,9 @@ fn what_a_link_remembers_never_changes_its_loss() {
             };
             let (loss, most) =
                 (buildings.loss_db(places[one], places[other], attenuation), 60.0 * random.f64());
-            let gain = lines.gain(
-                (one as u32, places[one]),
-                (other as u32, places[other]),
-                10f64.powf(-most / 10.0),
-            );
+            let [one, other] = [one, other].map(|station| (station as u32, places[station]));
+            assert!(-10.0 * lines.most_gain(one, other).log10() <= loss + 1e-6, "{loss}");
+            let gain = lines.gain(one, other, 10f64.powf(-most / 10.0));
             match gain {
                 Some(gain) => {
                     assert!(loss <= most && (10.0 * gain.log10() + loss).abs() < 1e-6, "{gain} {loss}")

@@ -185,10 +185,15 @@ impl LinkBudget {
         self.shadowing.as_ref().map_or(0.0, |shadowing| shadowing.gain_db(*one, *other))
     }
 
-    /// No link is longer, between nodes up to this height.
-    pub fn reach(&self, height: f64) -> f64 {
+    /// No link is longer, between nodes up to this height, through walls that let this share of the power pass.
+    pub fn reach(&self, height: f64, share: f64) -> f64 {
         let gain = |metres| (self.path_gain)([0.0, 0.0, height], [metres, 0.0, height]);
-        bisect(0.0, FARTHEST_METRES, |metres| gain(metres) < self.least_path_gain)
+        bisect(0.0, FARTHEST_METRES, |metres| gain(metres) + 10.0 * share.log10() < self.least_path_gain)
+    }
+
+    /// The most that the buildings between two nodes let pass, as far as it is known without a search.
+    pub fn most_share(&self, one: (u32, Place), other: (u32, Place)) -> f64 {
+        self.buildings.as_ref().map_or(1.0, |lines| lines.borrow().most_gain(one, other))
     }
 
     /// What no link beats.
@@ -221,6 +226,8 @@ impl LinkBudget {
 
 #[cfg(test)]
 pub mod tests {
+    use routemend_core::radio::Buildings;
+
     use super::*;
 
     pub fn radio() -> RadioPlan {
@@ -240,6 +247,10 @@ pub mod tests {
         let gain =
             |a: Place, b: Place| -10.0 * (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().log10();
         LinkBudget::new(radio, 1, hardware, Box::new(gain))
+    }
+
+    pub fn among(buildings: Buildings, attenuation: Attenuation, budget: LinkBudget) -> LinkBudget {
+        LinkBudget { buildings: Some(SightLines::new(buildings, attenuation).into()), ..budget }
     }
 
     fn airtime(budget: &LinkBudget, receiver: u32, metres: f64) -> Option<Nanos> {

@@ -28,6 +28,8 @@ pub struct PathFinder {
     nearby: Vec<(u64, Vec<u32>)>,
     /// The height of the highest node so far, and the reach at that height.
     reach: (f64, f64),
+    /// The shorter reaches at that height, each after the share of the power that walls let pass.
+    reaches_through_walls: Vec<(f64, f64)>,
     searches: Vec<Search>,
     is_absent: Vec<bool>,
     is_selfish: Vec<bool>,
@@ -35,6 +37,15 @@ pub struct PathFinder {
 
 fn is_within(range: f64, [x, y, _]: [f64; 3], there: [f64; 3]) -> bool {
     (x - there[0]).powi(2) + (y - there[1]).powi(2) <= range * range
+}
+
+/// There is a share for each number of buildings in the way, so few are ever kept.
+fn reach_through(known: &mut Vec<(f64, f64)>, budget: &LinkBudget, height: f64, share: f64) -> f64 {
+    known.iter().find(|entry| entry.0 == share).map(|entry| entry.1).unwrap_or_else(|| {
+        let reach = budget.reach(height, share);
+        known.push((share, reach));
+        reach
+    })
 }
 
 impl PathFinder {
@@ -47,6 +58,7 @@ impl PathFinder {
             space,
             nearby: vec![(0, Vec::new()); nodes as usize],
             reach: (-1.0, 0.0),
+            reaches_through_walls: Vec::new(),
             searches: Vec::new(),
             is_absent: vec![false; nodes as usize],
             is_selfish,
@@ -89,11 +101,17 @@ impl PathFinder {
                     continue;
                 }
                 let there = self.space.position(other, now);
-                let link = is_within(self.reach.1, here, there)
-                    .then(|| budget.airtime((other, there), (node, here)));
-                if let Some(total) =
-                    link.flatten().map(|link| airtime + link).filter(|&total| total < route.0)
-                {
+                if !is_within(self.reach.1, here, there) {
+                    continue;
+                }
+                let share = budget.most_share((other, there), (node, here));
+                let mut reach =
+                    || reach_through(&mut self.reaches_through_walls, budget, self.reach.0, share);
+                if share < 1.0 && !is_within(reach(), here, there) {
+                    continue;
+                }
+                let link = budget.airtime((other, there), (node, here));
+                if let Some(total) = link.map(|link| airtime + link).filter(|&total| total < route.0) {
                     *route = (total, node);
                     search.found += 1;
                     search.frontier.push(Reverse((total, search.found, other)));
@@ -116,7 +134,8 @@ impl PathFinder {
     fn list_nearby(&mut self, budget: &LinkBudget, now: Nanos, node: u32, here: [f64; 3]) {
         let epoch = self.space.epoch(now);
         if self.space.tallest() > self.reach.0 {
-            self.reach = (self.space.tallest(), budget.reach(self.space.tallest()));
+            self.reach = (self.space.tallest(), budget.reach(self.space.tallest(), 1.0));
+            self.reaches_through_walls.clear();
             self.nearby.iter_mut().for_each(|(listed_in, _)| *listed_in = 0);
         }
         let (listed_in, nearby) = &mut self.nearby[node as usize];
@@ -131,8 +150,10 @@ impl PathFinder {
 
 #[cfg(test)]
 mod tests {
+    use routemend_core::radio::{Attenuation, Building, Buildings};
+
     use super::super::bridge::ffi::RadioPlan;
-    use super::super::budget::tests::{budget, radio};
+    use super::super::budget::tests::{among, budget, radio};
     use super::*;
 
     fn on_a_line(places: &[(f64, f64)], selfish: &[u32]) -> PathFinder {
@@ -163,5 +184,18 @@ mod tests {
         finder.set_present(1, false);
         assert_eq!(finder.next_hop(&budget, 0, 0, 2), Some(2));
         assert_eq!(on_a_line(&places, &[1]).next_hop(&budget, 0, 0, 2), Some(2));
+    }
+
+    #[test]
+    fn a_link_that_walls_have_cut_returns_as_soon_as_it_is_short_enough() {
+        let corners = vec![[40.0, -90.0], [50.0, -90.0], [50.0, 90.0], [40.0, 90.0]];
+        let hall = Buildings::new(vec![Building { corners, height: None }]);
+        let budget =
+            among(hall, Attenuation { wall_db: 3.0, db_a_metre: 0.0 }, budget(&radio(), &[(-80.0, 900)]));
+        let mut finder = on_a_line(&[(0.0, 0.0), (200.0, -1.0)], &[]);
+        let first =
+            (0..200).find(|seconds| finder.next_hop(&budget, seconds * 1_000_000_000, 1, 0).is_some());
+        // 6 dB leave 125.3 m of the 250.
+        assert_eq!(first, Some(75));
     }
 }

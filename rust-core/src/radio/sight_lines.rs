@@ -27,6 +27,7 @@ struct Survey {
 }
 
 impl Survey {
+    #[inline]
     fn holds_at(&self, ends: &[Place; 2]) -> bool {
         let moved = |end: usize| {
             let [x, y, z] = [0, 1, 2].map(|axis| ends[end][axis] - self.ends[end][axis]);
@@ -38,6 +39,14 @@ impl Survey {
 
 /// Buildings, each as its leeway and its number.
 type Found = SmallVec<[(f64, u32); 16]>;
+
+/// Where a link's survey is kept, and its ends in the order that the survey has them.
+#[inline]
+fn link_between(one: (u32, Place), other: (u32, Place)) -> (usize, [Place; 2]) {
+    let (low, high) = if one.0 < other.0 { (&one, &other) } else { (&other, &one) };
+    let link = (high.0 as usize * (high.0 as usize + 1) / 2 + low.0 as usize) % REMEMBERED_LINKS;
+    (link, [low.1, high.1])
+}
 
 pub struct SightLines {
     buildings: Buildings,
@@ -57,14 +66,19 @@ impl SightLines {
     /// The share of the power that passes between two stations, or None if that is less than `least_gain`.
     #[inline]
     pub fn gain(&mut self, one: (u32, Place), other: (u32, Place), least_gain: f64) -> Option<f64> {
-        let (low, high) = if one.0 < other.0 { (&one, &other) } else { (&other, &one) };
-        let link = (high.0 as usize * (high.0 as usize + 1) / 2 + low.0 as usize) % REMEMBERED_LINKS;
-        let ends = [low.1, high.1];
+        let (link, ends) = link_between(one, other);
         match self.surveys.get(link).filter(|survey| survey.holds_at(&ends)) {
             Some(survey) if survey.most_gain < least_gain => None,
             Some(Survey { most_gain: 1.0, .. }) => self.gain_of_open(link, ends, least_gain),
             _ => self.survey(link, ends, least_gain).then(|| self.gain_of_open(link, ends, least_gain))?,
         }
+    }
+
+    /// No greater share passes between two stations. It costs little, since it asks only what is remembered.
+    #[inline]
+    pub fn most_gain(&self, one: (u32, Place), other: (u32, Place)) -> f64 {
+        let (link, ends) = link_between(one, other);
+        self.surveys.get(link).filter(|survey| survey.holds_at(&ends)).map_or(1.0, |survey| survey.most_gain)
     }
 
     #[inline(never)]
