@@ -5,6 +5,7 @@ mod cities;
 mod links;
 mod measure;
 mod mend;
+mod mix;
 mod networks;
 mod ns2;
 mod papers;
@@ -45,6 +46,8 @@ const SECTIONS: &[(&str, fn())] = &[
     ("ira-olsr", papers::print_olsr),
     ("bases-prm", papers::print_bases),
     ("bases-long", papers::print_long_routes),
+    ("mix", mix::print),
+    ("mend-radios", mix::print_radios),
     ("mend-oracle", mend::print_oracle),
     ("mend-load", mend::print_load),
     ("mend-papers", mend::print_papers),

@@ -46,31 +46,33 @@ pub fn routemend(arguments: &str) -> Usage {
     execute(Command::new(program()).args(arguments.split_whitespace()))
 }
 
-/// One result for each seed, with its usage and some derived figures added.
+/// One result, with its usage and some derived figures added. `arguments` follow `routemend run`, and name one protocol.
+pub fn run(arguments: &str, seed: u32) -> Value {
+    let line = format!("run {arguments} --seed {seed} --json");
+    let usage = routemend(&line);
+    let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
+    for share in ["delivery", "on_time", "worst_flow"] {
+        result[format!("{share}_percent")] =
+            result[format!("{share}_ratio")].as_f64().map(|ratio| 100.0 * ratio).into();
+    }
+    result["hop_count"] = result["delivered"]
+        .as_f64()
+        .zip(result["hops_mean"].as_f64())
+        .map(|(packets, hops)| packets * hops)
+        .into();
+    result["requests"] = result["control"]["rreq"].as_u64().unwrap_or(0).into();
+    result["goodput_mbps"] = result["goodput_bps"].as_f64().map(|bits| bits / 1e6).into();
+    result["cpu_seconds"] = usage.cpu_seconds.into();
+    result["peak_megabytes"] = usage.peak_megabytes.into();
+    result
+}
+
+/// Results of one protocol.
 pub struct Runs(pub Vec<Value>);
 
 impl Runs {
-    /// `arguments` follow `routemend run`, and name one protocol.
     pub fn of(arguments: &str, seeds: RangeInclusive<u32>) -> Self {
-        Self(on_all_cores(&seeds.collect::<Vec<_>>(), |seed| {
-            let line = format!("run {arguments} --seed {seed} --json");
-            let usage = routemend(&line);
-            let mut result: Value = serde_json::from_str(&usage.stdout).expect("one result");
-            for share in ["delivery", "on_time", "worst_flow"] {
-                result[format!("{share}_percent")] =
-                    result[format!("{share}_ratio")].as_f64().map(|ratio| 100.0 * ratio).into();
-            }
-            result["hop_count"] = result["delivered"]
-                .as_f64()
-                .zip(result["hops_mean"].as_f64())
-                .map(|(packets, hops)| packets * hops)
-                .into();
-            result["requests"] = result["control"]["rreq"].as_u64().unwrap_or(0).into();
-            result["goodput_mbps"] = result["goodput_bps"].as_f64().map(|bits| bits / 1e6).into();
-            result["cpu_seconds"] = usage.cpu_seconds.into();
-            result["peak_megabytes"] = usage.peak_megabytes.into();
-            result
-        }))
+        Self(on_all_cores(&seeds.collect::<Vec<_>>(), |&seed| run(arguments, seed)))
     }
 
     pub fn values(&self, key: &str) -> Vec<f64> {
