@@ -1,5 +1,6 @@
 //! Measures the figures in docs/, and prints them as Markdown tables. Run it with `scripts/bench`.
 
+mod ablation;
 mod aodv;
 mod cities;
 mod links;
@@ -53,7 +54,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("mend-papers", mend::print_papers),
     ("mend-aodv", mend::print_aodv),
     ("mend-scale", mend::print_scale),
-    ("mend-ablation", mend::print_ablation),
+    ("mend-ablation", ablation::print),
     ("studies-load", studies::print_load),
     ("studies-cores", studies::print_cores),
     ("studies-quick", studies::print_quick),

@@ -1,4 +1,4 @@
-//! mend against the oracle and AODV, and without each of its mechanisms.
+//! mend against the oracle and AODV.
 
 use crate::measure::{Runs, print_heading, print_row};
 use crate::w;
@@ -38,7 +38,8 @@ pub fn print_load() {
     for case in ["overload", "overload-minstrel", "tcp", "mesh"] {
         let limit = (case == "tcp").then_some(("`oracle`", "-p oracle"));
         for (title, protocol) in protocols.into_iter().chain(limit) {
-            let runs = run(case, protocol);
+            let seeds = if case.starts_with("overload") { 10 } else { 5 };
+            let runs = Runs::of(&format!("{} {protocol}", w::arguments(case)), 1..=seeds);
             let figures = [
                 ("on_time_percent", 1),
                 ("delivery_percent", 1),
@@ -115,35 +116,5 @@ pub fn print_scale() {
             format!("{:.0}", runs.mean("cpu_seconds")),
             format!("{:.0}", runs.mean("peak_megabytes")),
         ]);
-    }
-}
-
-pub fn print_ablation() {
-    let cases = ["shadow", "highway", "overload", "lrcn --set duration=60 --set radio.fading=1"];
-    print_heading("setting | shadow | highway | overload | `lrcn`, 60 s, fading");
-    let settings = [
-        "",
-        "fading=false",
-        "offers=false",
-        "own_queue=false",
-        "pacing=0",
-        "horizon=0",
-        "acknowledgements=false",
-        "drop_copies=false",
-        "load_price=0",
-        "enough_copies=0",
-        "stamp_interval=0",
-    ];
-    for setting in settings {
-        let (title, option) = match setting {
-            "" => ("defaults".to_owned(), String::new()),
-            _ => (format!("`{setting}`"), format!("--set mend.{setting}")),
-        };
-        let cell = |case| {
-            let runs = run(case, &format!("--radio fast -p mend {option}"));
-            let bytes = runs.mean("control_bytes") / runs.mean("delivered");
-            format!("{:.1} / {:.1} / {bytes:.0}", runs.mean("on_time_percent"), runs.mean("airtime_s"))
-        };
-        print_row(&[&[title][..], &cases.map(cell)].concat());
     }
 }

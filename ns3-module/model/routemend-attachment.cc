@@ -33,12 +33,15 @@ SetArpEntry(const Ptr<Ipv4Interface>& interface, Ipv4Address neighbour, const Ad
     }
 }
 
-Attachment::Attachment(Host& host, uint32_t index, const Ptr<Ipv4Interface>& interface)
+Attachment::Attachment(Host& host,
+                       uint32_t index,
+                       const Ptr<Ipv4Interface>& interface,
+                       bool takesFeedback)
     : m_host(host),
       m_router(host.GetRouter()),
       m_interface(interface),
       m_frame{index, 0, NAN},
-      m_monitor(LinkMonitor::Attach(interface->GetDevice(), *this)),
+      m_monitor(takesFeedback ? LinkMonitor::Attach(interface->GetDevice(), *this) : nullptr),
       // Ipv4AddressHelper installs them after it has set the interface up.
       m_watch(Simulator::ScheduleNow(&Attachment::WatchQueueDiscs, this))
 {

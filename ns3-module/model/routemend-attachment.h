@@ -20,7 +20,7 @@ void SetArpEntry(const Ptr<Ipv4Interface>& interface, Ipv4Address neighbour, con
 class Attachment : public LinkMonitor::Listener
 {
   public:
-    Attachment(Host& host, uint32_t index, const Ptr<Ipv4Interface>& interface);
+    Attachment(Host& host, uint32_t index, const Ptr<Ipv4Interface>& interface, bool takesFeedback);
     ~Attachment() override;
 
     /// Null if the device gives no feedback.

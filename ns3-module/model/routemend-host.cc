@@ -137,7 +137,8 @@ Host::Attach(uint32_t index)
         ApplyWorkarounds(interface->GetDevice());
     }
     m_attachments.resize(std::max<size_t>(m_attachments.size(), index + 1));
-    m_attachments[index] = std::make_unique<Attachment>(*this, index, interface);
+    m_attachments[index] =
+        std::make_unique<Attachment>(*this, index, interface, m_owner.m_takesFeedback);
     if (LinkMonitor* monitor = m_attachments[index]->GetMonitor())
     {
         monitor->Serve(m_needs);

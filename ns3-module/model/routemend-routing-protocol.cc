@@ -68,6 +68,12 @@ RoutingProtocol::GetTypeId()
                           BooleanValue(true),
                           MakeBooleanAccessor(&RoutingProtocol::m_appliesWorkarounds),
                           MakeBooleanChecker())
+            .AddAttribute("DeviceFeedback",
+                          "Whether the router learns what its devices know: signal power, failed "
+                          "unicasts, overheard frames and queues.",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&RoutingProtocol::m_takesFeedback),
+                          MakeBooleanChecker())
             .AddTraceSource("Action",
                             "For EnableTrace: the core has asked for an action. Scripts use Event.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_actionTrace),

@@ -126,6 +126,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     std::string m_spec;
     std::string m_recordFile;
     bool m_appliesWorkarounds{true};
+    bool m_takesFeedback{true};
     std::map<std::string, double> m_parameters;
     Ptr<UniformRandomVariable> m_seed;
     Ptr<Ipv4> m_ipv4;

@@ -28,7 +28,7 @@ pub fn networks(numbers: RangeInclusive<u32>) -> Vec<Network> {
 }
 
 /// One result for each network.
-pub fn run_on(networks: &[Network], options: &str) -> Runs {
+fn run_on(networks: &[Network], options: &str) -> Runs {
     Runs(on_all_cores(networks, |network| run(&format!("{} {options}", network.arguments), network.number)))
 }
 

@@ -114,7 +114,10 @@ pub fn settle(scenario: &mut Scenario, files: &Files) -> Result<(), String> {
             ));
         } else if is_fast_queue && !is_built_in {
             return Err(format!("{name} needs radio.model \"fast\", on the papers' radio"));
-        } else if own_name.starts_with("routemend::") && !is_fast_queue {
+        } else if own_name.starts_with("routemend::")
+            && !is_fast_queue
+            && own_name != "routemend::RoutingProtocol::DeviceFeedback"
+        {
             return Err(format!("{name} is routemend's own: set it by its key in [parameters] or [radio]"));
         }
         scenario.ns3.insert(name, entry.1);

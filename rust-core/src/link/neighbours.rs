@@ -157,6 +157,14 @@ impl Neighbours {
         self.rates(interface).first().unwrap_or(&Rate::UNKNOWN).seconds(bytes)
     }
 
+    /// Likewise at its quickest.
+    pub(crate) fn fastest_try(&self, interface: u32, bytes: u32) -> f32 {
+        self.rates(interface)
+            .iter()
+            .map(|rate| rate.seconds(bytes))
+            .fold(self.slowest_try(interface, bytes), f32::min)
+    }
+
     /// Whether the neighbour's data can be overheard here, at whatever rate it goes.
     pub fn bears_every_rate(&self, neighbour: Neighbour, now: Time) -> bool {
         let [robust, .., fastest] = self.rates(neighbour.interface) else { return true };

@@ -39,8 +39,8 @@ pub struct Counters {
 pub struct Context {
     pub(super) now: Time,
     pub(super) interfaces: SmallVec<[Interface; 1]>,
-    /// Those on which data needs more power than a frame that is received.
-    pub(super) choosy_interfaces: SmallVec<[u32; 2]>,
+    /// The interfaces on which data needs more power than a frame that is received.
+    pub(super) raised_thresholds: SmallVec<[u32; 2]>,
     pub(super) outputs: VecDeque<Output>,
     pub(super) counters: Counters,
     pub(super) neighbours: Neighbours,
@@ -60,7 +60,7 @@ impl Context {
         Self {
             now: Time::ZERO,
             interfaces: SmallVec::new(),
-            choosy_interfaces: SmallVec::new(),
+            raised_thresholds: SmallVec::new(),
             outputs: VecDeque::new(),
             counters: Counters::default(),
             neighbours: Neighbours::default(),
@@ -71,6 +71,11 @@ impl Context {
             delayed: BTreeMap::new(),
             delayed_count: 0,
         }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn with_links(interface: Interface, neighbours: Neighbours, now: Time) -> Self {
+        Self { now, interfaces: [interface].into(), neighbours, ..Self::new(1, Outlet::default()) }
     }
 
     pub fn now(&self) -> Time {
@@ -263,13 +268,13 @@ impl Context {
             interface.threshold_dbm.as_mut().zip(least_dbm).filter(|(threshold, dbm)| *dbm > **threshold)
         {
             *threshold = dbm;
-            self.choosy_interfaces.retain(|known| *known != index);
-            self.choosy_interfaces.push(index);
+            self.raised_thresholds.retain(|known| *known != index);
+            self.raised_thresholds.push(index);
         }
     }
 
     pub(super) fn is_too_weak_for_data(&self, frame: Frame) -> bool {
-        self.choosy_interfaces.contains(&frame.interface)
+        self.raised_thresholds.contains(&frame.interface)
             && self.margin(frame).is_some_and(|margin| margin < 0.0)
     }
 

@@ -112,7 +112,7 @@ impl Router {
         let cx = &mut self.context;
         while !cx.outlet.is_empty() {
             if let Some(packet) = cx.outlet.pop_late(now) {
-                cx.drop_packet(packet, DropReason::Congestion);
+                self.protocol.on_missed_turn(cx, packet);
                 continue;
             }
             let Some((packet, to)) = cx.outlet.pop() else { break };
@@ -132,7 +132,7 @@ impl Router {
                     cx.report(Event::NoSignal(interface.index));
                 }
                 cx.interfaces.retain(|known| known.index != interface.index);
-                cx.choosy_interfaces.retain(|index| *index != interface.index);
+                cx.raised_thresholds.retain(|index| *index != interface.index);
                 cx.interfaces.push(interface);
                 cx.interfaces.sort_by_key(|interface| interface.index);
                 protocol.on_interface_up(cx);

@@ -83,6 +83,19 @@ impl Parameters {
     }
 }
 
+/// Two tables as one, for a group that has outgrown its released `Config`. `N` is the sum of their lengths.
+pub(crate) const fn joined<const N: usize>(first: &[Parameter], second: &[Parameter]) -> [Parameter; N] {
+    let mut rows =
+        [const { Parameter { key: "", kind: Kind::Flag, default: 0.0, min: 0.0, max: 0.0, help: "" } }; N];
+    let mut place = 0;
+    while place < N {
+        rows[place] =
+            Parameter { ..*(if place < first.len() { &first[place] } else { &second[place - first.len()] }) };
+        place += 1;
+    }
+    rows
+}
+
 /// A Rust type that a parameter can have.
 pub trait Value {
     const KIND: Kind;

@@ -80,6 +80,11 @@ pub trait Protocol {
         }
     }
 
+    /// A packet has waited too long for its device. Must lead, now or later, to one forward or drop of it.
+    fn on_missed_turn(&mut self, cx: &mut Context, packet: Packet) {
+        cx.drop_packet(packet, super::DropReason::Congestion);
+    }
+
     fn on_delivered(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
 
     /// Who sent a message over its last hop. The host cannot tell that of a [`super::BARE`] one.

@@ -160,23 +160,10 @@ fn data_waits_in_the_router_for_a_busy_device() {
     assert_eq!(network.count("a forward"), 0);
     network.report_backlog('a', 0);
     network.run(1.0);
-    let fates = packets.map(|index| (network.journeys[index].delivered, network.journeys[index].dropped));
-    assert_eq!(fates, [(true, None), (true, None), (false, Some(DropReason::Congestion))]);
-}
-
-#[test]
-fn a_source_slows_down_while_its_neighbours_queues_are_long() {
-    let sent = |pacing| {
-        let mut network = flowing("sabcd", &[("mend.pacing", pacing)]);
-        for _ in 0..100 {
-            network.send('s', 'd');
-            network.probe('s', 'd', 0.05);
-            network.report_backlog('a', 1);
-        }
-        network.count("s forward")
-    };
-    assert_eq!(sent(0.0), 200);
-    assert!(sent(0.9) < 120, "{}", sent(0.9));
+    assert_eq!(packets.map(|index| network.journeys[index].delivered), [true, true, false]);
+    network.report_backlog('a', 0);
+    network.run(0.1);
+    assert!(network.journeys[packets[2]].delivered);
 }
 
 #[test]
@@ -198,21 +185,6 @@ fn a_relay_that_acknowledges_but_does_not_forward_is_given_up() {
 }
 
 #[test]
-fn an_unreachable_destination_costs_few_floods_however_many_there_are() {
-    let floods = |destinations: &str| {
-        let mut network = Network::new("mend", "sa t u v w x y", &[]);
-        for _ in 0..100 {
-            destinations.chars().for_each(|destination| _ = network.send('s', destination));
-            network.run(1.0);
-        }
-        network.count("a control")
-    };
-    // Each destination's first few floods come quickly.
-    let [one, six] = ["t", "tuvwxy"].map(floods);
-    assert!((20..=30).contains(&one) && six <= 2 * one + 6 * 5, "{one} and {six}");
-}
-
-#[test]
 fn a_packet_that_keeps_coming_back_still_ends_after_its_time() {
     let mut network = flowing("sad", &[]);
     network.cut_one_way('s', 'a');
@@ -224,4 +196,13 @@ fn a_packet_that_keeps_coming_back_still_ends_after_its_time() {
         network.run(0.1);
     }
     assert_eq!(network.journeys[packet].dropped, Some(DropReason::BufferTimeout));
+}
+
+#[test]
+fn rare_packets_in_a_still_network_need_one_search() {
+    for (lasts, searches) in [(true, 1), (false, 5)] {
+        let mut network = Network::new("mend", "sabcd", &[("mend.lasting_routes", lasts.into())]);
+        assert!((0..5).all(|_| network.probe('s', 'd', 60.0).delivered));
+        assert_eq!(network.count("s discovery"), searches);
+    }
 }

@@ -1,130 +1,188 @@
 //! mend: labels ride on data, and nodes that overhear them offer better ways before a link breaks.
 //!
-//! docs/mend.md is its specification.
+//! docs/mend.md is its specification. Each mechanism is a part in a file of its own. `Mend` joins them: here for
+//! data, and in `control.rs` for messages.
 
+mod adverts;
+mod backlog;
 mod config;
-mod copies;
-mod forwarding;
-mod held;
-mod messages;
+mod congestion;
+mod control;
+mod duplicates;
+#[cfg(test)]
+mod fixtures;
+mod floods;
+mod metric;
 mod offers;
-mod pacing;
-mod passing;
-mod prices;
+mod pacer;
 mod route;
-mod search;
-mod watch;
+mod routes;
+mod searches;
+mod stability;
+mod switches;
 pub mod wire;
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
+use backlog::Held;
 pub use config::Config;
-use pacing::{Delay, Pacer};
-use prices::Prices;
 use route::{Choice, Route};
-use wire::SearchId;
+use switches::Config as Switches;
+use wire::{Cost, Mark, PRICE_SCALE, Stamp, Standing, Wait, with_power};
 
 use crate::Time;
 use crate::link::Limits;
-use crate::parts::{Recent, SeqNo, Table, Timers, earliest};
+use crate::parts::{codec, earliest};
 use crate::protocols::BaseEntry;
+use crate::router::parameters::joined;
 use crate::router::{
-    Arrival, Context, DropReason, Event, Frame, HeaderFormat, Malformed, Message, Needs, Neighbour,
-    NextHopInfo, Packet, Protocol, Received, RouteInfo,
+    Arrival, Context, DropReason, Event, Frame, HeaderFormat, Interface, Malformed, Message, Needs,
+    Neighbour, Packet, Protocol, Received, RouteInfo,
 };
+
+const TCP: u8 = 6;
+/// Old packets leave their route's airtime apart. Hops beyond so many do not contend with the first.
+const CONTENDING_HOPS: f32 = 4.0;
+/// A flow may wait for a busy device for `BURST`. If it stays behind, only a few of its packets wait longer than the other.
+const BURST: Duration = Duration::from_millis(200);
+const STANDING_WAIT: Duration = Duration::from_millis(30);
 
 pub const ENTRY: BaseEntry = BaseEntry {
     name: "mend",
     summary: "Routes that move before they break, by what neighbours overhear; the one to start with",
     schemes: &[],
-    parameters: Config::TABLE,
-    build: |_, parameters| Box::new(Mend::new(Config::new(parameters))),
+    parameters: &joined::<{ Config::TABLE.len() + Switches::TABLE.len() }>(Config::TABLE, Switches::TABLE),
+    build: |_, parameters| Box::new(Mend::new(Config::new(parameters), Switches::new(parameters))),
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Timer {
-    Search(Ipv4Addr),
-    Offer(Ipv4Addr),
-    Pace(Ipv4Addr),
-    Release(Ipv4Addr),
-    Pass(SearchId),
-    Forget(SearchId),
-}
 
 #[derive(Clone, Debug)]
 struct Mend {
     config: Config,
-    prices: Prices,
-    routes: Table<Ipv4Addr, Route>,
-    /// The newest number known for this node as a destination.
-    number: SeqNo,
-    timers: Timers<Timer>,
-
-    /// Packets with no next hop.
-    held: held::Held,
-    pacers: Table<Ipv4Addr, Pacer>,
-    /// The queueing delay of this node, and that of its neighbours.
-    own_wait: Delay,
-    crowding: Delay,
-
-    /// The offers that wait for their turn, by destination.
-    needs: Table<Ipv4Addr, offers::Need>,
-    offered: Recent<Ipv4Addr>,
-    /// By destination, interface and urgency.
-    hellos: Recent<(Ipv4Addr, u32, bool)>,
-
-    /// How far each of this node's searches has got.
-    attempts: Table<Ipv4Addr, search::Attempt>,
-    last_serial: u16,
-    /// The most hops that any flood has come, and when this node may next repeat one.
-    reach: u8,
-    next_flood: Time,
-    passing: Table<SearchId, passing::Passing>,
-    last_answers: Table<Neighbour, SearchId>,
+    switches: Switches,
+    routes: routes::Routes,
+    adverts: adverts::Adverts,
+    offers: offers::Offers,
+    searches: searches::Searches,
+    floods: floods::Floods,
+    backlog: backlog::Backlog,
+    congestion: congestion::Congestion,
+    pacer: pacer::Pacer,
+    duplicates: duplicates::Duplicates,
 }
 
 impl Mend {
-    fn new(config: Config) -> Self {
+    fn new(config: Config, switches: Switches) -> Self {
         Self {
-            prices: Prices::new(&config),
-            routes: Table::default(),
-            number: SeqNo::default(),
-            timers: Timers::default(),
-            held: held::Held::default(),
-            pacers: Table::default(),
-            own_wait: Delay::new(0.6),
-            crowding: Delay::new(0.3),
-            needs: Table::default(),
-            offered: Recent::default(),
-            hellos: Recent::default(),
-            attempts: Table::default(),
-            last_serial: 0,
-            reach: 0,
-            next_flood: Time::ZERO,
-            passing: Table::default(),
-            last_answers: Table::default(),
+            routes: routes::Routes::new(&config, &switches),
+            adverts: adverts::Adverts::new(config.stamp_interval),
+            offers: offers::Offers::new(switches.offer_order),
+            searches: searches::Searches::default(),
+            floods: floods::Floods::default(),
+            backlog: backlog::Backlog::new(&config),
+            congestion: congestion::Congestion::default(),
+            pacer: pacer::Pacer::default(),
+            duplicates: duplicates::Duplicates::new(config.drop_copies, 2 * config.max_queue_time),
             config,
+            switches,
         }
     }
 
-    fn route_to(&mut self, destination: Ipv4Addr, now: Time) -> &mut Route {
-        let packet_lifetime = 2 * self.config.max_queue_time;
-        self.routes.sweep(now, |_, route| route.shed(now, packet_lifetime));
-        self.routes.entry(destination)
+    /// Packets that wait for a route go first.
+    fn route(&mut self, cx: &mut Context, packet: Packet) {
+        self.end_search_if_found(cx, packet.destination);
+        let Some(choice) = self.routes.choose(cx, packet.destination) else {
+            return self.hold(cx, packet, false);
+        };
+        let Some(packet) = cx.queue_if_busy(packet, choice.neighbour) else { return };
+        // A relay cannot pass on a packet whose TTL ends there.
+        let is_watched = self.switches.watchdog && !choice.is_destination() && cx.facts(&packet).ttl > 2;
+        if is_watched && cx.has_feedback(choice.neighbour) && !self.entrust(cx, choice.neighbour) {
+            return self.route(cx, packet);
+        }
+        self.send(cx, packet, &choice);
     }
 
-    fn list_routes(&self, next_hops: impl Fn(Ipv4Addr, &Route) -> Vec<NextHopInfo>) -> Vec<RouteInfo> {
-        let labelled = self.routes.iter().filter(|(_, route)| route.label().is_some());
-        let mut routes: Vec<_> = labelled
-            .map(|(&destination, route)| RouteInfo {
-                table: "",
-                destination,
-                label: route.label(),
-                next_hops: next_hops(destination, route),
-            })
-            .collect();
-        routes.sort_by_key(|route| route.destination);
-        routes
+    fn send(&mut self, cx: &mut Context, mut packet: Packet, choice: &Choice) {
+        let (now, destination, next_hop) = (cx.now(), packet.destination, choice.neighbour);
+        let route = self.routes.entry(destination, now);
+        let is_new = route.next_hop != Some(next_hop);
+        route.follow(choice);
+        if is_new {
+            self.congestion.set_downstream_price(destination, 0.0, now);
+            cx.report(Event::Route { destination, next_hop, label: route.label });
+        }
+        let is_repeat = self.duplicates.leave(&packet, route.label);
+        // Behind a device without feedback nobody overhears, and hellos do a stamp's work.
+        if let Some(&Interface { address: sender, feedback: true, .. }) = cx.interface(next_hop.interface)
+            && let Some(label) = route.label.filter(|label| label.plus(1).is_finite())
+        {
+            route.keep(choice, now, self.config.route_timeout);
+            let wait = cx.queue_wait(next_hop.interface).as_secs_f32();
+            let price = self.congestion.sample(&packet, now);
+            if self.adverts.stamps(destination, label, wait + price, is_repeat, now) {
+                let (standing, wait) = (Standing { label, cost: Cost::new(choice.cost) }, Wait::new(wait));
+                let stamp = Stamp { sender, standing, wait, mark: Mark::new(is_repeat, PRICE_SCALE * price) };
+                packet.header = with_power(codec::encode(&stamp), cx.neighbours().power(next_hop.interface));
+            }
+        }
+        cx.forward(packet, next_hop);
+    }
+
+    /// For a packet that has no next hop, or that must give way to others.
+    fn hold(&mut self, cx: &mut Context, packet: Packet, is_deferred: bool) {
+        let (now, destination, is_source) = (cx.now(), packet.destination, cx.is_own(packet.source));
+        let arrived = self.duplicates.arrival(&packet).unwrap_or(now);
+        // TCP takes a drop as its signal, and sends the data again itself.
+        if is_deferred && (packet.protocol == TCP || !self.switches.deferral) {
+            return cx.drop_packet(packet, DropReason::Congestion);
+        } else if now >= arrived + self.config.max_queue_time {
+            return cx.drop_packet(packet, DropReason::BufferTimeout);
+        }
+        if let Some((surplus, reason)) = self.backlog.push(Held { packet, arrived, is_deferred }) {
+            cx.drop_packet(surplus, reason);
+        }
+        if !is_deferred {
+            self.start_search(cx, destination, is_source);
+        } else if self.backlog.timers.get(destination).is_none() {
+            self.backlog.timers.set(destination, now);
+        }
+    }
+
+    /// Sends the oldest held packet, unless fresh ones need the air.
+    fn release(&mut self, cx: &mut Context, destination: Ipv4Addr) {
+        let (now, choice) = (cx.now(), self.routes.choose(cx, destination));
+        while let Some(packet) = choice.and_then(|_| self.backlog.pop_standing(destination, now)) {
+            cx.drop_packet(packet, DropReason::Congestion);
+        }
+        let Some(&Held { ref packet, is_deferred, .. }) = self.backlog.oldest(destination) else { return };
+        let Some(Choice { neighbour, cost, .. }) = choice else {
+            return self.start_search(cx, destination, false);
+        };
+        let (links, bytes) = (cx.neighbours(), cx.facts(packet).bytes);
+        let airtime = (cost * links.fastest_try(neighbour.interface, bytes))
+            .min(CONTENDING_HOPS * links.slowest_try(neighbour.interface, bytes));
+        let spacing = (airtime + self.congestion.delay(None, now)).clamp(1e-4, 1.0);
+        self.backlog.timers.set(destination, now + Duration::from_secs_f32(spacing));
+        if cx.queue_wait(neighbour.interface).is_zero()
+            && (!is_deferred || self.congestion.has_room(destination, now))
+            && let Some(packet) = self.backlog.pop_oldest(destination)
+        {
+            self.route(cx, packet);
+        }
+    }
+
+    fn pace(&mut self, cx: &mut Context, packet: Packet) {
+        let (now, to, price) = (cx.now(), packet.destination, self.congestion.sample(&packet, cx.now()));
+        if (self.congestion.is_overloaded(to, now) || !self.switches.overload_test)
+            && let Some(&Route { next_hop: Some(next_hop), cost, .. }) = self.routes.get(to)
+            && let weight = cx.neighbours().weight(next_hop.interface, cx.facts(&packet).bytes)
+            && let gap = pacer::gap(self.config.pacing * price, cost)
+            && !self.pacer.admits(to, gap, weight, self.config.max_pacing_time, now)
+        {
+            return self.hold(cx, packet, true);
+        }
+        self.route(cx, packet);
     }
 }
 
@@ -143,29 +201,30 @@ impl Protocol for Mend {
 
     fn on_data(&mut self, cx: &mut Context, mut packet: Packet, arrival: Arrival) {
         let destination = packet.destination;
-        let stamp = match arrival {
-            Arrival::Received(frame) => self.read_stamp(cx, &packet, frame),
-            Arrival::Local | Arrival::Returned => Ok(None),
-        };
+        let frame = if let Arrival::Received(frame) = arrival { Some(frame) } else { None };
+        let stamp = frame.map_or(Ok(None), |frame| self.hear_data(cx, &packet, frame));
         let Ok(stamp) = stamp else { return cx.drop_packet(packet, DropReason::MalformedHeader) };
         packet.header.clear();
         let is_repeat = stamp.is_some_and(|(_, stamp)| stamp.mark.is_repeat());
-        if let Err(reason) = self.admit(cx.now(), &packet, arrival, is_repeat) {
-            return cx.drop_packet(packet, reason);
+        let label = self.routes.entry(destination, cx.now()).label;
+        if !self.duplicates.admit(&packet, arrival, is_repeat, label, cx.now()) {
+            return cx.drop_packet(packet, DropReason::Duplicate);
         }
         match arrival {
             _ if cx.is_own(destination) => cx.deliver(packet),
             Arrival::Local => self.pace(cx, packet),
-            Arrival::Returned => self.route_or_queue(cx, packet),
+            Arrival::Returned => self.route(cx, packet),
             Arrival::Received(frame) => {
                 self.route(cx, packet);
-                self.say_hello_if_due(cx, destination, frame);
+                self.say_hello_if_due(cx, destination, frame.interface);
             }
         }
     }
 
     fn queue_limits(&self) -> Option<Limits> {
-        self.config.own_queue.then(|| pacing::queue_limits(&self.config))
+        let mut limits = Limits::new(self.config.max_queue_len, Duration::from_secs(1));
+        (limits.burst, limits.standing_wait, limits.spared_packets) = (BURST, STANDING_WAIT, 4);
+        self.config.own_queue.then_some(limits)
     }
 
     /// The best next hop may have changed while it waited.
@@ -173,14 +232,15 @@ impl Protocol for Mend {
         self.route(cx, packet);
     }
 
+    fn on_missed_turn(&mut self, cx: &mut Context, packet: Packet) {
+        self.hold(cx, packet, true);
+    }
+
     fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
-        let visits = &mut self.route_to(packet.destination, cx.now()).visits;
-        if !visits.is_copy(packet, false, None) {
-            visits.begin(packet, cx.now(), false);
-        }
-        visits.leave(packet, None);
-        self.hear_data(cx, packet, frame);
-        self.say_hello_if_due(cx, packet.destination, frame);
+        self.duplicates.admit(packet, Arrival::Received(frame), false, None, cx.now());
+        self.duplicates.leave(packet, None);
+        self.hear_relay(cx, packet, frame);
+        self.say_hello_if_due(cx, packet.destination, frame.interface);
     }
 
     fn on_control(&mut self, cx: &mut Context, received: &Received) -> Result<(), Malformed> {
@@ -188,71 +248,52 @@ impl Protocol for Mend {
     }
 
     fn on_overheard(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
-        if let Ok(Some((from, stamp))) = self.read_stamp(cx, packet, frame) {
-            self.offer_if_cheaper(cx, packet.destination, from, &stamp);
+        if let Ok(Some((from, stamp))) = self.hear_data(cx, packet, frame) {
+            self.consider_offer(cx, packet.destination, from, stamp.standing);
         }
-        if let Some((from, route)) = frame.neighbour().zip(self.routes.get_mut(&packet.destination))
-            && route.next_hop.is_some()
-            && route.is_ahead(from)
-            && let Some(visit) = route.visits.find(packet)
-        {
-            visit.is_passed_on = true;
+        let route = self.routes.get(packet.destination);
+        if route.zip(frame.neighbour()).is_some_and(|(route, from)| route.is_ahead(from)) {
+            self.duplicates.hear_passed_on(packet);
         }
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
-        if self.prices.of(cx.neighbours(), neighbour, cx.now()).is_none() {
+        if self.routes.fail(cx, neighbour) {
             cx.report(Event::LinkBreak(neighbour));
             cx.take_back(neighbour);
         }
-        self.prices.watch.acquit(neighbour);
-        self.answer_again(cx, neighbour);
+        if let Some(id) = self.floods.take_failed(neighbour).filter(|_| self.switches.answer_again) {
+            self.answer(cx, id);
+        }
     }
 
-    /// Its links are gone with it, and so have no price.
+    /// Its links are gone with it, and so have no cost.
     fn on_interface_down(&mut self, _cx: &mut Context, _interface: u32) {}
 
     fn on_wake(&mut self, cx: &mut Context) {
-        self.held.drop_expired(cx);
-        while let Some(timer) = self.timers.pop_due(cx.now()) {
-            match timer {
-                Timer::Search(destination) => self.continue_search(cx, destination),
-                Timer::Offer(destination) => self.make_waiting_offer(cx, destination),
-                Timer::Pace(destination) => self.send_paced(cx, destination),
-                Timer::Release(destination) => self.release_next(cx, destination),
-                Timer::Pass(id) => self.pass_on(cx, id),
-                Timer::Forget(id) => _ = self.passing.remove(&id),
-            }
+        while let Some(packet) = self.backlog.pop_expired(cx.now()) {
+            cx.drop_packet(packet, DropReason::BufferTimeout);
+        }
+        self.send_due_messages(cx);
+        while let Some(destination) = self.backlog.timers.pop_due(cx.now()) {
+            self.release(cx, destination);
         }
     }
 
     fn deadline(&self) -> Option<Time> {
-        earliest([self.timers.deadline(), self.held.deadline()])
+        let (offers, searches) = (self.offers.timers.deadline(), self.searches.timers.deadline());
+        earliest([offers, searches, self.floods.timers.deadline(), self.backlog.deadline()])
     }
 
-    /// Without the links it knows only the next hop that it last used.
-    fn routes(&self, _now: Time) -> Vec<RouteInfo> {
-        self.list_routes(|_, route| {
-            let info =
-                |neighbour| NextHopInfo { neighbour, distance: route.cost.round() as u16, expires: None };
-            route.next_hop.map(info).into_iter().collect()
-        })
+    fn routes(&self, now: Time) -> Vec<RouteInfo> {
+        self.routes.list(None, now)
     }
 
     fn routes_over(&self, cx: &Context, now: Time) -> Vec<RouteInfo> {
-        let info = |choice: &Choice| NextHopInfo {
-            neighbour: choice.neighbour,
-            distance: choice.cost.round() as u16,
-            expires: Some(choice.expires),
-        };
-        self.list_routes(|destination, route| {
-            let mut choices: Vec<_> = route.choices(cx, destination, &self.prices, now).collect();
-            choices.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            choices.iter().map(info).collect()
-        })
+        self.routes.list(Some(cx), now)
     }
 
     fn describe(&self, message: &Message) -> Option<String> {
-        messages::describe(&message.bytes).ok()
+        wire::describe(&message.bytes).ok()
     }
 }

@@ -1,69 +1,59 @@
-//! What a node knows of one destination, and its choice of next hop.
+//! What a node knows of one destination: its own label, and what its neighbours have said.
 
-use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use super::copies::Visits;
-use super::prices::{DOOMED, Grade, Prices};
 use super::wire::{Cost, Standing};
 use crate::Time;
 use crate::parts::{Label, SeqNo};
-use crate::router::{Context, Neighbour};
+use crate::router::Neighbour;
 
-/// How long what a neighbour said is believed.
-pub const FRESH: Duration = Duration::from_millis(2500);
-/// How long a destination that was heard is a next hop. Only its link can have changed.
-const DESTINATION_FRESH: Duration = Duration::from_secs(5);
-/// What each second adds to the cost that a neighbour stated, in hops.
-const STALENESS: f32 = 0.2;
-/// The favour of the present next hop, in hops, so that routes do not flap.
-const LOYALTY: f32 = 0.2;
 /// The ranks left free between a node and its next hop, for detours.
 const RANK_STEP: u16 = 256;
-/// Two stamps may be lost.
-const TOLL_LIFETIME: Duration = Duration::from_millis(1500);
 const MAX_CANDIDATES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
-struct Candidate {
-    neighbour: Neighbour,
-    standing: Standing,
-    heard: Time,
-    expires: Time,
+pub struct Candidate {
+    pub neighbour: Neighbour,
+    pub standing: Standing,
+    pub expires: Time,
 }
 
+/// A neighbour that the loop rule allows.
 #[derive(Clone, Copy, Debug)]
 pub struct Choice {
     pub neighbour: Neighbour,
-    label: Label,
+    pub label: Label,
     /// Of the whole way, in hops.
     pub cost: f32,
+    pub favour: f32,
     pub expires: Time,
+    /// It has expired, and serves only because the network is still.
+    pub is_old: bool,
 }
 
 impl Choice {
     pub fn is_destination(&self) -> bool {
         self.label.distance == 0
     }
+
+    /// The cheapest is first, but an old one comes after all others.
+    pub fn order(&self, other: &Self) -> std::cmp::Ordering {
+        self.is_old.cmp(&other.is_old).then((self.cost - self.favour).total_cmp(&(other.cost - other.favour)))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Route {
     /// It never gets worse. A node has none until it first speaks of the destination.
-    label: Option<Label>,
-    candidates: SmallVec<[Candidate; 4]>,
+    pub label: Option<Label>,
+    pub candidates: SmallVec<[Candidate; 4]>,
     pub next_hop: Option<Neighbour>,
     /// Of the last packet's way, in hops.
     pub cost: f32,
-    /// What the next hop last stamped, in seconds, and when.
-    toll: (f32, Time),
-    /// The last stamp's time, standing, and toll plus delay.
-    pub stamped: Option<(Time, Standing, f32)>,
-    pub visits: Visits,
-    /// Poor links and suspect relays serve until then, since a search found no others.
-    pub lenient_until: Time,
+    /// Shunned relays and links that have just failed serve until then, since a flood found no others.
+    pub last_resort_until: Time,
 }
 
 /// The destination forwards nothing, so it may count as holding a newer number than any other node.
@@ -71,136 +61,42 @@ fn label_of_destination(said: Label, other: Option<Label>) -> Label {
     Label::new(other.map_or(said.number, |other| other.number.next().newest(said.number)), 0)
 }
 
-fn standing_of_destination(number: SeqNo) -> Standing {
+pub fn standing_of_destination(number: SeqNo) -> Standing {
     Standing { label: Label::new(number, 0), cost: Cost(0) }
 }
 
 impl Route {
-    pub fn label(&self) -> Option<Label> {
-        self.label
-    }
-
-    pub fn toll(&self, now: Time) -> f32 {
-        let (seconds, heard) = self.toll;
-        if now < heard + TOLL_LIFETIME { seconds } else { 0.0 }
-    }
-
-    pub fn set_toll(&mut self, seconds: f32, now: Time) {
-        self.toll = (seconds, now);
-    }
-
-    /// Frees what is stale. Returns whether anything is left; a label always is.
-    pub fn shed(&mut self, now: Time, packet_lifetime: Duration) -> bool {
-        self.candidates.retain(|known| now < known.expires);
-        self.candidates.shrink_to_fit();
-        let has_visits = self.visits.keep_since(now.saturating_sub(packet_lifetime));
-        self.label.is_some() || !self.candidates.is_empty() || has_visits || now < self.lenient_until
-    }
-
-    fn candidate(&mut self, neighbour: Neighbour, now: Time) -> Option<&mut Candidate> {
-        self.candidates.iter_mut().find(|known| known.neighbour == neighbour && now < known.expires)
-    }
-
-    pub fn hear(&mut self, neighbour: Neighbour, standing: Standing, now: Time) {
-        let fresh = Candidate { neighbour, standing, heard: now, expires: now + FRESH };
-        if let Some(known) = self.candidate(neighbour, now) {
+    pub fn hear(&mut self, neighbour: Neighbour, standing: Standing, now: Time, lifetime: Duration) {
+        let fresh = Candidate { neighbour, standing, expires: now + lifetime };
+        if let Some(known) = self.candidates.iter_mut().find(|known| known.neighbour == neighbour) {
             // What was overtaken on the way is no news. But a destination with a rank has lost the address.
             let has_resigned = known.standing.label.distance == 0 && standing.label.distance > 0;
-            if has_resigned || !known.standing.label.is_better_than(standing.label) {
+            if has_resigned || now >= known.expires || !known.standing.label.is_better_than(standing.label) {
                 *known = Candidate { expires: known.expires.max(fresh.expires), ..fresh };
             }
             return;
         }
-        self.candidates.retain(|known| now < known.expires);
         if self.candidates.len() == MAX_CANDIDATES {
             let spare = self.candidates.iter().filter(|known| Some(known.neighbour) != self.next_hop);
-            let dearest = spare.max_by_key(|known| known.standing.cost).map(|known| known.neighbour);
-            self.candidates.retain(|known| Some(known.neighbour) != dearest);
+            let worst = spare.max_by_key(|known| (now >= known.expires, known.standing.cost));
+            let worst = worst.map(|known| known.neighbour);
+            self.candidates.retain(|known| Some(known.neighbour) != worst);
         }
         self.candidates.push(fresh);
     }
 
-    /// The neighbour is still in use for this destination.
-    pub fn confirm(&mut self, neighbour: Neighbour, now: Time, lifetime: Duration) {
-        if let Some(known) = self.candidate(neighbour, now) {
-            (known.heard, known.expires) = (now, known.expires.max(now + lifetime));
-        }
-    }
-
-    /// A neighbour that has lost its route still takes packets, but any other is better.
-    pub fn doubt(&mut self, neighbour: Neighbour, now: Time, penalty: f32) {
-        if let Some(known) = self.candidate(neighbour, now) {
-            known.standing.cost = Cost::new(known.standing.cost.hops() + penalty);
-        }
-    }
-
-    /// Whether the neighbour is nearer the destination than this node, by their labels.
+    /// Whether the neighbour is nearer the destination than this node, which forwards there.
     pub fn is_ahead(&self, neighbour: Neighbour) -> bool {
-        self.candidates
-            .iter()
-            .any(|known| known.neighbour == neighbour && known.standing.label.is_feasible_for(self.label))
+        let is_feasible =
+            |known: &Candidate| known.neighbour == neighbour && self.feasible_label(known).is_some();
+        self.next_hop.is_some() && self.candidates.iter().any(is_feasible)
     }
 
-    /// Every neighbour that the loop rule allows, and whose link is not broken.
-    pub fn choices(
-        &self,
-        cx: &Context,
-        destination: Ipv4Addr,
-        prices: &Prices,
-        now: Time,
-    ) -> impl Iterator<Item = Choice> {
-        let links = cx.neighbours();
-        let listed = self.candidates.iter().copied().filter(move |known| now < known.expires);
-        let known = listed.clone();
-        let overheard = cx.interfaces().iter().filter_map(move |interface| {
-            let neighbour = Neighbour { address: destination, interface: interface.index };
-            let heard = links.get(neighbour)?.last_heard;
-            let standing = standing_of_destination(self.label.map(|own| own.number).unwrap_or_default());
-            let expires = heard + DESTINATION_FRESH;
-            let is_news = now < expires && !known.clone().any(|known| known.neighbour == neighbour);
-            is_news.then_some(Candidate { neighbour, standing, heard, expires })
-        });
-        listed.chain(overheard).filter_map(move |Candidate { neighbour, standing, heard, expires }| {
-            let is_destination = standing.label.distance == 0;
-            let label = if is_destination {
-                label_of_destination(standing.label, self.label)
-            } else {
-                standing.label
-            };
-            let price = label.is_feasible_for(self.label).then(|| prices.of(links, neighbour, now))??;
-            let is_suspect = !is_destination && prices.watch.shuns(neighbour, now);
-            let is_poor =
-                price.grade >= Grade::Poor && (price.has_failed || self.next_hop != Some(neighbour));
-            if (is_suspect || is_poor) && now >= self.lenient_until {
-                return None;
-            }
-            let is_current = is_destination || self.next_hop == Some(neighbour);
-            let staleness =
-                if is_current { 0.0 } else { STALENESS * now.saturating_sub(heard).as_secs_f32() };
-            let suspicion = if is_suspect { DOOMED } else { 0.0 };
-            Some(Choice {
-                neighbour,
-                label,
-                cost: standing.cost.hops() + price.hops + staleness + suspicion,
-                expires,
-            })
-        })
-    }
-
-    /// The cheapest choice that `allows` takes.
-    pub fn best(
-        &self,
-        cx: &Context,
-        destination: Ipv4Addr,
-        prices: &Prices,
-        allows: impl Fn(&Choice) -> bool,
-    ) -> Option<Choice> {
-        let score = |choice: &Choice| {
-            choice.cost - if self.next_hop == Some(choice.neighbour) { LOYALTY } else { 0.0 }
-        };
-        self.choices(cx, destination, prices, cx.now())
-            .filter(allows)
-            .min_by(|a, b| score(a).total_cmp(&score(b)))
+    /// The label that the candidate counts as having, if the loop rule allows it.
+    pub fn feasible_label(&self, candidate: &Candidate) -> Option<Label> {
+        let said = candidate.standing.label;
+        let label = if said.distance == 0 { label_of_destination(said, self.label) } else { said };
+        label.is_feasible_for(self.label).then_some(label)
     }
 
     /// The label that this node would hold behind the choice and ahead of `bound`, if there is room for one.
@@ -217,10 +113,6 @@ impl Route {
         (fits && label.plus(1).is_finite()).then_some(label)
     }
 
-    pub fn take_label(&mut self, label: Label) {
-        self.label = Some(label);
-    }
-
     /// Takes the choice's number if that is newer. A rank stays as high as it is, since that allows most neighbours.
     pub fn follow(&mut self, choice: &Choice) {
         let is_renewed = match self.label {
@@ -229,16 +121,58 @@ impl Route {
             None => true,
         };
         if is_renewed {
-            self.take_label(choice.label.plus(RANK_STEP));
+            self.label = Some(choice.label.plus(RANK_STEP));
         }
-        self.cost = choice.cost;
+        (self.next_hop, self.cost) = (Some(choice.neighbour), choice.cost);
     }
 
     /// Over a link that reports failures, a next hop in use needs no other sign of life.
     pub fn keep(&mut self, choice: &Choice, now: Time, lifetime: Duration) {
         if let Some(own) = self.label.filter(|_| choice.is_destination()) {
-            self.hear(choice.neighbour, standing_of_destination(own.number), now);
+            self.hear(choice.neighbour, standing_of_destination(own.number), now, Duration::ZERO);
         }
-        self.confirm(choice.neighbour, now, lifetime);
+        let kept = self.candidates.iter_mut().filter(|known| known.neighbour == choice.neighbour);
+        kept.for_each(|known| known.expires = known.expires.max(now + lifetime));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixtures::{at, neighbour, standing};
+    use super::*;
+    use crate::testing::{label, name};
+
+    fn choice(label: Label) -> Choice {
+        Choice { neighbour: neighbour('a'), label, cost: 2.0, favour: 0.0, expires: at(0), is_old: false }
+    }
+
+    #[test]
+    fn a_node_takes_a_rank_halfway_if_there_is_room_and_never_a_worse_one() {
+        let rank = |own: Option<u16>, bound| {
+            let route = Route { label: own.map(|rank| label(1, rank)), ..Route::default() };
+            route.label_between(&choice(label(1, 256)), Some(label(1, bound))).map(|label| label.distance)
+        };
+        let ranks = [rank(None, 512), rank(None, 9000), rank(Some(300), 512), rank(None, 257)];
+        assert_eq!(ranks, [Some(384), Some(512), Some(300), None]);
+    }
+
+    #[test]
+    fn only_a_newer_number_changes_the_label() {
+        let mut route = Route::default();
+        let labels = [label(1, 512), label(1, 100), label(2, 900)].map(|next| {
+            route.follow(&choice(next));
+            route.label.unwrap()
+        });
+        assert_eq!(labels, [label(1, 768), label(1, 768), label(2, 1156)]);
+    }
+
+    #[test]
+    fn a_ninth_neighbour_replaces_the_costliest_but_never_the_next_hop() {
+        let mut route = Route { next_hop: Some(neighbour('a')), ..Route::default() };
+        for (node, cost) in "abcdefghi".chars().zip((1..10_u8).rev()) {
+            route.hear(neighbour(node), standing(256, cost.into()), at(0), at(1000));
+        }
+        let known: String = route.candidates.iter().map(|known| name(known.neighbour.address)).collect();
+        assert_eq!(known, "acdefghi");
     }
 }

@@ -16,7 +16,9 @@ pub const PORT: u16 = 6548;
 pub const IP_PROTOCOL: u8 = 253;
 /// In seconds.
 const WAIT_UNIT: f32 = 0.005;
-const TOLL_UNIT: f32 = 0.02;
+const MARK_UNIT: f32 = 0.02;
+/// A price is marked as this many times its seconds, so that its steps are those of a delay.
+pub(super) const PRICE_SCALE: f32 = MARK_UNIT / WAIT_UNIT;
 
 /// A stamp, a search or an offer ends in its sender's power, if the sender knows it.
 pub fn with_power(mut bytes: Bytes, power: Option<Power>) -> Bytes {
@@ -69,13 +71,13 @@ impl Wait {
     }
 }
 
-/// Seven bits of toll in units of `TOLL_UNIT`, then the repeat bit.
+/// Seven bits of scaled congestion price in units of `MARK_UNIT`, then the repeat bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mark(u8);
 
 impl Mark {
-    pub fn new(is_repeat: bool, toll: f32) -> Self {
-        Self((((toll / TOLL_UNIT).round() as u8).min(127) << 1) | u8::from(is_repeat))
+    pub fn new(is_repeat: bool, scaled_price: f32) -> Self {
+        Self((((scaled_price / MARK_UNIT).round() as u8).min(127) << 1) | u8::from(is_repeat))
     }
 
     /// There may be another copy of the packet.
@@ -83,9 +85,9 @@ impl Mark {
         self.0 & 1 == 1
     }
 
-    /// It grows with the sum of the crowding at each node from the sender to the last relay.
+    /// The scaled congestion price, from the sender to the last relay.
     pub fn toll(self) -> f32 {
-        f32::from(self.0 >> 1) * TOLL_UNIT
+        f32::from(self.0 >> 1) * MARK_UNIT
     }
 }
 
@@ -115,7 +117,7 @@ pub struct SearchId {
 pub enum Manner {
     /// Any node with a route may answer.
     Quick,
-    /// Only the destination answers, and any link will do.
+    /// Only the destination answers. No search of this release asks for it.
     ToTheEnd,
     /// Likewise, and every node passes it on.
     Thorough,
@@ -137,7 +139,7 @@ pub struct Search {
 pub struct Offer {
     pub destination: Ipv4Addr,
     pub standing: Standing,
-    /// The neighbour that it is meant for, and what the link to it is like.
+    /// The neighbour that it is meant for. The estimate is sent as zero, and ignored.
     pub to: Option<(Ipv4Addr, Estimate)>,
     /// The search that it answers.
     pub search: Option<SearchId>,
@@ -191,6 +193,14 @@ impl Complaint {
         let bytes = codec::encode(&(Self::TYPE, self));
         Message { kind: MessageKind::maintenance("mend_complaint"), port: PORT, ttl: 1, bytes }
     }
+}
+
+/// For the trace.
+pub(super) fn describe(bytes: &[u8]) -> Result<String, Malformed> {
+    Ok(match Complaint::parse(bytes)? {
+        Some(Complaint { relay }) => format!("relay={relay}"),
+        None => parse_with_power(bytes, MendMessage::parse)?.0.to_string(),
+    })
 }
 
 impl fmt::Display for MendMessage {

@@ -7,6 +7,7 @@ mod route;
 mod route_table;
 mod send_buffer;
 mod trail;
+pub(crate) mod watchdog;
 
 pub use blacklist::Blacklist;
 pub use heartbeat::Heartbeat;
