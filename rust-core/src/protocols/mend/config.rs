@@ -13,7 +13,7 @@ crate::parameters! {
     /// A node that overhears data offers itself as the next hop when that is cheaper.
     offers: bool = 1.0, 0.0..=1.0;
     /// The least saving, in hops, for which a node offers itself.
-    least_gain: f32 = 0.05, 0.0..=100.0;
+    least_gain: f32 = 0.1, 0.0..=100.0;
     /// The copies of a search after which a node does not pass it on; 0 is no limit.
     enough_copies: u8 = 3.0, 0.0..=100.0;
     /// The most time between two stamps on the data for one destination.
@@ -28,7 +28,7 @@ crate::parameters! {
     drop_copies: bool = 1.0, 0.0..=1.0;
     /// Keeps data in the router while the device is busy. Pacing needs it.
     own_queue: bool = 1.0, 0.0..=1.0;
-    /// Under overload, a source spaces its packets by this, times a third of the congestion price, times (cost − 1)^1.5.
+    /// Under overload, a source spaces its packets by this, times a fifth of the congestion price, times (cost − 1)^1.5.
     pacing: f32 = 0.9, 0.0..=10.0;
     /// No longer has an effect: a route's cost is its airtime alone.
     load_price: f32 = 0.8, 0.0..=10.0;

@@ -120,14 +120,14 @@ impl Mend {
         } else if is_quick && let Some((_, total)) = self.routes.bid(cx, destination, &need) {
             return self.offers.schedule(cx, destination, need, total);
         } else {
-            cx.random().f32() + if self.switches.relay_order { relay_slots(cx, from, link_cost) } else { 0.0 }
+            cx.random().f32() + f32::from(self.switches.relay_order) * relay_slots(cx, from, link_cost)
         };
         self.floods.timers.set(id, now + slot(cx).mul_f32(slots));
     }
 
     fn on_offer(&mut self, cx: &mut Context, offer: &Offer, from: Neighbour) {
         match offer.to {
-            Some((asker, _)) => self.offers.hear_rival(offer, asker),
+            Some((asker, _)) => self.offers.hear_rival(offer.destination, asker, offer.standing.cost.hops()),
             None if offer.standing.label.distance > 0 => self.routes.watchdog.hear_relay(from, cx.now()),
             None => {}
         }
@@ -152,7 +152,9 @@ impl Mend {
     }
 
     pub(super) fn consider_offer(&mut self, cx: &mut Context, to: Ipv4Addr, asker: Neighbour, its: Standing) {
-        let ceiling = its.cost.hops() - self.config.least_gain;
+        // Where queues are long, a change of route must save more: up to a hop, at 50 ms.
+        let gain = self.config.least_gain + (20.0 * self.congestion.delay(None, cx.now())).min(1.0);
+        let ceiling = its.cost.hops() - gain;
         let need = Need { asker, bound: Some(its.label), ceiling, search: None };
         // Any way through a relay is at least two hops.
         if self.config.offers
@@ -203,9 +205,9 @@ impl Mend {
 
     fn search_further(&mut self, cx: &mut Context, destination: Ipv4Addr) {
         let bound = self.routes.entry(destination, cx.now()).label;
-        if let Some(search) = self.searches.advance(cx, destination, bound, &self.switches) {
+        if let Some(search) = self.searches.advance(cx, destination, &self.switches) {
             self.routes.note_search(&search, cx.now());
-            flood(cx, search, slot(cx) / 2);
+            flood(cx, Search { bound, ..search }, slot(cx) / 2);
         }
     }
 

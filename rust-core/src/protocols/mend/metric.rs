@@ -5,7 +5,7 @@ use crate::Time;
 use crate::link::{NO_FADING_DB, Neighbours, SLIGHT_FADING_DB, retries};
 use crate::router::Neighbour;
 
-const MAX_RETRIES: f32 = 20.0;
+const MAX_RETRIES: f32 = 60.0;
 /// Fading counts this much deeper than measured: the deepest fades go unheard, and a packet that fails costs more
 /// than its tries.
 const FADING_FACTOR: f32 = 1.7;
@@ -69,7 +69,7 @@ mod tests {
     fn a_link_that_ends_within_the_horizon_costs_the_most_while_it_still_works() {
         let metric = Metric::new(&config(), &switches());
         let falling = |seconds| 8.5 - 2.0 * seconds;
-        assert_eq!(cost(metric, 0, falling), 21.0);
+        assert_eq!(cost(metric, 0, falling), 61.0);
         assert!(cost(Metric { horizon: 0.0, ..metric }, 0, falling) < 1.1 && cost(metric, 0, |_| 0.5) < 1.1);
     }
 

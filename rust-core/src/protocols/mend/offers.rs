@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use super::routes::Need;
 use super::searches::slot;
-use super::wire::Offer;
 use crate::Time;
 use crate::parts::{Recent, Table, Timers};
 use crate::router::Context;
@@ -50,10 +49,10 @@ impl Offers {
         self.timers.set(destination, cx.now() + unit.mul_f32(units));
     }
 
-    pub fn hear_rival(&mut self, offer: &Offer, asker: Ipv4Addr) {
-        let waiting = self.waiting.get_mut(&offer.destination);
+    pub fn hear_rival(&mut self, destination: Ipv4Addr, asker: Ipv4Addr, cost: f32) {
+        let waiting = self.waiting.get_mut(&destination);
         if let Some(need) = waiting.filter(|need| self.is_ordered && need.asker.address == asker) {
-            need.ceiling = need.ceiling.min(offer.standing.cost.hops() + 1.0 - RIVAL_GAIN);
+            need.ceiling = need.ceiling.min(cost + 1.0 - RIVAL_GAIN);
         }
     }
 
@@ -69,7 +68,7 @@ impl Offers {
 
 #[cfg(test)]
 mod tests {
-    use super::super::fixtures::{at, hearing, neighbour, search, standing};
+    use super::super::fixtures::{at, hearing, neighbour, search};
     use super::*;
     use crate::testing::address;
 
@@ -91,9 +90,7 @@ mod tests {
     fn a_rival_for_the_same_asker_lowers_the_ceiling() {
         let ceilings = ['s', 'x'].map(|asker| {
             let mut offers = waiting(3.0, false);
-            let rival =
-                Offer { destination: address('d'), standing: standing(256, 2.0), to: None, search: None };
-            offers.hear_rival(&rival, address(asker));
+            offers.hear_rival(address('d'), address(asker), 2.0);
             offers.pop_due(at(1000)).unwrap().1.ceiling
         });
         assert_eq!(ceilings, [2.7, 6.0]);

@@ -14,7 +14,7 @@ const MAX_GAP_PER_HOP: f32 = 0.03;
 /// The seconds between typical packets, at a price in seconds. A route of one perfect hop has none.
 pub fn gap(price: f32, cost: f32) -> f32 {
     let hops = cost.clamp(1.0, MAX_COST);
-    (price / 3.0 * (hops - 1.0) * (hops - 1.0).sqrt()).min(MAX_GAP_PER_HOP * hops)
+    (price / 5.0 * (hops - 1.0) * (hops - 1.0).sqrt()).min(MAX_GAP_PER_HOP * hops)
 }
 
 /// A token bucket for each destination, kept as the time until which its packets have used up their gaps.
@@ -43,7 +43,7 @@ mod tests {
 
     #[test]
     fn the_gap_grows_with_price_and_cost_up_to_a_least_share() {
-        let gaps = [(0.0, 5.0), (0.5, 1.0), (0.06, 2.0), (0.03, 5.0), (0.5, 20.0)]
+        let gaps = [(0.0, 5.0), (0.5, 1.0), (0.1, 2.0), (0.05, 5.0), (0.5, 20.0)]
             .map(|(price, cost)| (gap(price, cost) * 1e3).round());
         assert_eq!(gaps, [0.0, 0.0, 20.0, 80.0, 180.0]);
     }

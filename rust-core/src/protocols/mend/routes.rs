@@ -116,7 +116,7 @@ impl Routes {
         // Where nothing moves, silence makes a link no less certain.
         let judged = if is_still { now.min(link.last_heard + LONGEST_FADE) } else { now };
         let favour = HYSTERESIS * f32::from(self.switches.hysteresis && is_next_hop);
-        let penalty = if is_shunned { SHUNNED_COST } else { 0.0 };
+        let penalty = SHUNNED_COST * f32::from(is_shunned);
         let cost = standing.cost.hops() + self.metric.cost(links, neighbour, judged)? + penalty;
         Some(Choice { neighbour, label, cost, favour, expires, is_old })
     }

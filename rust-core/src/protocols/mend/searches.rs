@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Switches;
 use super::wire::{Cost, Manner, Search, SearchId};
 use crate::Time;
-use crate::parts::{Label, Table, Timers};
+use crate::parts::{Table, Timers};
 use crate::router::Context;
 
 /// The ranks of a label last for 255 hops.
@@ -38,15 +38,9 @@ impl Searches {
         self.attempts.contains_key(&destination)
     }
 
-    /// The search to send now, unless it must wait. Either way the destination's timer says when to ask again.
-    pub fn advance(
-        &mut self,
-        cx: &mut Context,
-        destination: Ipv4Addr,
-        bound: Option<Label>,
-        switches: &Switches,
-    ) -> Option<Search> {
-        let attempt = self.attempts.get(&destination).copied().unwrap_or((!switches.neighbour_search).into());
+    /// The search to send now, less its bound, unless it must wait. Either way the destination's timer says when to ask again.
+    pub fn advance(&mut self, cx: &mut Context, to: Ipv4Addr, switches: &Switches) -> Option<Search> {
+        let attempt = self.attempts.get(&to).copied().unwrap_or((!switches.neighbour_search).into());
         let (hops_left, manner, wait) = match attempt {
             0 => (1, Manner::Quick, NEIGHBOUR_SLOTS * slot(cx)),
             1 => (EVERYWHERE, Manner::Quick, FLOOD_SLOTS * slot(cx)),
@@ -56,16 +50,16 @@ impl Searches {
         // All destinations that have not answered two floods get twice the floods of one.
         if switches.flood_limit && attempt > 2 {
             if now < self.next_flood {
-                self.timers.set(destination, self.next_flood + jitter);
+                self.timers.set(to, self.next_flood + jitter);
                 return None;
             }
             self.next_flood = now + wait / 2;
         }
-        self.attempts.insert(destination, attempt.saturating_add(1)).then_some(())?;
-        self.timers.set(destination, now + wait + jitter);
+        self.attempts.insert(to, attempt.saturating_add(1)).then_some(())?;
+        self.timers.set(to, now + wait + jitter);
         self.last_serial = self.last_serial.wrapping_add(1);
         let id = SearchId { origin: cx.own_address()?, serial: self.last_serial };
-        Some(Search { id, destination, bound, cost: Cost(0), hops_left, manner })
+        Some(Search { id, destination: to, bound: None, cost: Cost(0), hops_left, manner })
     }
 
     pub fn close(&mut self, destination: Ipv4Addr) {
@@ -86,7 +80,7 @@ mod tests {
         destinations.chars().for_each(|destination| searches.timers.set(address(destination), at(0)));
         for now in 0..end {
             while let Some(destination) = searches.timers.pop_due(at(now)) {
-                let search = searches.advance(&mut hearing("", now), destination, None, &switches());
+                let search = searches.advance(&mut hearing("", now), destination, &switches());
                 sent.extend(search.map(|search| (search, now)));
             }
         }
