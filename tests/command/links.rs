@@ -88,3 +88,24 @@ fn at_a_high_rate_no_route_takes_a_link_that_only_broadcasts_cross() {
         }
     }
 }
+
+#[test]
+fn mend_delivers_every_burst_on_an_idle_chain() {
+    let scenario = "duration = 8\n[mobility]\npositions = [[0, 0], [180, 0], [360, 0], [540, 0], [720, 0]]\n\
+        [traffic]\nflows = 1\nfrom = 0\nsink = 4\npattern = \"burst\"\nburst = 40\nrate = 20\nbytes = 1200\nstart = [1, 1]\n\
+        [radio]\nstandard = \"a\"\nrate = 6\nrange = 250\n";
+    for radio in ["fast", "wifi"] {
+        let result =
+            Folder::new().write("s.toml", scenario).result(&format!("run s.toml -p mend --radio {radio}"));
+        assert_eq!((count(&result, "sent"), count(&result, "delivered")), (160, 160), "{radio}");
+    }
+}
+
+#[test]
+fn without_device_feedback_mend_says_hello_and_makes_no_offers() {
+    let run = "run prm -p mend --radio fast --set duration=40 --set ns3::routemend::RoutingProtocol::DeviceFeedback";
+    let [with, without] =
+        [true, false].map(|is_on| Folder::new().result(&format!("{run}={is_on}"))["control"].clone());
+    assert!(with["mend_offer"].is_u64() && without["mend_offer"].is_null(), "{with} and {without}");
+    assert!(count(&without, "mend_hello") > 10 * count(&with, "mend_hello"), "{with} and {without}");
+}

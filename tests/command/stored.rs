@@ -47,7 +47,7 @@ fn a_result_folder_gives_its_csv_again_with_the_later_columns_empty() {
 fn the_recordings_of_unchanged_protocols_replay_to_the_letter() {
     assert_eq!(copy("format-1").succeed("replay aodv.rec").stdout, copy("format-1").read("aodv.trace"));
     let folder = copy("version-0.2");
-    for spec in ["aodv", "mend", "ira"] {
+    for spec in ["aodv", "ira"] {
         assert_eq!(
             folder.succeed(&format!("replay {spec}.rec")).stdout,
             folder.read(&format!("{spec}.replay"))
@@ -57,13 +57,12 @@ fn the_recordings_of_unchanged_protocols_replay_to_the_letter() {
 
 #[test]
 fn the_recording_of_a_changed_protocol_is_read_to_its_end_and_says_where_it_differs() {
-    let outcome = copy("format-1").routemend("replay mend.rec");
-    assert!(
-        outcome.status == 1 && outcome.stderr.contains("first differ at input 11,"),
-        "{}",
-        outcome.stderr
-    );
-    assert_eq!(outcome.stdout.matches(" forward ").count(), 12);
+    for (release, input, forwards) in [("format-1", 85, 12), ("version-0.2", 7, 3)] {
+        let outcome = copy(release).routemend("replay mend.rec");
+        let difference = format!("first differ at input {input},");
+        assert!(outcome.status == 1 && outcome.stderr.contains(&difference), "{}", outcome.stderr);
+        assert_eq!(outcome.stdout.matches(" forward ").count(), forwards);
+    }
 }
 
 #[test]
@@ -75,8 +74,13 @@ fn a_scenario_of_0_2_gives_its_results_but_for_the_throughput() {
         let stored: Value = stored.parse().unwrap();
         let keys = stored.as_object().unwrap().keys();
         let changed: Vec<_> = keys.filter(|&key| stored[key] != result[key]).collect();
-        assert!(result["scenario"] == stored["scenario"] && result["sent"] == stored["sent"]);
-        assert!(!has_snapshots() || changed == ["throughput_bps", "version"], "{changed:?}");
+        assert_eq!(result["sent"], stored["sent"]);
+        // mend has changed since, and has more parameters.
+        let is_same = result["protocol"] != "mend";
+        for (key, value) in stored["scenario"].as_object().unwrap() {
+            assert!(result["scenario"][key] == *value || (key == "parameters" && !is_same), "{key}");
+        }
+        assert!(!has_snapshots() || !is_same || changed == ["throughput_bps", "version"], "{changed:?}");
     }
 }
 
@@ -88,8 +92,9 @@ fn a_result_folder_of_0_2_opens_whole_and_shares_no_mean_with_new_runs() {
     assert_eq!(folder.read("results/results.csv"), stored);
 
     let again = folder.routemend("rerun results").stdout;
-    let mut differences = again.lines().filter(|line| line.starts_with("  "));
-    assert!(again.contains("throughput_bps was"));
+    let (of_aodv, _) = again.split_once("runs/mend-").unwrap();
+    let mut differences = of_aodv.lines().filter(|line| line.starts_with("  "));
+    assert!(of_aodv.contains("throughput_bps was"));
     assert!(!has_snapshots() || differences.all(|line| line.starts_with("  throughput_bps")), "{again}");
 
     let table = folder
