@@ -34,7 +34,6 @@ fn flood(cx: &mut Context, search: Search, jitter: Duration) {
 
 impl Mend {
     /// Learns from a data frame, whoever it was for.
-
     pub(super) fn hear_data(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) -> Stamped {
         let (now, destination) = (cx.now(), packet.destination);
         if packet.header.is_empty() {
