@@ -1,20 +1,23 @@
 //! What each of mend's mechanisms earns: the same runs with it and without it.
+//!
+//! It decides what stays, so it takes the networks and seeds that are meant for tuning.
+
+use std::collections::BTreeMap;
+use std::path::Path;
 
 use routemend::parallel::on_all_cores;
-use routemend::statistics::Sample;
+use routemend::statistics::{Estimate, Sample};
 use serde_json::Value;
-use statrs::statistics::Statistics;
 
 use crate::measure::{print_heading, print_row, run};
 use crate::{mix, w};
 
 /// Each switches one mechanism off.
-const SETTINGS: [&str; 25] = [
+const SETTINGS: [&str; 21] = [
     "horizon=0",
     "fading=false",
     "uncertainty=false",
     "acknowledgements=false",
-    "hysteresis=false",
     "stamp_interval=0",
     "offers=false",
     "offer_order=false",
@@ -23,8 +26,6 @@ const SETTINGS: [&str; 25] = [
     "neighbour_search=false",
     "enough_copies=0",
     "relay_order=false",
-    "ways_back=1",
-    "answer_again=false",
     "flood_limit=false",
     "last_resort=false",
     "own_queue=false",
@@ -34,7 +35,6 @@ const SETTINGS: [&str; 25] = [
     "drop_copies=false",
     "watchdog=false",
     "complaints=false",
-    "route_timeout=0.1",
 ];
 
 /// The papers' long runs are cut to a minute of traffic or less.
@@ -62,78 +62,107 @@ fn jobs(cases: &[&str], options: &str, seeds: u32) -> Vec<Job> {
         let name = case.split(' ').next().unwrap_or(case);
         (name.to_owned(), format!("{} {options}", w::arguments(case)), seed)
     };
-    cases.iter().flat_map(|case| (1..=seeds).map(move |seed| job(case, seed))).collect()
+    cases.iter().flat_map(|case| (101..=100 + seeds).map(move |seed| job(case, seed))).collect()
 }
 
-fn groups() -> [(&'static str, Vec<Job>); 5] {
-    let mix = mix::networks(1..=200)
+/// A grid of 25 nodes carries four flows, while the middle one polls 100 nodes that are out of everyone's reach.
+fn absent_destinations(folder: &Path) -> String {
+    let grid = (0..25).map(|node| [150 * (node % 5), 150 * (node / 5)]);
+    let positions: Vec<_> = grid.chain((0..100).map(|node| [5000 + 1000 * node, 0])).collect();
+    let flows = (0..4).map(|node| format!("{node},{},5.{node},40,20,512\n", 24 - node));
+    let polls = (0..100).map(|node| format!("12,{},5.{node:02},40,0.1,64\n", 25 + node));
+    let traffic =
+        format!("source,destination,start,stop,rate,bytes\n{}", flows.chain(polls).collect::<String>());
+    let scenario = format!(
+        "duration = 40\n[mobility]\npositions = {positions:?}\n[traffic]\nfile = 'absent.csv'\n\
+         [radio]\nstandard = 'b'\nrate = 11\nrange = 250\n"
+    );
+    for (name, text) in [("absent.csv", traffic), ("absent.toml", scenario)] {
+        std::fs::write(folder.join(name), text).expect("the scratch folder takes a file");
+    }
+    format!("{} --radio fast", folder.join("absent.toml").display())
+}
+
+/// Those without a title have no column, and show only as a mechanism's surest case.
+fn groups(folder: &Path) -> [(Option<&'static str>, Vec<Job>); 6] {
+    let mix = mix::networks(1001..=1200)
         .into_iter()
-        .map(|network| ("mix".to_owned(), network.arguments, network.number));
+        .map(|network| ("the mix".to_owned(), network.arguments, network.number));
+    let alone = |name: &str, arguments: &str| {
+        (101..=110).map(|seed| (name.to_owned(), arguments.to_owned(), seed)).collect()
+    };
     let no_feedback = "--radio fast --set ns3::routemend::RoutingProtocol::DeviceFeedback=false";
-    let deaf = jobs(&["a6"], no_feedback, 10).into_iter().map(|job| ("no feedback".to_owned(), job.1, job.2));
     [
-        ("the mix", mix.collect()),
-        ("built-ins", jobs(&BUILT_INS, "--radio fast", 3)),
-        ("W", jobs(&FAST_W, "--radio fast", 5)),
-        ("WifiPhy's cases", jobs(&WIFI_ONLY, "--set traffic.start=2,4 --set duration=12", 1)),
-        ("no feedback", deaf.collect()),
+        (Some("the mix"), mix.collect()),
+        (Some("built-ins"), jobs(&BUILT_INS, "--radio fast", 4)),
+        (Some("W"), jobs(&FAST_W, "--radio fast", 8)),
+        (Some("on WifiPhy"), jobs(&WIFI_ONLY, "--set traffic.start=2,4 --set duration=12", 1)),
+        (Some("no feedback"), alone("no feedback", &format!("{} {no_feedback}", w::arguments("a6")))),
+        (None, alone("absent destinations", &absent_destinations(folder))),
     ]
 }
 
 /// One job's results with the mechanism and without it.
 type Pair<'a> = (&'a Value, &'a Value);
 
-/// In points, with its 95% interval.
-fn change(pairs: &[Pair], key: &str) -> String {
-    let differences =
-        pairs.iter().filter_map(|(with, without)| Some(without[key].as_f64()? - with[key].as_f64()?));
-    let sample: Sample = (0..).zip(differences).collect();
-    sample.estimate().map_or_else(|| "-".to_owned(), |estimate| estimate.text(1))
+fn estimate(pairs: &[Pair], difference: impl Fn(&Value, &Value) -> Option<f64>) -> Option<Estimate> {
+    (0..)
+        .zip(pairs.iter().filter_map(|(with, without)| difference(with, without)))
+        .collect::<Sample>()
+        .estimate()
 }
 
-fn airtime_change(pairs: &[Pair]) -> String {
-    let ratios = pairs
-        .iter()
-        .filter_map(|(with, without)| Some(without["airtime_s"].as_f64()? / with["airtime_s"].as_f64()?));
-    format!("{:+.0}%", 100.0 * (ratios.geometric_mean() - 1.0))
+/// In points.
+fn change(pairs: &[Pair], key: &str) -> Option<Estimate> {
+    estimate(pairs, |with, without| Some(without[key].as_f64()? - with[key].as_f64()?))
+}
+
+/// In hundredths of the ratio's logarithm, which are percent while they are few.
+fn airtime_change(pairs: &[Pair]) -> Option<Estimate> {
+    estimate(pairs, |with, without| {
+        Some(100.0 * (without["airtime_s"].as_f64()? / with["airtime_s"].as_f64()?).ln())
+    })
+}
+
+/// The case whose loss of packets on time is furthest beyond its interval.
+fn surest_case(jobs: &[&Job], pairs: &[Pair]) -> Option<String> {
+    let mut cases: BTreeMap<&str, Vec<Pair>> = BTreeMap::new();
+    jobs.iter().zip(pairs).for_each(|(job, &pair)| cases.entry(&job.0).or_default().push(pair));
+    let losses = cases.iter().filter_map(|(name, pairs)| {
+        let change = change(pairs, "on_time_percent")?;
+        Some((-change.mean - change.margin?, format!("{name}: {}", change.text(1))))
+    });
+    losses.filter(|(loss, _)| *loss > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, text)| text)
 }
 
 /// `WITHOUT=offers=false,pacing=0` measures only those rows.
 pub fn print() {
-    let groups = groups();
+    let folder = tempfile::tempdir().expect("there is a scratch folder");
+    let groups = groups(folder.path());
     let all: Vec<&Job> = groups.iter().flat_map(|(_, jobs)| jobs).collect();
     let measure = |option: &str| {
         on_all_cores(&all, |(_, arguments, seed)| run(&format!("{arguments} -p mend {option}"), *seed))
     };
     let with = measure("");
-    let titles: Vec<_> = groups.iter().map(|&(title, _)| title).collect();
+    let titles: Vec<_> = groups.iter().filter_map(|&(title, _)| title).collect();
     print_heading(&format!(
-        "setting | on time: {} | the mix: delivered | airtime | the case that loses most on time",
+        "setting | on time: {} | surest case | the mix: delivered | airtime (%)",
         titles.join(" | ")
     ));
+    let text =
+        |estimate: Option<Estimate>| estimate.map_or_else(|| "-".to_owned(), |estimate| estimate.text(1));
     let chosen = std::env::var("WITHOUT").unwrap_or_else(|_| SETTINGS.join(","));
     for setting in chosen.split(',') {
         let without = measure(&format!("--set mend.{setting}"));
         let pairs: Vec<Pair> = with.iter().zip(&without).collect();
         let (mut cells, mut rest) = (vec![format!("`{setting}`")], &pairs[..]);
-        for (_, jobs) in &groups {
-            cells.push(change(
-                rest.split_off(..jobs.len()).expect("each job has a result"),
-                "on_time_percent",
-            ));
+        for (title, jobs) in &groups {
+            let group = rest.split_off(..jobs.len()).expect("each job has a result");
+            cells.extend(title.map(|_| text(change(group, "on_time_percent"))));
         }
+        cells.push(surest_case(&all, &pairs).unwrap_or_else(|| "-".to_owned()));
         let mix = &pairs[..groups[0].1.len()];
-        cells.extend([change(mix, "delivery_percent"), airtime_change(mix)]);
-
-        let of_case = |name: &str| -> Vec<Pair> {
-            all.iter().zip(&pairs).filter(|(job, _)| job.0 == name).map(|(_, &pair)| pair).collect()
-        };
-        let loss = |name: &str| {
-            let on_time = |result: &Value| result["on_time_percent"].as_f64().unwrap_or_default();
-            of_case(name).iter().map(|(with, without)| on_time(with) - on_time(without)).mean()
-        };
-        let worst = &all.iter().max_by(|a, b| loss(&a.0).total_cmp(&loss(&b.0))).expect("there are jobs").0;
-        cells.push(format!("{worst}: {}", change(&of_case(worst), "on_time_percent")));
+        cells.extend([change(mix, "delivery_percent"), airtime_change(mix)].map(text));
         print_row(&cells);
     }
 }

@@ -134,6 +134,8 @@ ROUTEMEND_CASE(CongestedAggregatesBreakNoLinkAndMisleadNobody, SampleSpecs())
     YansWifiPhyHelper phy;
     phy.SetChannel(YansWifiChannelHelper::Default().Create());
     const auto devices = InstallWifi(m_nodes, WIFI_STANDARD_80211n, "HtMcs1", phy);
+    // Its default backlog would hold all these packets.
+    Config::SetDefault("ns3::routemend::Mend::MaxQueueLen", UintegerValue(200));
     Route(devices);
     uint32_t breaks = 0;
     size_t drops = 0;

@@ -62,7 +62,7 @@ pub struct Link {
     /// The sample before the last, with the seconds between them.
     before: Option<(f32, f32)>,
     /// Both end when the neighbour is heard again.
-    unanswered: u8,
+    pub(crate) unanswered: u8,
     is_broken: bool,
     /// By how much this node's power exceeds the neighbour's.
     pub(super) power_gap_db: f32,

@@ -23,6 +23,8 @@ const RING: &[(usize, usize)] = &[(0, 1), (1, 3), (3, 2), (2, 0)];
 const FIRST_PACKET: Time = Time::from_secs(3);
 /// By then the flow has its route, and schemes are active.
 const WARM: Time = Time::from_millis(5400);
+/// Frames take no time here, so a router that retries for ever would never let a run end.
+const MAX_STEPS: usize = 400;
 
 struct Network {
     spec: Spec,
@@ -86,7 +88,8 @@ fn check_all(faults: [u32; 2], span: Duration) {
                 [FIRST_PACKET, WARM].into_iter().filter(|&start| start == WARM || spec.base.name != "dsr")
             {
                 let network = Network { spec: spec.clone(), links, start, span, faults, is_rule_off: false };
-                let checker = network.checker().spawn_dfs().join();
+                let checker = network.checker().target_max_depth(MAX_STEPS).spawn_dfs().join();
+                assert!(checker.max_depth() < MAX_STEPS, "{spec} never rests on {links:?} from {start:?}");
                 if let Some(path) = checker.discovery("no loop") {
                     panic!("{spec} loops on {links:?} from {start:?}: {:?}", path.into_actions());
                 }

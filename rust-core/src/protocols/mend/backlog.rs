@@ -5,14 +5,19 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::Config;
+use super::route::Choice;
 use crate::Time;
+use crate::link::Limits;
 use crate::parts::{Timers, earliest};
-use crate::router::{DropReason, Packet};
+use crate::router::{Context, DropReason, Packet};
 
 /// Packets younger than this leave at once when a route is found, and older ones behind the fresh traffic.
 const YOUNG: Duration = Duration::from_millis(150);
-/// A packet that was put off for so long shows that the air has no room for it.
-const MAX_DEFERRAL: Duration = Duration::from_secs(15);
+/// Hops beyond so many do not contend with a route's first.
+const CONTENDING_HOPS: f32 = 4.0;
+/// A flow may wait for a busy device for `BURST`. If it stays behind, only a few of its packets wait longer than the other.
+const BURST: Duration = Duration::from_millis(200);
+const STANDING_WAIT: Duration = Duration::from_millis(30);
 
 #[derive(Clone, Debug)]
 pub struct Held {
@@ -39,6 +44,12 @@ impl Backlog {
         Self { capacity, lifetime, lines: Vec::new(), timers: Timers::default() }
     }
 
+    /// Of the queue before each device. A packet that outstays them comes here.
+    pub fn queue_limits(&self) -> Limits {
+        let limits = Limits::new(self.capacity, Duration::from_secs(1));
+        Limits { burst: BURST, standing_wait: STANDING_WAIT, spared_packets: 4, ..limits }
+    }
+
     fn place(&self, destination: Ipv4Addr) -> Option<usize> {
         self.lines.iter().position(|(known, _)| *known == destination)
     }
@@ -47,6 +58,12 @@ impl Backlog {
         let held = self.lines[place].1.remove(position);
         self.lines.retain(|(_, line)| !line.is_empty());
         held
+    }
+
+    /// The oldest of a line. The `reason` is that of a packet that had no route.
+    fn discard(&mut self, place: usize, reason: DropReason) -> Option<(Packet, DropReason)> {
+        let held = self.remove(place, 0)?;
+        Some((held.packet, if held.is_deferred { DropReason::Congestion } else { reason }))
     }
 
     /// When it is full, the destination with the most packets loses its oldest, so that none evicts another's.
@@ -61,8 +78,7 @@ impl Backlog {
             return None;
         }
         let longest = (0..self.lines.len()).rev().max_by_key(|&place| self.lines[place].1.len())?;
-        let Held { packet, is_deferred, .. } = self.remove(longest, 0)?;
-        Some((packet, if is_deferred { DropReason::Congestion } else { DropReason::BufferFull }))
+        self.discard(longest, DropReason::BufferFull)
     }
 
     pub fn oldest(&self, destination: Ipv4Addr) -> Option<&Held> {
@@ -73,6 +89,16 @@ impl Backlog {
         self.remove(self.place(destination)?, 0).map(|held| held.packet)
     }
 
+    /// The next packet follows the oldest by the route's airtime, plus the seconds of queueing `delay` nearby.
+    pub fn space_out(&mut self, cx: &Context, destination: Ipv4Addr, route: &Choice, delay: f32) {
+        let Some(held) = self.oldest(destination) else { return };
+        let (links, interface, bytes) =
+            (cx.neighbours(), route.neighbour.interface, cx.facts(&held.packet).bytes);
+        let airtime = (route.cost * links.fastest_try(interface, bytes))
+            .min(CONTENDING_HOPS * links.slowest_try(interface, bytes));
+        self.timers.set(destination, cx.now() + Duration::from_secs_f32((airtime + delay).clamp(1e-4, 1.0)));
+    }
+
     /// In their order.
     pub fn take_young(&mut self, destination: Ipv4Addr, now: Time) -> Vec<Packet> {
         let Some(place) = self.place(destination) else { return Vec::new() };
@@ -80,15 +106,9 @@ impl Backlog {
         (first..self.lines[place].1.len()).filter_map(|_| Some(self.remove(place, first)?.packet)).collect()
     }
 
-    /// A packet that has been put off for too long, though its destination has a route.
-    pub fn pop_standing(&mut self, destination: Ipv4Addr, now: Time) -> Option<Packet> {
-        self.oldest(destination).filter(|held| held.is_deferred && held.arrived + MAX_DEFERRAL <= now)?;
-        self.pop_oldest(destination)
-    }
-
-    pub fn pop_expired(&mut self, now: Time) -> Option<Packet> {
+    pub fn pop_expired(&mut self, now: Time) -> Option<(Packet, DropReason)> {
         let place = self.lines.iter().position(|(_, line)| line[0].arrived + self.lifetime <= now)?;
-        self.remove(place, 0).map(|held| held.packet)
+        self.discard(place, DropReason::BufferTimeout)
     }
 
     pub fn deadline(&self) -> Option<Time> {
@@ -133,15 +153,14 @@ mod tests {
     }
 
     #[test]
-    fn a_packet_waits_longer_for_a_route_than_for_room() {
-        let is_standing =
-            |is_deferred, now| holding(&[0], is_deferred).pop_standing(address('d'), at(now)).is_some();
-        assert_eq!(
-            [is_standing(true, 14_999), is_standing(true, 15_000), is_standing(false, 29_000)],
-            [false, true, false]
-        );
-        let mut backlog = holding(&[0], false);
-        assert_eq!(backlog.deadline(), Some(at(30_000)));
-        assert_eq!([29_999, 30_000].map(|now| backlog.pop_expired(at(now))), [None, Some(packet(0))]);
+    fn a_packet_waits_thirty_seconds_for_a_route_or_for_room() {
+        for (is_deferred, reason) in [(false, DropReason::BufferTimeout), (true, DropReason::Congestion)] {
+            let mut backlog = holding(&[0], is_deferred);
+            assert_eq!(backlog.deadline(), Some(at(30_000)));
+            assert_eq!(
+                [29_999, 30_000].map(|now| backlog.pop_expired(at(now))),
+                [None, Some((packet(0), reason))]
+            );
+        }
     }
 }

@@ -34,7 +34,7 @@ crate::parameters! {
     load_price: f32 = 0.8, 0.0..=10.0;
     /// The most packets in each of a node's queues: the backlog, and that of each device.
     max_queue_len: usize = 4096.0, 1.0..=100000.0;
-    /// The longest wait for a route.
+    /// The longest wait for a route, or for room in the air.
     max_queue_time: Duration = 30.0, 0.001..=3600.0;
     /// How far a source may run ahead of its pace.
     max_pacing_time: Duration = 0.04, 0.001..=3600.0;

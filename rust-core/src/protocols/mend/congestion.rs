@@ -61,15 +61,10 @@ impl Congestion {
         heard.map(|&(_, seconds, _)| seconds).fold(0.0, f32::max)
     }
 
-    /// The delays that other flows suffer along the packet's route, in seconds. A flow that is alone has none.
-    pub fn price(&self, packet: &Packet, now: Time) -> f32 {
-        let path = self.paths.get(&packet.destination).filter(|path| now < path.downstream.1);
-        self.delay(Some(packet), now) + path.map_or(0.0, |path| path.downstream.0)
-    }
-
-    /// Notes a packet that passes, and returns its price.
+    /// Notes a packet that passes, and returns its price: the seconds that other flows wait along its route.
     pub fn sample(&mut self, packet: &Packet, now: Time) -> f32 {
-        let price = self.price(packet, now);
+        let ahead = self.paths.get(&packet.destination).filter(|path| now < path.downstream.1);
+        let price = self.delay(Some(packet), now) + ahead.map_or(0.0, |path| path.downstream.0);
         self.paths.sweep(now, |_, path| now < path.sampled.max(path.overloaded_until) + MEMORY);
         let path = self.paths.entry(packet.destination);
         let interval = now.saturating_sub(std::mem::replace(&mut path.sampled, now)).as_secs_f32();
@@ -85,9 +80,10 @@ impl Congestion {
         self.paths.get(&destination).is_some_and(|path| now < path.overloaded_until)
     }
 
-    /// Whether the last overload is so long past that the air can be trusted with old packets.
-    pub fn has_room(&self, destination: Ipv4Addr, now: Time) -> bool {
-        !self.is_overloaded(destination, now.saturating_sub(MEMORY))
+    /// From when the last overload is so long past that the air can be trusted with old packets.
+    pub fn room_from(&self, destination: Ipv4Addr) -> Time {
+        let end = self.paths.get(&destination).map(|path| path.overloaded_until);
+        end.filter(|&end| end > Time::ZERO).map_or(Time::ZERO, |end| end + MEMORY)
     }
 }
 
@@ -131,7 +127,7 @@ mod tests {
         assert!(overloaded_after(congestion, ['x', 'y'], 0.5, 0..9000));
         assert!(overloaded_after(congestion, ['x', 'y'], 0.0, 9000..10900));
         assert!(!overloaded_after(congestion, ['x', 'y'], 0.0, 10900..11100));
-        assert_eq!([12400, 12600].map(|now| congestion.has_room(address('d'), at(now))), [false, true]);
+        assert!((at(12400)..at(12600)).contains(&congestion.room_from(address('d'))));
     }
 
     #[test]
@@ -141,7 +137,7 @@ mod tests {
         for (source, delay) in [('x', 0.5), ('y', 0.125), ('s', 2.0)] {
             congestion.hear_delay(&Packet { source: address(source), ..packet(0) }, delay, at(1000));
         }
-        assert_eq!([1000, 1500, 2500].map(|now| congestion.price(&packet(0), at(now))), [0.75, 0.5, 0.0]);
+        assert_eq!([1000, 1500, 2500].map(|now| congestion.sample(&packet(0), at(now))), [0.75, 0.5, 0.0]);
         assert_eq!(congestion.delay(None, at(1000)), 2.0);
     }
 }

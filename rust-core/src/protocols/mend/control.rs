@@ -108,7 +108,7 @@ impl Mend {
         } else if is_quick && self.routes.watchdog.shuns(from, now) {
             return;
         }
-        if !self.floods.hear(search, from, link_cost, self.switches.ways_back, now) {
+        if !self.floods.hear(search, from, link_cost, now) {
             return;
         }
         self.routes.note_search(&search, now);
@@ -125,35 +125,36 @@ impl Mend {
     }
 
     fn on_offer(&mut self, cx: &mut Context, offer: &Offer, from: Neighbour) {
+        // A shunned relay's offer will not be taken, so it must silence nobody.
+        let is_void = offer.standing.label.distance > 0 && self.routes.watchdog.shuns(from, cx.now());
         match offer.to {
-            Some((asker, _)) => self.offers.hear_rival(offer.destination, asker, offer.standing.cost.hops()),
+            Some((to, _)) if !is_void => {
+                self.offers.hear_rival(offer.destination, to, offer.standing.cost.hops())
+            }
             None if offer.standing.label.distance > 0 => self.routes.watchdog.hear_relay(from, cx.now()),
-            None => {}
+            _ => {}
         }
         self.routes.hear(cx, offer.destination, from, offer.standing);
         self.end_search_if_found(cx, offer.destination);
         match offer.search.filter(|_| !cx.is_own(offer.destination)) {
             Some(id) if offer.to.is_some_and(|(to, _)| cx.is_own(to)) => self.answer(cx, id),
-            Some(id) => _ = self.floods.timers.cancel(id),
-            None => {}
+            Some(id) if !is_void => _ = self.floods.timers.cancel(id),
+            _ => {}
         }
     }
 
-    /// Sends an answer one hop back, by the cheapest way.
-    pub(super) fn answer(&mut self, cx: &mut Context, id: SearchId) {
-        let Some(destination) = self.floods.destination(id) else { return };
-        let bids = self.floods.needs(id, self.config.least_gain).filter_map(|(need, cost)| {
-            self.routes.bid(cx, destination, &need).map(|(standing, total)| (cost + total, need, standing))
-        });
-        let Some((cost, need, standing)) = bids.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        self.floods.note_answer(id, need.asker, cost);
-        self.offer(cx, destination, need, standing, Recipient::One(need.asker));
+    /// Sends an answer one hop back.
+    fn answer(&mut self, cx: &mut Context, id: SearchId) {
+        if let Some((destination, need)) = self.floods.need(id, self.config.least_gain)
+            && let Some((standing, total)) = self.routes.bid(cx, destination, &need)
+        {
+            self.floods.note_answer(id, total);
+            self.offer(cx, destination, need, standing, Recipient::One(need.asker));
+        }
     }
 
     pub(super) fn consider_offer(&mut self, cx: &mut Context, to: Ipv4Addr, asker: Neighbour, its: Standing) {
-        // Where queues are long, a change of route must save more: up to a hop, at 50 ms.
-        let gain = self.config.least_gain + (20.0 * self.congestion.delay(None, cx.now())).min(1.0);
-        let ceiling = its.cost.hops() - gain;
+        let ceiling = self.offers.ceiling(its.cost.hops(), self.congestion.delay(None, cx.now()));
         let need = Need { asker, bound: Some(its.label), ceiling, search: None };
         // Any way through a relay is at least two hops.
         if self.config.offers

@@ -23,7 +23,6 @@ mod switches;
 pub mod wire;
 
 use std::net::Ipv4Addr;
-use std::time::Duration;
 
 use backlog::Held;
 pub use config::Config;
@@ -42,11 +41,6 @@ use crate::router::{
 };
 
 const TCP: u8 = 6;
-/// Old packets leave their route's airtime apart. Hops beyond so many do not contend with the first.
-const CONTENDING_HOPS: f32 = 4.0;
-/// A flow may wait for a busy device for `BURST`. If it stays behind, only a few of its packets wait longer than the other.
-const BURST: Duration = Duration::from_millis(200);
-const STANDING_WAIT: Duration = Duration::from_millis(30);
 
 pub const ENTRY: BaseEntry = BaseEntry {
     name: "mend",
@@ -76,7 +70,7 @@ impl Mend {
         Self {
             routes: routes::Routes::new(&config, &switches),
             adverts: adverts::Adverts::new(config.stamp_interval),
-            offers: offers::Offers::new(switches.offer_order),
+            offers: offers::Offers::new(config.least_gain, switches.offer_order),
             searches: searches::Searches::default(),
             floods: floods::Floods::default(),
             backlog: backlog::Backlog::new(&config),
@@ -151,21 +145,16 @@ impl Mend {
 
     /// Sends the oldest held packet, unless fresh ones need the air.
     fn release(&mut self, cx: &mut Context, destination: Ipv4Addr) {
-        let (now, choice) = (cx.now(), self.routes.choose(cx, destination));
-        while let Some(packet) = choice.and_then(|_| self.backlog.pop_standing(destination, now)) {
-            cx.drop_packet(packet, DropReason::Congestion);
-        }
-        let Some(&Held { ref packet, is_deferred, .. }) = self.backlog.oldest(destination) else { return };
-        let Some(Choice { neighbour, cost, .. }) = choice else {
+        let Some(&Held { is_deferred, .. }) = self.backlog.oldest(destination) else { return };
+        let (now, room) = (cx.now(), self.congestion.room_from(destination));
+        let Some(choice) = self.routes.choose(cx, destination) else {
             return self.start_search(cx, destination, false);
         };
-        let (links, bytes) = (cx.neighbours(), cx.facts(packet).bytes);
-        let airtime = (cost * links.fastest_try(neighbour.interface, bytes))
-            .min(CONTENDING_HOPS * links.slowest_try(neighbour.interface, bytes));
-        let spacing = (airtime + self.congestion.delay(None, now)).clamp(1e-4, 1.0);
-        self.backlog.timers.set(destination, now + Duration::from_secs_f32(spacing));
-        if cx.queue_wait(neighbour.interface).is_zero()
-            && (!is_deferred || self.congestion.has_room(destination, now))
+        if is_deferred && now < room {
+            return self.backlog.timers.set(destination, room);
+        }
+        self.backlog.space_out(cx, destination, &choice, self.congestion.delay(None, now));
+        if cx.queue_wait(choice.neighbour.interface).is_zero()
             && let Some(packet) = self.backlog.pop_oldest(destination)
         {
             self.route(cx, packet);
@@ -174,7 +163,8 @@ impl Mend {
 
     fn pace(&mut self, cx: &mut Context, packet: Packet) {
         let (now, to, price) = (cx.now(), packet.destination, self.congestion.sample(&packet, cx.now()));
-        if (self.congestion.is_overloaded(to, now) || !self.switches.overload_test)
+        // TCP is never a burst: it sends more until it meets a limit.
+        if (self.congestion.is_overloaded(to, now) || packet.protocol == TCP || !self.switches.overload_test)
             && let Some(&Route { next_hop: Some(next_hop), cost, .. }) = self.routes.get(to)
             && let weight = cx.neighbours().weight(next_hop.interface, cx.facts(&packet).bytes)
             && let gap = pacer::gap(self.config.pacing * price, cost)
@@ -222,9 +212,7 @@ impl Protocol for Mend {
     }
 
     fn queue_limits(&self) -> Option<Limits> {
-        let mut limits = Limits::new(self.config.max_queue_len, Duration::from_secs(1));
-        (limits.burst, limits.standing_wait, limits.spared_packets) = (BURST, STANDING_WAIT, 4);
-        self.config.own_queue.then_some(limits)
+        self.config.own_queue.then(|| self.backlog.queue_limits())
     }
 
     /// The best next hop may have changed while it waited.
@@ -262,17 +250,14 @@ impl Protocol for Mend {
             cx.report(Event::LinkBreak(neighbour));
             cx.take_back(neighbour);
         }
-        if let Some(id) = self.floods.take_failed(neighbour).filter(|_| self.switches.answer_again) {
-            self.answer(cx, id);
-        }
     }
 
     /// Its links are gone with it, and so have no cost.
     fn on_interface_down(&mut self, _cx: &mut Context, _interface: u32) {}
 
     fn on_wake(&mut self, cx: &mut Context) {
-        while let Some(packet) = self.backlog.pop_expired(cx.now()) {
-            cx.drop_packet(packet, DropReason::BufferTimeout);
+        while let Some((packet, reason)) = self.backlog.pop_expired(cx.now()) {
+            cx.drop_packet(packet, reason);
         }
         self.send_due_messages(cx);
         while let Some(destination) = self.backlog.timers.pop_due(cx.now()) {

@@ -11,6 +11,8 @@ use crate::router::Context;
 
 /// By how much a waiting offer must beat one that it has heard, in hops.
 const RIVAL_GAIN: f32 = 0.3;
+/// The seconds of queueing delay at which an offer must save a whole hop more.
+const DELAY_OF_A_HOP: f32 = 0.05;
 /// The unit of the backoff of an offer that nobody asked for. An answer's unit is a slot.
 const BACKOFF: Duration = Duration::from_millis(30);
 /// Between such offers for one destination.
@@ -18,6 +20,7 @@ const INTERVAL: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Debug, Default)]
 pub struct Offers {
+    least_gain: f32,
     is_ordered: bool,
     waiting: Table<Ipv4Addr, Need>,
     offered: Recent<Ipv4Addr>,
@@ -25,8 +28,13 @@ pub struct Offers {
 }
 
 impl Offers {
-    pub fn new(is_ordered: bool) -> Self {
-        Self { is_ordered, ..Self::default() }
+    pub fn new(least_gain: f32, is_ordered: bool) -> Self {
+        Self { least_gain, is_ordered, ..Self::default() }
+    }
+
+    /// What an offer must beat for a neighbour whose way has this cost. Where queues are long, it must save more.
+    pub fn ceiling(&self, cost: f32, delay: f32) -> f32 {
+        cost - self.least_gain - (delay / DELAY_OF_A_HOP).min(1.0)
     }
 
     /// Whether an offer that nobody asked for would be too soon.
@@ -73,7 +81,7 @@ mod tests {
     use crate::testing::address;
 
     fn waiting(total: f32, is_asked: bool) -> Offers {
-        let (mut offers, search) = (Offers::new(true), is_asked.then_some(search(0.0).id));
+        let (mut offers, search) = (Offers::new(0.1, true), is_asked.then_some(search(0.0).id));
         let need = Need { asker: neighbour('s'), bound: None, ceiling: 6.0, search };
         offers.schedule(&mut hearing("", 0), address('d'), need, total);
         offers

@@ -27,7 +27,6 @@ pub struct Choice {
     pub label: Label,
     /// Of the whole way, in hops.
     pub cost: f32,
-    pub favour: f32,
     pub expires: Time,
     /// It has expired, and serves only because the network is still.
     pub is_old: bool,
@@ -40,7 +39,7 @@ impl Choice {
 
     /// The cheapest is first, but an old one comes after all others.
     pub fn order(&self, other: &Self) -> std::cmp::Ordering {
-        self.is_old.cmp(&other.is_old).then((self.cost - self.favour).total_cmp(&(other.cost - other.favour)))
+        self.is_old.cmp(&other.is_old).then(self.cost.total_cmp(&other.cost))
     }
 }
 
@@ -143,7 +142,7 @@ mod tests {
     use crate::testing::{label, name};
 
     fn choice(label: Label) -> Choice {
-        Choice { neighbour: neighbour('a'), label, cost: 2.0, favour: 0.0, expires: at(0), is_old: false }
+        Choice { neighbour: neighbour('a'), label, cost: 2.0, expires: at(0), is_old: false }
     }
 
     #[test]

@@ -15,13 +15,12 @@ use crate::router::{Context, Neighbour, NextHopInfo, RouteInfo};
 
 /// How long what a neighbour said is believed, and how long a destination that was heard is a next hop.
 const FRESH: Duration = Duration::from_millis(2500);
-/// The favour of the present next hop, in hops, so that routes do not flap.
-const HYSTERESIS: f32 = 0.2;
 /// How long a repeated flood allows last resorts, and what a shunned relay then costs more, in hops.
 const LAST_RESORT: Duration = Duration::from_secs(4);
 const SHUNNED_COST: f32 = 4.0;
-/// Under fading, a link that has failed is a last resort until it has been silent for this long.
+/// Under fading, a link that has failed is a last resort until it has been silent for this long, or failed so often.
 const LONGEST_FADE: Duration = Duration::from_secs(1);
+const MAX_FADES: u8 = 24;
 
 /// A neighbour that needs a way to a destination.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +41,7 @@ pub struct Routes {
     pub metric: Metric,
     pub stability: Stability,
     pub watchdog: Watchdog,
-    switches: Switches,
+    has_last_resorts: bool,
 }
 
 impl Routes {
@@ -53,7 +52,7 @@ impl Routes {
             metric: Metric::new(config, switches),
             stability: Stability::new(switches),
             watchdog: Watchdog::default(),
-            switches: switches.clone(),
+            has_last_resorts: switches.last_resort,
         }
     }
 
@@ -93,7 +92,7 @@ impl Routes {
 
     /// A repeated flood, of any node, shows that the usual ways have failed.
     pub fn note_search(&mut self, search: &Search, now: Time) {
-        if self.switches.last_resort && search.manner != Manner::Quick {
+        if self.has_last_resorts && search.manner != Manner::Quick {
             self.entry(search.destination, now).last_resort_until = now + LAST_RESORT;
         }
     }
@@ -104,8 +103,8 @@ impl Routes {
         let expires = Some(if is_still { expires + STILL } else { expires }).filter(|&end| now < end)?;
         let (label, link) = (route.feasible_label(&candidate)?, links.get(neighbour)?);
         let (is_last_resort, has_fading) = (now < route.last_resort_until, self.metric.has_fading(links));
-        let works =
-            link.is_usable(now) || (is_last_resort && has_fading && now < link.last_heard + LONGEST_FADE);
+        let may_be_fade = has_fading && now < link.last_heard + LONGEST_FADE && link.unanswered < MAX_FADES;
+        let works = link.is_usable(now) || (is_last_resort && may_be_fade);
         let is_next_hop = route.next_hop == Some(neighbour);
         // Under fading, to have been heard lately is mere chance.
         let is_doubted = !has_fading && self.stability.doubts(neighbour, link.last_heard, is_next_hop, now);
@@ -115,10 +114,9 @@ impl Routes {
         }
         // Where nothing moves, silence makes a link no less certain.
         let judged = if is_still { now.min(link.last_heard + LONGEST_FADE) } else { now };
-        let favour = HYSTERESIS * f32::from(self.switches.hysteresis && is_next_hop);
         let penalty = SHUNNED_COST * f32::from(is_shunned);
         let cost = standing.cost.hops() + self.metric.cost(links, neighbour, judged)? + penalty;
-        Some(Choice { neighbour, label, cost, favour, expires, is_old })
+        Some(Choice { neighbour, label, cost, expires, is_old })
     }
 
     /// Every neighbour that may get a packet. The destination is one if it was heard, whatever it sent.

@@ -16,6 +16,8 @@ const NEIGHBOUR_SLOTS: u32 = 4;
 const FLOOD_SLOTS: u32 = 40;
 /// The wait after the second flood. It doubles twice.
 const SECOND_WAIT: Duration = Duration::from_millis(350);
+/// All destinations that have not answered two floods get the floods of so many.
+const FLOOD_SHARES: u32 = 8;
 
 /// The unit of discovery's waits: about five short frames.
 pub fn slot(cx: &Context) -> Duration {
@@ -47,13 +49,12 @@ impl Searches {
             _ => (EVERYWHERE, Manner::Thorough, SECOND_WAIT * (1 << (attempt - 2).min(2))),
         };
         let (now, jitter) = (cx.now(), cx.jitter(wait / 4));
-        // All destinations that have not answered two floods get twice the floods of one.
         if switches.flood_limit && attempt > 2 {
             if now < self.next_flood {
                 self.timers.set(to, self.next_flood + jitter);
                 return None;
             }
-            self.next_flood = now + wait / 2;
+            self.next_flood = now + wait / FLOOD_SHARES;
         }
         self.attempts.insert(to, attempt.saturating_add(1)).then_some(())?;
         self.timers.set(to, now + wait + jitter);
@@ -96,10 +97,10 @@ mod tests {
     }
 
     #[test]
-    fn many_unreachable_destinations_get_twice_the_floods_of_one() {
-        let floods = ["t", "tuvwxy"].map(|destinations| {
+    fn many_unreachable_destinations_get_eight_times_the_floods_of_one() {
+        let floods = ["t", "efghijklmnopqrtuvwxy"].map(|destinations| {
             unanswered(destinations, 120_000).iter().filter(|sent| sent.1 >= 20_000).count()
         });
-        assert!((57..=72).contains(&floods[0]) && (110..=143).contains(&floods[1]), "{floods:?}");
+        assert!((57..=72).contains(&floods[0]) && (450..=572).contains(&floods[1]), "{floods:?}");
     }
 }

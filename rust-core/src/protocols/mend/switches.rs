@@ -4,8 +4,6 @@ crate::parameters! {
     "mend"
     /// A link whose margin is uncertain costs more.
     uncertainty: bool = 1.0, 0.0..=1.0;
-    /// The present next hop is favoured over an equal one.
-    hysteresis: bool = 1.0, 0.0..=1.0;
     /// Routes last for two minutes more where no link has broken for as long.
     lasting_routes: bool = 1.0, 0.0..=1.0;
     /// Just after a failed unicast, a packet goes only to neighbours that were heard lately.
@@ -16,14 +14,10 @@ crate::parameters! {
     offer_order: bool = 1.0, 0.0..=1.0;
     /// A search first asks the neighbours.
     neighbour_search: bool = 1.0, 0.0..=1.0;
-    /// However many destinations are unreachable, a node repeats floods at most twice as often as for one.
+    /// However many destinations are unreachable, a node repeats floods at most eight times as often as for one.
     flood_limit: bool = 1.0, 0.0..=1.0;
     /// Far relays with sound links pass a search on first.
     relay_order: bool = 1.0, 0.0..=1.0;
-    /// The neighbours that a relay keeps as ways back for the answer to a search.
-    ways_back: u8 = 3.0, 1.0..=8.0;
-    /// An answer whose unicast fails is sent again.
-    answer_again: bool = 1.0, 0.0..=1.0;
     /// A source is paced only once congestion has lasted.
     overload_test: bool = 1.0, 0.0..=1.0;
     /// A packet that gets no turn waits for room in the air, and is not dropped at once.

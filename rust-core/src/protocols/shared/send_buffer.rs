@@ -24,6 +24,7 @@ impl SendBuffer {
     }
 
     /// For packets that have a route, and wait for their turn.
+    #[doc(hidden)]
     pub fn for_congestion(capacity: usize, lifetime: Duration) -> Self {
         Self {
             when_full: DropReason::Congestion,

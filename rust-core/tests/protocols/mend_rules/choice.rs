@@ -105,6 +105,16 @@ fn a_listener_keeps_quiet_after_a_rival_that_it_cannot_beat() {
 }
 
 #[test]
+fn a_shunned_rival_silences_nobody() {
+    let mut n = listener(5.0);
+    n.hear_bytes('s', STRONG, &Complaint { relay: address('b') }.message());
+    let to = Some((address('s'), Estimate::default()));
+    n.hear('b', STRONG, MendMessage::Offer(Offer { to, ..hello(standing(900, 2.0)) }));
+    n.run(1.0);
+    assert_eq!(n.count("mend_offer"), 1);
+}
+
+#[test]
 fn a_relay_to_another_interface_says_hello_since_nobody_overhears_it() {
     for (next_hop, hellos) in [('a', 0), (FAR_SIDE, 4)] {
         let mut n = Lone::new('n');

@@ -37,13 +37,12 @@ fn a_first_flood_crosses_a_link_at_its_edge_but_later_than_a_sound_one() {
 }
 
 #[test]
-fn an_answer_that_fails_goes_again_by_the_way_that_is_then_cheapest() {
+fn a_destination_answers_once_by_the_cheapest_way() {
     let mut d = Lone::new('d');
     d.hear('b', STRONG, search('s', 1.5, Manner::Quick));
     d.hear('a', STRONG, search('s', 1.0, Manner::Quick));
     d.run(0.1);
-    (0..3).for_each(|_| d.fail('a', None));
-    assert_eq!(d.said.iter().map(|&(_, to)| to.unwrap()).collect::<String>(), "aab");
+    assert_eq!(d.said.iter().map(|&(_, to)| to.unwrap()).collect::<String>(), "a");
 }
 
 #[test]
@@ -56,4 +55,21 @@ fn only_fresh_knowledge_answers_a_search() {
         n.run(0.1);
         assert_eq!((n.count("mend_answer"), n.next_hop()), (answers, Some('a')));
     }
+}
+
+#[test]
+fn a_last_resort_that_fails_at_once_is_not_tried_for_ever() {
+    let mut n = Lone::new('n');
+    for margin in [STRONG, 8.0].repeat(50) {
+        n.input(Input::Signal(frame('d', margin)));
+        n.run(0.01);
+    }
+    n.hear('s', STRONG, search('s', 0.0, Manner::Thorough));
+    n.receive(packet(0));
+    for tries in 1..100 {
+        if n.forwarded.len() == tries {
+            n.fail('d', Some(packet(0)));
+        }
+    }
+    assert_eq!(n.forwarded.len(), 24);
 }

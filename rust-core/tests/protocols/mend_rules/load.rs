@@ -42,6 +42,16 @@ fn a_source_yields_only_to_a_lasting_delay_of_other_flows() {
 }
 
 #[test]
+fn tcp_yields_to_a_delay_at_once() {
+    let sent = [17, 6].map(|protocol| {
+        let mut s = Lone::new('s');
+        offer_load(&mut s, 'x', 0.5, protocol, 0..9);
+        s.forwarded.len()
+    });
+    assert_eq!(sent, [9, 3]);
+}
+
+#[test]
 fn what_a_source_held_back_follows_once_the_air_has_room_unless_it_is_tcp() {
     for (protocol, is_whole) in [(17, true), (6, false)] {
         let mut s = Lone::new('s');
@@ -54,9 +64,9 @@ fn what_a_source_held_back_follows_once_the_air_has_room_unless_it_is_tcp() {
 #[test]
 fn under_lasting_overload_what_was_held_back_is_dropped() {
     let mut s = Lone::new('s');
-    offer_load(&mut s, 'x', 0.5, 17, 0..2900);
+    offer_load(&mut s, 'x', 0.5, 17, 0..4000);
     assert_eq!(s.dropped, []);
-    offer_load(&mut s, 'x', 0.5, 17, 2900..3400);
+    offer_load(&mut s, 'x', 0.5, 17, 4000..4500);
     assert!(s.dropped.len() > 200 && s.dropped.iter().all(|&reason| reason == DropReason::Congestion));
 }
 
