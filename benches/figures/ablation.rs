@@ -13,7 +13,7 @@ use crate::measure::{print_heading, print_row, run};
 use crate::{mix, w};
 
 /// Each switches one mechanism off.
-const SETTINGS: [&str; 21] = [
+const SETTINGS: [&str; 22] = [
     "horizon=0",
     "fading=false",
     "uncertainty=false",
@@ -26,6 +26,7 @@ const SETTINGS: [&str; 21] = [
     "neighbour_search=false",
     "enough_copies=0",
     "relay_order=false",
+    "answer_again=false",
     "flood_limit=false",
     "last_resort=false",
     "own_queue=false",

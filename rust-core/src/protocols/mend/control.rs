@@ -144,11 +144,11 @@ impl Mend {
     }
 
     /// Sends an answer one hop back.
-    fn answer(&mut self, cx: &mut Context, id: SearchId) {
+    pub(super) fn answer(&mut self, cx: &mut Context, id: SearchId) {
         if let Some((destination, need)) = self.floods.need(id, self.config.least_gain)
             && let Some((standing, total)) = self.routes.bid(cx, destination, &need)
         {
-            self.floods.note_answer(id, total);
+            self.floods.note_answer(id, need.asker, total);
             self.offer(cx, destination, need, standing, Recipient::One(need.asker));
         }
     }

@@ -32,6 +32,7 @@ struct Flood {
 pub struct Floods {
     floods: Table<SearchId, Flood>,
     pub timers: Timers<SearchId>,
+    last_answer: Option<(SearchId, Neighbour)>,
 }
 
 impl Floods {
@@ -75,9 +76,16 @@ impl Floods {
     }
 
     /// The answer offers a way of this cost from the way back to the destination.
-    pub fn note_answer(&mut self, id: SearchId, cost: f32) {
+    pub fn note_answer(&mut self, id: SearchId, to: Neighbour, cost: f32) {
         let flood = self.floods.entry(id);
         flood.answered = flood.best.map(|(search, ..)| search.cost.hops() + cost);
+        self.last_answer = Some((id, to));
+    }
+
+    /// A unicast to the neighbour has failed. Returns the search whose answer it may have been.
+    pub fn take_failed(&mut self, neighbour: Neighbour) -> Option<SearchId> {
+        let (id, _) = self.last_answer.take_if(|(_, to)| *to == neighbour)?;
+        self.floods.get_mut(&id)?.answered.take().map(|_| id)
     }
 }
 
@@ -117,11 +125,12 @@ mod tests {
     }
 
     #[test]
-    fn a_second_answer_must_be_better_than_the_first() {
+    fn a_second_answer_must_be_better_than_the_first_unless_that_failed() {
         let (mut floods, id) = (hearing(&[('a', 2.0)], Manner::Quick), search(0.0).id);
         let ceiling = |floods: &Floods| floods.need(id, 0.25).unwrap().1.ceiling;
         assert_eq!(ceiling(&floods), f32::INFINITY);
-        floods.note_answer(id, 4.0);
-        assert_eq!(ceiling(&floods), 3.75);
+        floods.note_answer(id, neighbour('a'), 4.0);
+        assert_eq!((floods.take_failed(neighbour('b')), ceiling(&floods)), (None, 3.75));
+        assert_eq!((floods.take_failed(neighbour('a')), ceiling(&floods)), (Some(id), f32::INFINITY));
     }
 }

@@ -250,6 +250,9 @@ impl Protocol for Mend {
             cx.report(Event::LinkBreak(neighbour));
             cx.take_back(neighbour);
         }
+        if let Some(id) = self.floods.take_failed(neighbour).filter(|_| self.switches.answer_again) {
+            self.answer(cx, id);
+        }
     }
 
     /// Its links are gone with it, and so have no cost.

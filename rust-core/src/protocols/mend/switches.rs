@@ -18,6 +18,8 @@ crate::parameters! {
     flood_limit: bool = 1.0, 0.0..=1.0;
     /// Far relays with sound links pass a search on first.
     relay_order: bool = 1.0, 0.0..=1.0;
+    /// An answer whose unicast fails is sent again.
+    answer_again: bool = 1.0, 0.0..=1.0;
     /// A source is paced only once congestion has lasted.
     overload_test: bool = 1.0, 0.0..=1.0;
     /// A packet that gets no turn waits for room in the air, and is not dropped at once.

@@ -46,6 +46,18 @@ fn a_destination_answers_once_by_the_cheapest_way() {
 }
 
 #[test]
+fn an_answer_that_fails_is_sent_again_until_the_link_is_broken() {
+    let mut d = Lone::new('d');
+    d.hear('a', STRONG, search('s', 1.0, Manner::Quick));
+    d.run(0.1);
+    let answers = ['b', 'a', 'a'].map(|to| {
+        d.fail(to, None);
+        d.count("mend_answer")
+    });
+    assert_eq!(answers, [1, 2, 2]);
+}
+
+#[test]
 fn only_fresh_knowledge_answers_a_search() {
     for (age, answers) in [(2.0, 1), (3.0, 0)] {
         let mut n = Lone::new('n');
