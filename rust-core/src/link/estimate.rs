@@ -70,6 +70,8 @@ pub struct Link {
     asymmetry_db: f32,
     asymmetry_weight: f32,
     failures: Decaying,
+    /// Those since the neighbour last acknowledged a frame, which shows that the link works both ways.
+    pub(super) one_way_failures: Decaying,
     pub(super) effort: Effort,
     pub(super) bits_per_second: f32,
 }
@@ -121,9 +123,10 @@ impl Link {
     /// A link that should still reach has only met collisions or fades, unless it fails again and again.
     pub(super) fn fail(&mut self, now: Time, fading_db: f32) {
         self.failures.add(now, 1.0);
-        if self.failures(now) >= MAX_FAILURES {
+        self.one_way_failures.add(now, 1.0);
+        if self.one_way_failures.get(now) >= MAX_FAILURES {
             // A pause of one half-life lets a search find another way.
-            self.failures = Decaying::new(now, 2.0 * MAX_FAILURES);
+            self.one_way_failures = Decaying::new(now, 2.0 * MAX_FAILURES);
         }
         self.unanswered = self.unanswered.saturating_add(1);
         self.is_broken = self.unanswered
@@ -163,7 +166,7 @@ impl Link {
 
     /// False after failures that collisions and fades do not explain.
     pub fn is_usable(&self, now: Time) -> bool {
-        !self.is_broken && self.failures(now) < MAX_FAILURES
+        !self.is_broken && self.one_way_failures.get(now) < MAX_FAILURES
     }
 
     /// Of the last frame sent over it, if the device tells.

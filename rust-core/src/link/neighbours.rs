@@ -87,6 +87,7 @@ impl Neighbours {
         let seconds = self.predict(neighbour, now, bytes);
         if let Some(link) = self.links.get_mut(&neighbour) {
             link.effort.predicted.add(now, seconds);
+            link.one_way_failures = Default::default();
         }
     }
 
@@ -254,6 +255,23 @@ mod tests {
         let track = neighbours.get(PEER).unwrap().inbound(Time::from_millis(26_876)).unwrap();
         assert!(neighbours.fading_db() < 0.1, "{}", neighbours.fading_db());
         assert!((track.deviation().powi(2) / 24.0 - 1.0).abs() < 0.5, "{track:?}");
+    }
+
+    #[test]
+    fn many_failures_pause_a_link_only_if_it_acknowledges_nothing() {
+        for is_acknowledging in [false, true] {
+            let mut neighbours = heard_at(10.0);
+            for _ in 0..12 {
+                neighbours.fail(PEER, START);
+                neighbours.hear(PEER, START, Some(10.0));
+                if is_acknowledging {
+                    neighbours.acknowledged(PEER, START, 1000);
+                }
+            }
+            let link = neighbours.get(PEER).unwrap();
+            assert_eq!((link.is_usable(START), link.failures(START)), (is_acknowledging, 12.0));
+            assert!(link.is_usable(Time::from_secs(4)));
+        }
     }
 
     #[test]
