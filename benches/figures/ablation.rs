@@ -9,7 +9,7 @@ use routemend::parallel::on_all_cores;
 use routemend::statistics::{Estimate, Sample};
 use serde_json::Value;
 
-use crate::measure::{print_heading, print_row, run};
+use crate::measure::{Runs, print_heading, print_row, run};
 use crate::{mix, w};
 
 /// Each switches one mechanism off.
@@ -54,6 +54,28 @@ const FAST_W: [&str; 10] =
     ["a6", "b11", "g54", "g-ideal", "disc", "p", "shadow", "spread", "selfish", "overload"];
 /// The fast radio has none of these, and WifiPhy is slow, so they get one short run each.
 const WIFI_ONLY: [&str; 6] = ["n7", "n-minstrel", "ax", "overload-minstrel", "tcp", "drones"];
+
+/// The mechanisms that the wide table leaves in doubt, each with a case that it is meant for.
+const CLOSE_CALLS: [(&str, &str, &str, &[&str]); 8] = [
+    (
+        "`prm` at up to 50 m/s",
+        "prm",
+        "area=1000,1000 mobility.max_speed=50 duration=60",
+        &["horizon=0", "acknowledgements=false", "offer_order=false", "neighbour_search=false"],
+    ),
+    ("`prm`, small packets", "prm", "traffic.bytes=64 traffic.rate=40 duration=20", &["stamp_interval=0"]),
+    (
+        "`compare`",
+        "compare",
+        "traffic.start=10,11 duration=60",
+        &["fresh_detours=false", "relay_order=false"],
+    ),
+    ("`city`", "city", "", &["fresh_detours=false"]),
+    ("`highway`", "highway", "", &["answer_again=false"]),
+    ("W, still, rare packets", "a6", "mobility.pause=1000 traffic.rate=0.1", &["lasting_routes=false"]),
+    ("W, 25 nodes, 5 selfish", "a6", "nodes=25 faults.selfish=5", &["last_resort=false"]),
+    ("W, bursts", "a6", "traffic.pattern=burst traffic.rate=20", &["overload_test=false"]),
+];
 
 /// A case's name, the arguments of its run, and its seed.
 type Job = (String, String, u32);
@@ -125,6 +147,10 @@ fn airtime_change(pairs: &[Pair]) -> Option<Estimate> {
     })
 }
 
+fn text(estimate: Option<Estimate>) -> String {
+    estimate.map_or_else(|| "-".to_owned(), |estimate| estimate.text(1))
+}
+
 /// The case whose loss of packets on time is furthest beyond its interval.
 fn surest_case(jobs: &[&Job], pairs: &[Pair]) -> Option<String> {
     let mut cases: BTreeMap<&str, Vec<Pair>> = BTreeMap::new();
@@ -150,8 +176,6 @@ pub fn print() {
         "setting | on time: {} | surest case | the mix: delivered | airtime (%)",
         titles.join(" | ")
     ));
-    let text =
-        |estimate: Option<Estimate>| estimate.map_or_else(|| "-".to_owned(), |estimate| estimate.text(1));
     let chosen = std::env::var("WITHOUT").unwrap_or_else(|_| SETTINGS.join(","));
     for setting in chosen.split(',') {
         let without = measure(&format!("--set mend.{setting}"));
@@ -165,5 +189,25 @@ pub fn print() {
         let mix = &pairs[..groups[0].1.len()];
         cells.extend([change(mix, "delivery_percent"), airtime_change(mix)].map(text));
         print_row(&cells);
+    }
+}
+
+/// Its seeds are not those on which the cases were chosen.
+pub fn print_close_calls() {
+    print_heading("setting | case | on time | delivered | airtime (%)");
+    for (title, case, keys, settings) in CLOSE_CALLS {
+        let keys: String = keys.split_whitespace().map(|key| format!(" --set {key}")).collect();
+        let arguments = format!("{}{keys} --radio fast -p mend", w::arguments(case));
+        let measure = |option: &str| Runs::of(&format!("{arguments} {option}"), 301..=380).0;
+        let with = measure("");
+        for setting in settings {
+            let without = measure(&format!("--set mend.{setting}"));
+            let pairs: Vec<Pair> = with.iter().zip(&without).collect();
+            let points = ["on_time_percent", "delivery_percent"].map(|key| change(&pairs, key));
+            let mut cells = vec![format!("`{setting}`"), title.to_owned()];
+            cells.extend(points.map(|change| change.map_or_else(|| "-".to_owned(), |change| change.text(2))));
+            cells.push(text(airtime_change(&pairs)));
+            print_row(&cells);
+        }
     }
 }

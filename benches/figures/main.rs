@@ -55,6 +55,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("mend-aodv", mend::print_aodv),
     ("mend-scale", mend::print_scale),
     ("mend-ablation", ablation::print),
+    ("mend-close-calls", ablation::print_close_calls),
     ("studies-load", studies::print_load),
     ("studies-cores", studies::print_cores),
     ("studies-quick", studies::print_quick),
