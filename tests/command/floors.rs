@@ -45,7 +45,7 @@ fn imports(code: &str, root: &str) -> Vec<(String, String)> {
 
 /// Without its tests: the code itself, and the re-exports that it keeps only because they were released.
 fn parts_of(code: &str) -> (String, String) {
-    let code = code.split("#[cfg(test)]\n").next().unwrap();
+    let code = code.split("[cfg(test)]\n").next().unwrap();
     let (released, own): (Vec<_>, Vec<_>) =
         code.split("\n\n").partition(|block| block.starts_with("// Released paths."));
     (own.join("\n"), released.join("\n"))

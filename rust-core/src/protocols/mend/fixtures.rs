@@ -1,4 +1,5 @@
 //! What the tests of mend's parts share. The node is `n`, and the flow goes from `s` to `d`.
+#![cfg(test)]
 
 use super::wire::{Cost, Manner, Search, SearchId, Standing};
 use super::{Config, Switches};

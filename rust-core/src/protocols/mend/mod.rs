@@ -9,7 +9,6 @@ mod config;
 mod congestion;
 mod control;
 mod duplicates;
-#[cfg(test)]
 mod fixtures;
 mod floods;
 mod metric;
