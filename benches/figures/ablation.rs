@@ -147,8 +147,8 @@ fn airtime_change(pairs: &[Pair]) -> Option<Estimate> {
     })
 }
 
-fn text(estimate: Option<Estimate>) -> String {
-    estimate.map_or_else(|| "-".to_owned(), |estimate| estimate.text(1))
+fn text(estimate: Option<Estimate>, decimals: usize) -> String {
+    estimate.map_or_else(|| "-".to_owned(), |estimate| estimate.text(decimals))
 }
 
 /// The case whose loss of packets on time is furthest beyond its interval.
@@ -183,11 +183,11 @@ pub fn print() {
         let (mut cells, mut rest) = (vec![format!("`{setting}`")], &pairs[..]);
         for (title, jobs) in &groups {
             let group = rest.split_off(..jobs.len()).expect("each job has a result");
-            cells.extend(title.map(|_| text(change(group, "on_time_percent"))));
+            cells.extend(title.map(|_| text(change(group, "on_time_percent"), 1)));
         }
         cells.push(surest_case(&all, &pairs).unwrap_or_else(|| "-".to_owned()));
         let mix = &pairs[..groups[0].1.len()];
-        cells.extend([change(mix, "delivery_percent"), airtime_change(mix)].map(text));
+        cells.extend([change(mix, "delivery_percent"), airtime_change(mix)].map(|change| text(change, 1)));
         print_row(&cells);
     }
 }
@@ -205,8 +205,8 @@ pub fn print_close_calls() {
             let pairs: Vec<Pair> = with.iter().zip(&without).collect();
             let points = ["on_time_percent", "delivery_percent"].map(|key| change(&pairs, key));
             let mut cells = vec![format!("`{setting}`"), title.to_owned()];
-            cells.extend(points.map(|change| change.map_or_else(|| "-".to_owned(), |change| change.text(2))));
-            cells.push(text(airtime_change(&pairs)));
+            cells.extend(points.map(|change| text(change, 2)));
+            cells.push(text(airtime_change(&pairs), 1));
             print_row(&cells);
         }
     }
