@@ -4,7 +4,7 @@ if(COMMAND build_lib)
   include(cmake/RustCore.cmake)
   # For the tests. As an option, since ns-3 would export include directories to every user.
   add_compile_options("-I${CMAKE_CURRENT_SOURCE_DIR}/ns3-module/model")
-  set(needed ${libinternet} ${libmobility} ${libpropagation} ${libtraffic-control} ${libwifi})
+  set(needed ${libenergy} ${libinternet} ${libmobility} ${libpropagation} ${libtraffic-control} ${libwifi})
   if(ENABLE_TESTS)
     list(APPEND needed ${libaodv} ${libapplications} ${libcsma} ${libflow-monitor} ${libinternet-apps}
          ${libolsr} ${libpoint-to-point} ${libspectrum} ${libwave})
@@ -57,9 +57,9 @@ target_include_directories(routemend PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_
                                             $<INSTALL_INTERFACE:include>)
 target_include_directories(routemend SYSTEM PUBLIC "${ns3_include}")
 # Scripts also get the modules that they commonly use, where this ns-3 has them.
-ns3_libraries(needed REQUIRED core network internet mobility propagation traffic-control wifi)
+ns3_libraries(needed REQUIRED core network energy internet mobility propagation traffic-control wifi)
 ns3_libraries(common applications internet-apps flow-monitor stats csma point-to-point spectrum antenna
-              energy aodv olsr dsdv dsr netanim)
+              aodv olsr dsdv dsr netanim)
 target_link_libraries(routemend PUBLIC ${needed} INTERFACE ${common})
 link_rust_core(routemend)
 include(cmake/Install.cmake)

@@ -15,7 +15,7 @@ use commands::{catalogue, help, new, replay, rerun, run, sweep, view};
 /// It also replaces malloc, on which ns-3 spends a tenth of a run.
 #[cfg(feature = "mimalloc")]
 pub use mimalloc::MiMalloc as Allocator;
-use routemend_core::register::Register;
+use routemend_core::extend::Register;
 use routemend_lab::{Error, Lab, Worker};
 // Released paths.
 #[doc(hidden)]
@@ -56,7 +56,7 @@ enum Command {
     },
     /// Runs one router of `run --record` again, checks its outputs and prints its trace
     Replay { file: std::path::PathBuf },
-    /// Writes a crate with a small working protocol, its tests and its own command
+    /// Writes a crate with a small working protocol or policy, its tests and its own command
     New(new::Arguments),
     /// Prints the completions for a shell
     Completions { shell: clap_complete::Shell },
@@ -67,7 +67,7 @@ enum Command {
     Work(sweep::WorkArguments),
 }
 
-/// The command, with the protocols of this register.
+/// The command, with the parts of this register.
 pub fn main_with(register: Register) -> ExitCode {
     register.install();
     main()
@@ -76,6 +76,7 @@ pub fn main_with(register: Register) -> ExitCode {
 pub fn main() -> ExitCode {
     routemend_lab::serve_if_worker(std::env::args_os().skip(1));
     let command = Arguments::parse().command;
+    Register::installed().warnings().for_each(|warning| eprintln!("routemend: {warning}"));
     // Without /proc, the name by which it was started is the best that it knows.
     let program =
         std::env::current_exe().unwrap_or_else(|_| std::env::args_os().next().unwrap_or_default().into());

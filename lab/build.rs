@@ -17,13 +17,14 @@ const UNITS: [(&str, &[&str]); 2] = [
     ("scenario.cc", &["ns3-module/internals/command", "ns3-module/trace", "ns3-module/scenario"]),
 ];
 /// NetAnim is loaded on demand.
-const NS3_MODULES: [&str; 13] = [
+const NS3_MODULES: [&str; 14] = [
     "core",
     "network",
     "internet",
     "mobility",
     "propagation",
     "traffic-control",
+    "energy",
     "wifi",
     "stats",
     "flow-monitor",
@@ -78,6 +79,7 @@ fn main() {
     for (name, folders) in UNITS {
         build.includes(folders).file(write_unit(name, folders));
     }
+    build.define("ROUTEMEND_COMMAND", None);
     // Without the first, no function of position-independent code is inlined.
     build.flag("-fno-semantic-interposition").flag("-fno-plt");
     // Naming the compiler's own folder again would break its include order.

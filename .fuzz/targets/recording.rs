@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let Ok(recording) = Recording::parse(file) else { return };
     let mut router = recording.router();
     for step in recording.steps().flatten() {
-        router.handle(step.time, step.input);
+        step.replay(&mut router);
         while let Some(output) = router.poll() {
             std::hint::black_box(router.trace_line(&output));
         }

@@ -40,7 +40,7 @@ pub fn replay(path: &Path) -> Result<(), Error> {
     for step in recording.steps() {
         let step = step.map_err(|error| refuse(&error))?;
         inputs += 1;
-        router.handle(step.time, step.input.clone());
+        step.replay(&mut router);
         outputs.clear();
         outputs.extend(std::iter::from_fn(|| router.poll()));
         let lines = outputs.iter().filter_map(|output| router.trace_line(output));

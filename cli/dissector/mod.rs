@@ -3,7 +3,7 @@
 mod layout;
 
 use routemend_core::maintenance::{lrcn, prm, repair, shortcut};
-use routemend_core::protocols::{ira, mend, source_routed, ssa, zrp};
+use routemend_core::protocols::{gpsr, ira, mend, source_routed, ssa, zrp};
 
 use layout::Layout;
 
@@ -34,6 +34,8 @@ fn layouts() -> Vec<(Place, Layout)> {
                 .with_variant::<mend::wire::Complaint>(mend::wire::Complaint::TYPE, "complaint")
                 .with_last_byte("power"),
         ),
+        (Udp(gpsr::wire::PORT), Layout::of::<gpsr::wire::Beacon, ()>("gpsr.beacon")),
+        (Ip(gpsr::wire::IP_PROTOCOL), Layout::of::<gpsr::wire::Header, ()>("gpsr.header")),
         (Ip(shortcut::wire::HEADER.ip_protocol), Layout::of::<shortcut::wire::Stamp, ()>("shortcut.stamp")),
         (
             Ip(mend::wire::IP_PROTOCOL),

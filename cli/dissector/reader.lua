@@ -209,6 +209,8 @@ local AODV_PORT, AODV_FIXED_BYTES = 654, { 24, 20 }
 local AODV_EXTENSIONS = {
     [120] = record("aodv", { "avoid_below_db", "byte" }),
     [121] = record("aomdv", { "last_hop", "address" }, { "request_id", "word" }),
+    [122] = record("aodv.way", { "cost", "float" }),
+    [123] = record("aodv.refused", { "neighbour", "address" }),
 }
 local aodv, stock_aodv = Proto("routemend_aodv", "routemend's AODV extensions"), udp:get_dissector(AODV_PORT)
 

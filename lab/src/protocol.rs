@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use routemend_core::protocols::Spec;
+use routemend_core::extend::{Part, Register, Variant, VariantError};
 use routemend_core::register::SpecError;
 use routemend_core::suggest::nearest;
 use serde::{Deserialize, Serialize};
@@ -45,7 +45,7 @@ impl Protocol {
     }
 
     /// None for a reference.
-    pub fn spec(&self) -> Option<Spec> {
+    pub fn spec(&self) -> Option<Variant> {
         self.0.parse().ok()
     }
 
@@ -58,8 +58,7 @@ impl Protocol {
                 .map(|&(_, summary)| summary)
                 .collect();
         };
-        let schemes = spec.schemes.iter().map(|scheme| scheme.summary);
-        [spec.base.summary].into_iter().chain(schemes).collect::<Vec<_>>().join(". ")
+        spec.parts().map(Part::summary).collect::<Vec<_>>().join(". ")
     }
 
     pub(crate) fn has_parameter(&self, key: &str) -> bool {
@@ -80,10 +79,10 @@ impl FromStr for Protocol {
         if let Some(name) = references.clone().find(|name| name.eq_ignore_ascii_case(text.trim())) {
             return Ok(Self(name));
         }
-        match text.parse::<Spec>() {
+        match text.parse::<Variant>() {
             Ok(spec) => Ok(Self(spec.to_string())),
-            Err(SpecError::UnknownBase { .. }) => {
-                let valid = Spec::all().into_iter().map(|spec| spec.to_string()).chain(references);
+            Err(VariantError::Name(SpecError::UnknownBase { .. })) => {
+                let valid = Register::installed().suggestions().into_iter().chain(references);
                 // People know ns-3's protocols without the prefix.
                 let prefixed = format!("ns3-{}", text.trim().to_lowercase());
                 let meant =

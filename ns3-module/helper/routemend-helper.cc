@@ -16,8 +16,8 @@ namespace ns3
 RoutemendHelper::RoutemendHelper(const std::string& spec)
     : m_base(routemend::OrAbort([&] { return routemend::core::parse_spec(spec); }).base)
 {
-    // A Rust program installs its register after the types were registered.
-    routemend::RegisterListedBases();
+    // In case a script's own static objects come before the module's.
+    routemend::RegisterBases();
     m_factory.SetTypeId("ns3::routemend::" +
                         std::string(routemend::core::parse_spec(spec).type_name));
     m_factory.Set("Spec", StringValue(spec));

@@ -16,10 +16,10 @@ namespace ns3
 class RoutemendHelper : public Ipv4RoutingHelper
 {
   public:
-    /// A base and its schemes, such as "aodv+prm". A bad spec is a fatal error.
+    /// A base with any other parts, such as "aodv+prm+battery". A bad spec is a fatal error.
     explicit RoutemendHelper(const std::string& spec = "aodv");
 
-    /// Every valid spec.
+    /// Each base with every set of its schemes. Policies and filters may be added to these.
     static std::vector<std::string> GetSpecs();
 
     RoutemendHelper* Copy() const override;

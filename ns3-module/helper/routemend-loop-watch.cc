@@ -1,5 +1,6 @@
 #include "routemend-loop-watch.h"
 
+#include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-routing-protocol.h"
 #include "routemend-support.h"
 
@@ -34,8 +35,7 @@ class LoopWatch
         }
         for (const auto& [table, nextHops] : GetRouter(node)->GetNextHopsByTable(destination))
         {
-            // The first hops of source routes may well form a cycle, which no packet follows.
-            if (table != "source")
+            if (core::is_hop_by_hop(table))
             {
                 Walk walk{destination, table, {node}, {node}};
                 Follow(walk, nextHops);

@@ -178,6 +178,7 @@ Attachment::OnFrame(int64_t now, Mac48Address transmitter, double signalDbm)
 void
 Attachment::OnOverheard(const Peeked& packet)
 {
+    m_host.Sense();
     m_router.overheard(m_frameAt, m_frame, ReadStart(packet));
     m_host.ActSoon();
 }
@@ -185,6 +186,7 @@ Attachment::OnOverheard(const Peeked& packet)
 bool
 Attachment::TakeMessage(const Peeked& packet)
 {
+    m_host.Sense();
     const bool isTaken = m_router.take_message(m_frameAt, m_frame, ReadStart(packet));
     m_host.ActSoon();
     return isTaken;
@@ -215,12 +217,14 @@ Attachment::OnSent(Mac48Address to, double bitsPerSecond, const Time& airtime)
 void
 Attachment::OnAcknowledged(Mac48Address by, uint32_t bytes)
 {
+    m_host.Sense();
     m_router.acknowledged(NowInNanoseconds(), m_frame.interface, ToLink(by), bytes);
 }
 
 void
 Attachment::OnUnicastFailed(Mac48Address neighbour, const LinkMonitor::Packets& packets)
 {
+    m_host.Sense();
     if (m_router.unicast_failed(NowInNanoseconds(), m_frame.interface, ToLink(neighbour)))
     {
         m_host.Return(packets);

@@ -20,7 +20,7 @@ void SetParameter(ObjectFactory& factory,
 void WarnOfIdleAodvDefaults(const TypeId& ours);
 
 /// Gives a TypeId to each base of the register that has none yet.
-void RegisterListedBases();
+void RegisterBases();
 
 } // namespace ns3::routemend
 

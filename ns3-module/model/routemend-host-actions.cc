@@ -5,8 +5,6 @@
 #include "ns3/udp-l4-protocol.h"
 
 #include <algorithm>
-#include <iostream>
-#include <set>
 
 namespace ns3::routemend
 {
@@ -136,15 +134,10 @@ Host::Perform(const core::Action& action)
 void
 Host::WarnOfMissingSignal() const
 {
-    // Once for a simulation, not for each of its nodes.
-    static std::set<std::string> warned;
-    if (warned.insert(m_owner.m_spec).second)
-    {
-        std::cerr << "routemend: " << m_owner.m_spec
-                  << " uses signal power, which a device of node " << m_node->GetId()
-                  << " does not report; on such devices it routes without\n";
-        Simulator::ScheduleDestroy([] { warned.clear(); });
-    }
+    WarnOnce(m_owner.m_spec + " uses signal power, which a device of node " +
+                 std::to_string(m_node->GetId()) +
+                 " does not report; on such devices it routes without",
+             m_owner.m_spec);
 }
 
 Host::Held

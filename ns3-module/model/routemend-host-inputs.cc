@@ -82,6 +82,11 @@ Host::Submit(core::PacketEvent event, Datagram datagram, const core::FrameInfo& 
         m_held.emplace(handle,
                        Held{datagram, event == core::PacketEvent::Received ? frame.interface : 0});
     }
+    Sense();
+    if (m_needs.locations && isToRoute && body.empty())
+    {
+        m_senses->Locate(datagram.header.GetDestination());
+    }
     m_router->packet(NowInNanoseconds(),
                      event,
                      Describe(datagram),
@@ -130,6 +135,7 @@ Host::OnReceived(Ptr<NetDevice> device,
         }
         std::vector<uint8_t> bytes(message->GetSize());
         message->CopyData(bytes.data(), bytes.size());
+        Sense();
         m_router->control(NowInNanoseconds(),
                           attachment->GetFrame(),
                           header.GetSource().Get(),
@@ -198,6 +204,7 @@ Host::OnDeadline()
     // A time resolution coarser than the core's may have rounded the deadline down.
     const int64_t due = std::max(NowInNanoseconds(), m_wakeAt.value_or(0));
     m_wakeAt.reset();
+    Sense();
     m_router->wake(due);
     Act();
 }

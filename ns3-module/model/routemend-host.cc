@@ -47,6 +47,10 @@ Host::Host(RoutingProtocol& owner)
                           owner.m_recordFile)),
       m_needs(m_router->needs())
 {
+    if (m_needs.own_state)
+    {
+        m_senses = std::make_unique<Senses>(m_node, *m_router, owner.m_energy);
+    }
     Connect(m_ipv4, "LocalDeliver", MakeCallback(&Host::OnDelivered, this));
     for (const uint16_t port : m_needs.ports)
     {
@@ -77,6 +81,7 @@ void
 Host::Dispose()
 {
     m_wake.Cancel();
+    m_senses.reset();
     m_attachments.clear();
     m_ports.clear();
     m_held.clear();
@@ -174,6 +179,7 @@ Host::RefreshInterface(uint32_t index)
             info.rates = monitor->ListRates();
         }
     }
+    Sense();
     m_router->set_interface(NowInNanoseconds(), info);
     Act();
 }

@@ -7,6 +7,7 @@
 #include "routemend-core/src/bridge/router.rs.h"
 #include "routemend-datagram.h"
 #include "routemend-routing-protocol.h"
+#include "routemend-senses.h"
 
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node.h"
@@ -31,6 +32,15 @@ class Host
     bool HasRoutingHeader(const Ipv4Header& header) const;
     /// False for the router's own messages.
     bool IsData(const Datagram& datagram) const;
+
+    /// Comes before each input that may lead to a decision.
+    void Sense() const
+    {
+        if (m_senses)
+        {
+            m_senses->Report();
+        }
+    }
 
     void RefreshInterface(uint32_t index);
     void RememberCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
@@ -97,6 +107,8 @@ class Host
     Ptr<Ipv4L3Protocol> m_ipv4;
     rust::Box<core::HostedRouter> m_router;
     core::Needs m_needs;
+    /// Null unless the router asks for its node's own state.
+    std::unique_ptr<Senses> m_senses;
     /// By interface; null for the loopback and for interfaces that were never up.
     std::vector<std::unique_ptr<Attachment>> m_attachments;
     std::map<Ptr<Socket>, uint16_t> m_ports;

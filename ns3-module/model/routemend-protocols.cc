@@ -14,7 +14,6 @@ namespace ns3::routemend
 {
 
 #define ROUTEMEND_DEFINE_BASE(Class, base)                                                         \
-    NS_OBJECT_ENSURE_REGISTERED(Class);                                                            \
     TypeId Class::GetTypeId()                                                                      \
     {                                                                                              \
         static const TypeId type = RegisterBase<Class>(#Class, base);                              \
@@ -35,7 +34,7 @@ ROUTEMEND_DEFINE_BASE(Mend, "mend")
 namespace
 {
 
-constexpr size_t MAX_BASES = 32;
+constexpr size_t MAX_BASES = 40;
 
 /// A base that is registered in Rust and has no class above. ns-3 wants a C++ type for each TypeId.
 template <size_t Position>
@@ -61,6 +60,14 @@ class Listed : public RoutingProtocol
     }
 };
 
+/// As NS_OBJECT_ENSURE_REGISTERED does.
+template <typename... Classes>
+void
+RegisterClasses()
+{
+    (Classes::GetTypeId().SetSize(sizeof(Classes)), ...);
+}
+
 template <size_t... Positions>
 void
 RegisterListed(std::index_sequence<Positions...> /*all*/)
@@ -70,19 +77,23 @@ RegisterListed(std::index_sequence<Positions...> /*all*/)
     (Listed<Positions>::RegisterIfMissing(bases), ...);
 }
 
-[[maybe_unused]] const bool g_hasRegisteredListed = [] {
+// The attributes depend on the register. The command installs its own in main, and registers then.
+#ifndef ROUTEMEND_COMMAND
+[[maybe_unused]] const bool g_hasRegisteredBases = [] {
 #ifdef ROUTEMEND_PROTOCOLS
     routemend_install_protocols();
 #endif
-    RegisterListedBases();
+    RegisterBases();
     return true;
 }();
+#endif
 
 } // namespace
 
 void
-RegisterListedBases()
+RegisterBases()
 {
+    RegisterClasses<Aodv, Ssa, Dsr, Zrp, Ira, Mend>();
     RegisterListed(std::make_index_sequence<MAX_BASES>());
 }
 

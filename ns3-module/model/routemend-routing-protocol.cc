@@ -53,7 +53,7 @@ RoutingProtocol::GetTypeId()
             .SetParent<Ipv4RoutingProtocol>()
             .SetGroupName("Routemend")
             .AddAttribute("Spec",
-                          "The base and its schemes, such as aodv+prm. Empty is the plain base.",
+                          "The base and its other parts, such as aodv+prm. Empty is the plain base.",
                           StringValue(""),
                           MakeStringAccessor(&RoutingProtocol::SetSpec, &RoutingProtocol::GetSpec),
                           MakeStringChecker())
@@ -132,6 +132,12 @@ std::string
 RoutingProtocol::GetSpec() const
 {
     return m_spec;
+}
+
+void
+RoutingProtocol::SetEnergy(double share)
+{
+    m_energy = share;
 }
 
 int64_t

@@ -79,6 +79,10 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     /// Fixes the stream from which the router's seed is drawn. Returns the number of streams used.
     int64_t AssignStreams(int64_t stream);
 
+    /// Sets the share of the node's battery that is left, for a script with a battery model of its
+    /// own. The sources of ns-3's energy framework are read without it.
+    void SetEnergy(double share);
+
     std::string GetSpec() const;
     Statistics GetStatistics() const;
     /// The data packets that wait in this router.
@@ -96,7 +100,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
   protected:
     explicit RoutingProtocol(std::string base);
 
-    /// Gives a base its TypeId, with an attribute for each parameter of it and of its schemes.
+    /// Gives a base its TypeId, with an attribute for each parameter of it and of its parts.
     template <typename Base>
     static TypeId RegisterBase(const std::string& name, const std::string& base)
     {
@@ -127,6 +131,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     std::string m_recordFile;
     bool m_appliesWorkarounds{true};
     bool m_takesFeedback{true};
+    double m_energy{1};
     std::map<std::string, double> m_parameters;
     Ptr<UniformRandomVariable> m_seed;
     Ptr<Ipv4> m_ipv4;

@@ -14,7 +14,10 @@
 #include <array>
 #include <cmath>
 #include <exception>
+#include <iostream>
 #include <limits>
+#include <set>
+#include <string>
 #include <utility>
 
 namespace ns3::routemend
@@ -55,6 +58,18 @@ OrAbort(const Call& call)
             throw;
         }
         NS_FATAL_ERROR("routemend: " << error.what());
+    }
+}
+
+/// Once for a simulation, not for each of its nodes. Warnings with one `topic` count as the same.
+inline void
+WarnOnce(const std::string& warning, const std::string& topic = "")
+{
+    static std::set<std::string> given;
+    if (given.insert(topic.empty() ? warning : topic).second)
+    {
+        std::cerr << "routemend: " << warning << '\n';
+        Simulator::ScheduleDestroy([] { given.clear(); });
     }
 }
 

@@ -28,7 +28,10 @@ Batteries::Batteries(const run::Plan& plan,
     for (uint32_t node = 0; node < plan.nodes; ++node)
     {
         const auto device = network.devices.Get(node);
-        m_batteries.push_back({device, MeasureAirtime(device), CrowdOf(plan, node).initial_joules});
+        m_batteries.push_back({device,
+                               device->GetNode()->GetObject<RoutingProtocol>(),
+                               MeasureAirtime(device),
+                               CrowdOf(plan, node).initial_joules});
         Report(m_batteries.back(), 0);
     }
     Simulator::Schedule(MilliSeconds(CHECK_MS), &Batteries::CheckAndRepeat, this);
@@ -48,6 +51,10 @@ Batteries::Report(const Battery& battery, double used)
     {
         const double left = battery.isEmpty ? 0 : battery.joules - used;
         m_ledger.change_energy(NowInNanoseconds(), battery.device->GetNode()->GetId(), left);
+        if (battery.router)
+        {
+            battery.router->SetEnergy(battery.joules > 0 ? left / battery.joules : 0);
+        }
     }
 }
 

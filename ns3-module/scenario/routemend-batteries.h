@@ -4,6 +4,7 @@
 #define ROUTEMEND_BATTERIES_H
 
 #include "routemend-power.h"
+#include "routemend-routing-protocol.h"
 
 #include <functional>
 
@@ -26,6 +27,8 @@ class Batteries
     struct Battery
     {
         Ptr<NetDevice> device;
+        /// Null under a protocol that is not ours.
+        Ptr<RoutingProtocol> router;
         /// The seconds spent transmitting, and sensing others' frames.
         std::function<std::pair<double, double>()> readAirtime;
         /// Infinite for a node without a battery.

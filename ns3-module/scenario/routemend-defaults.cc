@@ -1,5 +1,6 @@
 #include "routemend-defaults.h"
 
+#include "routemend-attributes.h"
 #include "routemend-lab/src/simulation/bridge.rs.h"
 #include "routemend-netanim.h"
 
@@ -17,6 +18,7 @@ namespace ns3::routemend::run
 rust::Vec<AttributeInfo>
 ListAttributes()
 {
+    RegisterBases();
     LoadNetAnim();
     rust::Vec<AttributeInfo> all;
     for (uint16_t registered = 0; registered < TypeId::GetRegisteredN(); ++registered)
@@ -56,6 +58,7 @@ TryDefault(rust::Str name, rust::Str value)
 void
 ApplyDefaults(const Plan& plan)
 {
+    RegisterBases();
     for (const auto& [name, value] : plan.defaults)
     {
         const StringValue text{std::string(value)};

@@ -1,36 +1,43 @@
 //! Specs and the parameter table, as ns-3's type system wants them.
 
 use super::router::ffi;
-use crate::protocols::Spec;
 use crate::register::installed::capitalize;
-use crate::register::{Register, SpecError};
+use crate::register::{Part, Register, Role, Variant, VariantError};
+use crate::router::TableKind;
 use crate::router::parameters::{self, Kind, Parameter, ParameterError};
 use crate::suggest::nearest;
 
-pub fn parse_spec(text: &str) -> Result<ffi::SpecNames, SpecError> {
-    let spec: Spec = text.parse()?;
-    Ok(ffi::SpecNames {
-        base: spec.base.name.to_owned(),
-        type_name: capitalize(spec.base.name),
-        canonical: spec.to_string(),
-    })
+pub fn parse_spec(text: &str) -> Result<ffi::SpecNames, VariantError> {
+    let spec: Variant = text.parse()?;
+    let base: String = spec.parts().take(1).map(Part::name).collect();
+    Ok(ffi::SpecNames { type_name: capitalize(&base), base, canonical: spec.to_string() })
 }
 
 pub fn bases() -> Vec<ffi::BaseNames> {
-    Register::installed()
-        .bases()
-        .iter()
-        .map(|base| ffi::BaseNames { base: base.name.to_owned(), type_name: capitalize(base.name) })
+    let bases = Register::installed().parts().iter().filter(|part| part.role() == Role::Base);
+    bases
+        .map(|base| ffi::BaseNames { base: base.name().to_owned(), type_name: capitalize(base.name()) })
         .collect()
 }
 
 pub fn specs() -> Vec<String> {
-    Spec::all().iter().map(Spec::to_string).collect()
+    Register::installed().variants().iter().map(Variant::to_string).collect()
+}
+
+pub fn is_hop_by_hop(table: &str) -> bool {
+    TableKind::of(table) == TableKind::HopByHop
 }
 
 pub fn attributes(base: &str) -> Vec<ffi::Attribute> {
-    let fullest = Spec::all().into_iter().rfind(|spec| spec.base.name == base);
-    fullest.iter().flat_map(Spec::parameters).map(attribute).collect()
+    let mut attributes: Vec<ffi::Attribute> = Vec::new();
+    for mut new in Register::installed().parameters_with(base).into_iter().map(attribute) {
+        // A policy `ttl` with a parameter `start` must not hide AODV's `TtlStart`.
+        while attributes.iter().any(|known| known.name == new.name) {
+            new.name.push('2');
+        }
+        attributes.push(new);
+    }
+    attributes
 }
 
 pub fn find_attribute(base: &str, name: &str) -> Result<ffi::Attribute, String> {

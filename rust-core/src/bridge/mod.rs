@@ -21,14 +21,16 @@ pub use hosted_ledger::{HostedLedger, open_ledger};
 
 use crate::Time;
 
-/// Lets `cmake -DROUTEMEND_PROTOCOLS=DIR` build a crate's protocols into the ns-3 module. It takes a function that
-/// returns the crate's [`Register`](crate::register::Register).
+/// Lets `cmake -DROUTEMEND_PROTOCOLS=DIR` build a crate's parts into the ns-3 module. It takes a function that
+/// returns the crate's [`Register`](crate::extend::Register).
 #[macro_export]
 macro_rules! export_register {
     ($register:path) => {
         #[unsafe(no_mangle)]
         extern "C" fn routemend_install_protocols() {
-            $crate::register::Register::install($register());
+            for warning in $crate::extend::Register::install($register()).warnings() {
+                eprintln!("routemend: {warning}");
+            }
         }
     };
 }

@@ -1,6 +1,8 @@
 //! What `ns3-module/model` sees of a router. Times are nanoseconds, and addresses are in host order.
 
-use super::catalogue::{attributes, bases, check_parameter, find_attribute, parse_spec, specs};
+use super::catalogue::{
+    attributes, bases, check_parameter, find_attribute, is_hop_by_hop, parse_spec, specs,
+};
 use super::hosted::{HostedRouter, new_router};
 use super::silences::{Silences, new_silences};
 
@@ -51,6 +53,10 @@ pub mod ffi {
         /// Data that expires in a device's queue comes back.
         expired: bool,
         may_loop: bool,
+        /// The node's course and battery, before each input.
+        own_state: bool,
+        /// Before a packet without a routing header, where its destination is.
+        locations: bool,
     }
 
     struct Rate {
@@ -181,11 +187,13 @@ pub mod ffi {
         fn parse_spec(text: &str) -> Result<SpecNames>;
         fn bases() -> Vec<BaseNames>;
         fn specs() -> Vec<String>;
-        /// The parameters of a base and of all its schemes.
+        /// The parameters of a base and of every part that goes with it.
         fn attributes(base: &str) -> Vec<Attribute>;
         /// By attribute name or by key.
         fn find_attribute(base: &str, name: &str) -> Result<Attribute>;
         fn check_parameter(key: &str, value: f64) -> Result<()>;
+        /// Whether packets follow the next hops of the routing table with this name.
+        fn is_hop_by_hop(table: &str) -> bool;
 
         type HostedRouter;
         /// An empty `record_file` is none.
@@ -229,6 +237,9 @@ pub mod ffi {
         fn backlog(&mut self, now: i64, interface: u32, frames: u32);
         fn power(&mut self, now: i64, interface: u32, dbm: f32);
         fn wake(&mut self, now: i64);
+        fn own_state(&mut self, now: i64, position: &[f64; 3], velocity: &[f64; 3], energy: f64);
+        /// The position is NaN if no node with a mobility model has the address.
+        fn locate(&mut self, now: i64, node: u32, position: &[f64; 3]);
 
         fn has_output(&self) -> bool;
         /// Whether it has output, or a deadline before this time.

@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::Time;
 use crate::recording::Recorder;
+use crate::router::own_state::Reading;
 use crate::router::{Input, Router};
 
 const CHUNK_BYTES: usize = 1 << 15;
@@ -35,6 +36,13 @@ impl Tape {
         if recorder.untaken_bytes() >= CHUNK_BYTES {
             let bytes = recorder.take();
             self.write(&bytes);
+        }
+    }
+
+    pub fn sense(&mut self, router: &mut Router, now: Time, reading: Reading) {
+        match &mut self.recorder {
+            Some(recorder) => recorder.sense(router, now, reading),
+            None => router.sense(now, reading),
         }
     }
 

@@ -23,6 +23,8 @@ pub struct Neighbours {
     rates: BTreeMap<u32, Vec<Rate>>,
     /// By interface.
     powers: BTreeMap<u32, Power>,
+    /// What the policies last said that each link costs, and when.
+    prices: Table<Neighbour, (f32, Time)>,
 }
 
 impl Neighbours {
@@ -97,6 +99,20 @@ impl Neighbours {
         if let Some(link) = self.links.get_mut(&neighbour) {
             link.fail(now, self.fading.depth_db());
         }
+    }
+
+    pub(crate) fn set_price(&mut self, neighbour: Neighbour, now: Time, price: f32) {
+        self.prices.sweep(now, |known, _| self.links.contains_key(known));
+        self.prices.insert(neighbour, (price, now));
+    }
+
+    /// In hops: 1 unless a policy has said otherwise, and infinite for a link that it forbids.
+    pub(crate) fn price(&self, neighbour: Neighbour) -> f32 {
+        self.prices.get(&neighbour).map_or(1.0, |&(price, _)| price)
+    }
+
+    pub(crate) fn priced_at(&self, neighbour: Neighbour) -> Option<Time> {
+        self.prices.get(&neighbour).map(|&(_, at)| at)
     }
 
     pub fn forget_interface(&mut self, interface: u32) {

@@ -75,6 +75,10 @@ impl<F: PartialEq, T> Queue<F, T> {
         Self { limits, flows: Vec::new(), packets: 0, clocks: Default::default() }
     }
 
+    pub fn len(&self) -> usize {
+        self.packets
+    }
+
     pub fn is_empty(&self) -> bool {
         self.packets == 0
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Time;
 use crate::parts::codec;
-use crate::protocols::Spec;
+use crate::register::Variant;
 use crate::router::{Bytes, Input, Output, Parameters, RouteInfo, Router};
 
 const MAX_CACHED: usize = 100_000;
@@ -21,7 +21,7 @@ thread_local! {
 
 #[derive(Debug)]
 enum Origin {
-    New { spec: Spec, seed: u64 },
+    New { spec: Variant, seed: u64 },
     After { earlier: Arc<Node>, time: Time, input: Bytes },
 }
 
@@ -62,7 +62,7 @@ fn keep<T>(cache: &mut FxHashMap<u64, T>, id: u64, value: T) {
 }
 
 impl Node {
-    pub fn new(spec: &Spec, seed: u64) -> Arc<Self> {
+    pub fn new(spec: &Variant, seed: u64) -> Arc<Self> {
         let id = hash((spec.to_string(), seed, super::IS_RULE_OFF.get()));
         let origin = Origin::New { spec: spec.clone(), seed };
         Arc::new(Self { id, origin, outputs: Vec::new(), deadline: None, routes: Vec::new() })
@@ -70,7 +70,7 @@ impl Node {
 
     fn rebuild(&self) -> Router {
         match &self.origin {
-            Origin::New { spec, seed } => Router::new(spec, &Parameters::default(), *seed),
+            Origin::New { spec, seed } => spec.router(&Parameters::default(), *seed),
             Origin::After { earlier, time, input } => {
                 let mut router = earlier.rebuild();
                 router.handle(*time, codec::decode(input).unwrap());

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::node::Node;
 use crate::Time;
-use crate::protocols::Spec;
+use crate::register::Variant;
 use crate::router::{
-    Arrival, Frame, Input, Interface, Message, Neighbour, Output, Packet, Received, Recipient,
+    Arrival, Frame, Input, Interface, Message, Neighbour, Output, Packet, Received, Recipient, TableKind,
 };
 
 /// All data goes to this node.
@@ -88,7 +88,7 @@ fn index(neighbour: Neighbour) -> usize {
 }
 
 impl World {
-    pub fn new(spec: &Spec, links: &[(usize, usize)], first_packet: Time) -> Self {
+    pub fn new(spec: &Variant, links: &[(usize, usize)], first_packet: Time) -> Self {
         let count = links.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap();
         let mut world = Self {
             now: Time::ZERO,
@@ -295,7 +295,8 @@ impl World {
             .enumerate()
             .flat_map(|(node, state)| state.routes.iter().map(move |route| (node, route)));
         routes.any(|(node, route)| {
-            route.table != "source" && self.has_walk(node, route.table, route.destination, self.nodes.len())
+            TableKind::of(route.table) == TableKind::HopByHop
+                && self.has_walk(node, route.table, route.destination, self.nodes.len())
         })
     }
 

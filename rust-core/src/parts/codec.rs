@@ -78,6 +78,11 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// A cost that a message states, unless it is no number or below 0.
+pub(crate) fn stated_cost(word: [u8; 4]) -> Option<f32> {
+    Some(f32::from_be_bytes(word)).filter(|cost| cost.is_finite() && *cost >= 0.0)
+}
+
 /// Refuses an address that no single node can have.
 pub fn host_address(address: Ipv4Addr) -> Result<Ipv4Addr, Malformed> {
     let special =

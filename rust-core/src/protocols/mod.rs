@@ -4,6 +4,7 @@ pub mod aodv;
 pub mod aomdv;
 pub mod dsr;
 pub mod dymo;
+pub mod gpsr;
 pub mod ira;
 pub mod mend;
 pub mod next_hop;

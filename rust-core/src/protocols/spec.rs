@@ -38,6 +38,10 @@ impl Spec {
         self.base.parameters.iter().chain(of_schemes).chain(LinkConfig::TABLE)
     }
 
+    pub(crate) fn has(&self, scheme: &SchemeEntry) -> bool {
+        self.schemes.iter().any(|own| own.name == scheme.name)
+    }
+
     pub fn build(&self, parameters: &Parameters) -> Box<dyn Protocol> {
         (self.base.build)(self, parameters)
     }

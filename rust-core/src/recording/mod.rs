@@ -8,6 +8,8 @@ pub use replay::{Error, Recording, Step};
 
 use crate::Time;
 use crate::protocols::Spec;
+use crate::register::Variant;
+use crate::router::own_state::Reading;
 use crate::router::{Input, Output, Parameters, Router};
 
 pub const MAGIC: &[u8] = b"routemend recording\n";
@@ -45,6 +47,8 @@ enum Entry<'a> {
     },
     /// What the input before it led to. One that led to no output has none.
     Outputs(u32),
+    /// It leads to no output.
+    Reading { nanoseconds_later: u64, reading: Reading },
 }
 
 /// The checksum of what a router asked for. Events are left out: they only comment on it.
@@ -74,7 +78,14 @@ pub struct Recorder {
 }
 
 impl Recorder {
+    /// Superseded by [`Recorder::of`].
+    #[doc(hidden)]
     pub fn new(node: u32, spec: &Spec, parameters: &Parameters, seed: u64) -> Self {
+        Self::of(node, &spec.into(), parameters, seed)
+    }
+
+    /// For the router that [`Variant::router`] makes of the same arguments.
+    pub fn of(node: u32, spec: &Variant, parameters: &Parameters, seed: u64) -> Self {
         let parameters =
             spec.parameters().map(|parameter| (parameter.key.to_owned(), parameters.get(parameter)));
         let version = env!("CARGO_PKG_VERSION").to_owned();
@@ -88,14 +99,26 @@ impl Recorder {
 
     /// In place of [`Router::handle`]. The input is noted first, so that one which panics is kept.
     pub fn handle(&mut self, router: &mut Router, now: Time, input: Input) {
-        let nanoseconds_later = now.saturating_sub(self.last).as_nanos() as u64;
-        self.last = self.last.max(now);
+        let nanoseconds_later = self.advance(now);
         append(&mut self.bytes, &Entry::Input { nanoseconds_later, input: input.clone() });
         let waiting = router.outputs().len();
         router.handle(now, input);
         if let Some(checksum) = checksum(router.outputs().skip(waiting)) {
             append(&mut self.bytes, &Entry::Outputs(checksum));
         }
+    }
+
+    /// In place of [`Router::sense`].
+    pub fn sense(&mut self, router: &mut Router, now: Time, reading: Reading) {
+        let nanoseconds_later = self.advance(now);
+        append(&mut self.bytes, &Entry::Reading { nanoseconds_later, reading });
+        router.sense(now, reading);
+    }
+
+    fn advance(&mut self, now: Time) -> u64 {
+        let later = now.saturating_sub(self.last);
+        self.last += later;
+        later.as_nanos() as u64
     }
 
     pub fn untaken_bytes(&self) -> usize {

@@ -4,7 +4,8 @@ use serde::Deserialize;
 
 use super::{Entry, FORMAT, Header, MAGIC, checksum, config};
 use crate::Time;
-use crate::protocols::Spec;
+use crate::register::Variant;
+use crate::router::own_state::Reading;
 use crate::router::{Input, Output, Parameters, Router};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,10 +25,18 @@ pub enum Error {
 pub struct Step<'a> {
     pub time: Time,
     pub input: Input<'a>,
+    /// Those since the input before.
+    readings: Vec<(Time, Reading)>,
     checksum: Option<u32>,
 }
 
 impl Step<'_> {
+    /// Hands the router the input, and first any readings of its own state that came before it.
+    pub fn replay(&self, router: &mut Router) {
+        self.readings.iter().for_each(|&(time, reading)| router.sense(time, reading));
+        router.handle(self.time, self.input.clone());
+    }
+
     pub fn led_to(&self, outputs: &[Output]) -> bool {
         checksum(outputs.iter()) == self.checksum
     }
@@ -35,7 +44,7 @@ impl Step<'_> {
 
 pub struct Recording<'a> {
     pub header: Header,
-    spec: Spec,
+    spec: Variant,
     parameters: Parameters,
     entries: &'a [u8],
 }
@@ -65,7 +74,7 @@ impl<'a> Recording<'a> {
             return Err(Error::Damaged);
         }
         let header: Header = take(&mut entries)?;
-        let spec = header.spec.parse::<Spec>().map_err(|error| Error::Unknown(error.to_string()))?;
+        let spec = header.spec.parse::<Variant>().map_err(|error| Error::Unknown(error.to_string()))?;
         let mut parameters = Parameters::default();
         for (key, value) in &header.parameters {
             parameters.set(key, *value).map_err(|error| Error::Unknown(error.to_string()))?;
@@ -75,28 +84,44 @@ impl<'a> Recording<'a> {
 
     /// As it was before its first input.
     pub fn router(&self) -> Router {
-        Router::new(&self.spec, &self.parameters, self.header.seed)
+        self.spec.router(&self.parameters, self.header.seed)
     }
 
     /// Ends after the first error.
     pub fn steps(&self) -> impl Iterator<Item = Result<Step<'a>, Error>> + use<'a> {
         let (mut entries, mut nanoseconds) = (self.entries, 0i64);
         let mut next = Some(take::<Entry>(&mut entries));
-        std::iter::from_fn(move || match next.take()? {
-            Ok(Entry::End) if entries.is_empty() => None,
-            Ok(Entry::Input { nanoseconds_later, input }) => {
-                let Some(later) = nanoseconds.checked_add_unsigned(nanoseconds_later) else {
-                    return Some(Err(Error::Damaged));
-                };
-                nanoseconds = later;
-                let (checksum, following) = match take(&mut entries) {
-                    Ok(Entry::Outputs(checksum)) => (Some(checksum), take(&mut entries)),
-                    other => (None, other),
-                };
-                next = Some(following);
-                Some(Ok(Step { time: Time::from_nanos(later.cast_unsigned()), input, checksum }))
+        let mut advance = move |later| {
+            nanoseconds = nanoseconds.checked_add_unsigned(later).ok_or(Error::Damaged)?;
+            Ok(Time::from_nanos(nanoseconds.cast_unsigned()))
+        };
+        let mut read_step = move |mut entry: Result<Entry<'a>, Error>| {
+            let mut readings = Vec::new();
+            loop {
+                match entry? {
+                    Entry::End if entries.is_empty() => return Ok(None),
+                    Entry::Reading { nanoseconds_later, reading } => {
+                        readings.push((advance(nanoseconds_later)?, reading))
+                    }
+                    Entry::Input { nanoseconds_later, input } => {
+                        let time = advance(nanoseconds_later)?;
+                        let (checksum, following) = match take(&mut entries) {
+                            Ok(Entry::Outputs(checksum)) => (Some(checksum), take(&mut entries)),
+                            other => (None, other),
+                        };
+                        return Ok(Some((Step { time, input, readings, checksum }, following)));
+                    }
+                    _ => return Err(Error::Damaged),
+                }
+                entry = take(&mut entries);
             }
-            _ => Some(Err(Error::Damaged)),
+        };
+        std::iter::from_fn(move || {
+            let read = read_step(next.take()?).transpose()?;
+            Some(read.map(|(step, following)| {
+                next = Some(following);
+                step
+            }))
         })
     }
 }

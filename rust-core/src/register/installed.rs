@@ -3,10 +3,10 @@
 use std::str::FromStr;
 use std::sync::{LazyLock, OnceLock};
 
-use super::{Register, SpecError};
-use crate::protocols::Spec;
+use super::{Register, Role, SpecError, Variant, VariantError};
+use crate::protocols::{Spec, mend};
 use crate::router::parameters::{Parameter, ParameterError};
-use crate::router::{LinkConfig, Parameters, Router};
+use crate::router::{Parameters, Router};
 
 static INSTALLED: OnceLock<Register> = OnceLock::new();
 
@@ -23,7 +23,7 @@ impl Register {
     }
 }
 
-/// Every parameter of every base and scheme.
+/// Every parameter of every part.
 pub fn all() -> impl Iterator<Item = &'static Parameter> {
     Register::installed().parameters()
 }
@@ -47,9 +47,19 @@ impl FromStr for Spec {
     }
 }
 
+impl FromStr for Variant {
+    type Err = VariantError;
+
+    fn from_str(text: &str) -> Result<Self, VariantError> {
+        Register::installed().variant(text)
+    }
+}
+
 impl Router {
+    /// Superseded by [`Variant::router`].
+    #[doc(hidden)]
     pub fn new(spec: &Spec, parameters: &Parameters, seed: u64) -> Self {
-        Self::with_queue(spec.build(parameters), LinkConfig::new(parameters).limits(), seed)
+        Variant::from(spec).router(parameters, seed)
     }
 }
 
@@ -60,10 +70,20 @@ impl Parameters {
 }
 
 impl Parameter {
-    /// The ns-3 attribute. A base has its own TypeId, so only a scheme's name is kept as a prefix.
+    /// For a value of a parameter whose mechanism is gone. It stays accepted.
+    pub fn warning(&self, value: f64) -> Option<String> {
+        let retired =
+            mend::RETIRED.iter().find(|retired| retired.key == self.key && value != self.default)?;
+        Some(format!("{} no longer has an effect: {}", self.key, retired.reason))
+    }
+
+    /// The ns-3 attribute. A base has its own TypeId, so only another part's name is kept as a prefix.
     pub fn attribute(&self) -> String {
+        let is_base = |group| {
+            Register::installed().parts.iter().any(|part| (part.name, part.role()) == (group, Role::Base))
+        };
         let name = match self.key.split_once('.') {
-            Some((group, name)) if Register::installed().bases.iter().any(|base| base.name == group) => name,
+            Some((group, name)) if is_base(group) => name,
             _ => self.key,
         };
         name.split(['.', '_']).map(capitalize).collect()

@@ -1,9 +1,18 @@
-//! The list of bases and schemes, in which specs and parameters are looked up. An outside crate extends it.
+//! The list of parts, in which specs and parameters are looked up. An outside crate extends it.
 
 pub(crate) mod installed;
+mod part;
+mod variant;
+
+use part::Maker;
+pub use part::{Part, Role};
+pub use variant::{Variant, VariantError};
 
 use crate::maintenance::{lrcn, prm, repair, shortcut};
-use crate::protocols::{BaseEntry, SchemeEntry, Spec, aodv, aomdv, dsr, dymo, ira, mend, olsrv2, ssa, zrp};
+use crate::policies::{airtime, battery};
+use crate::protocols::{
+    BaseEntry, SchemeEntry, Spec, aodv, aomdv, dsr, dymo, gpsr, ira, mend, olsrv2, ssa, zrp,
+};
 use crate::router::LinkConfig;
 use crate::router::parameters::{Parameter, ParameterError};
 use crate::suggest::nearest;
@@ -19,6 +28,7 @@ pub const BASES: &[BaseEntry] = &[
     aomdv::ENTRY,
     dymo::ENTRY,
     olsrv2::ENTRY,
+    gpsr::ENTRY,
 ];
 pub const SCHEMES: &[SchemeEntry] = &[prm::ENTRY, lrcn::ENTRY, shortcut::ENTRY, repair::ENTRY];
 
@@ -37,6 +47,7 @@ pub enum SpecError {
     Repeated(String),
 }
 
+/// Why a part was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RegisterError {
@@ -52,41 +63,73 @@ pub enum RegisterError {
     BadParameter { base: &'static str, key: &'static str },
 }
 
-/// The default one has routemend's own protocols.
+/// The parts that specs can name. The default one has routemend's own.
 #[derive(Clone, Debug)]
 pub struct Register {
+    parts: Vec<Part>,
+    /// Those of the parts that have the released form.
     bases: Vec<&'static BaseEntry>,
     schemes: Vec<&'static SchemeEntry>,
+    /// The names of ours that another part has taken.
+    displaced: Vec<&'static str>,
 }
 
 impl Default for Register {
     fn default() -> Self {
-        Self { bases: BASES.iter().collect(), schemes: SCHEMES.iter().collect() }
+        let listed = BASES.iter().map(Part::listed_base).chain(SCHEMES.iter().map(Part::listed_scheme));
+        let empty = Self { parts: Vec::new(), bases: Vec::new(), schemes: Vec::new(), displaced: Vec::new() };
+        listed.chain([airtime::part(), battery::part()]).fold(empty, |register, part| {
+            // 0.2 had no others, so crates that were written for it may use their names.
+            let gives_way = part.role() == Role::Policy || part.name == gpsr::ENTRY.name;
+            register.adding(Part { gives_way, ..part })
+        })
     }
 }
 
 impl Register {
-    pub fn with_base(mut self, base: &'static BaseEntry) -> Result<Self, RegisterError> {
+    /// Adds a part. It takes the place of `gpsr` or of one of our policies, if it has that name.
+    pub fn with(mut self, part: Part) -> Result<Self, RegisterError> {
+        self.check_name(part.name)?;
+        if self.parts.iter().any(|ours| ours.name == part.name) {
+            self.parts.retain(|ours| ours.name != part.name);
+            self.bases.retain(|ours| ours.name != part.name);
+            self.displaced.push(part.name);
+        }
+        // A base may also list another's parameters, as one that builds on it does.
+        let is_sound = |parameter: &Parameter| {
+            let is_own = parameter.key.split_once('.').is_some_and(|(group, _)| group == part.name);
+            (is_own && parameter.check(parameter.default).is_ok())
+                || (part.role() == Role::Base && self.parameters().any(|known| known == parameter))
+        };
+        match part.parameters.iter().find(|parameter| !is_sound(parameter)) {
+            Some(parameter) => Err(RegisterError::BadParameter { base: part.name, key: parameter.key }),
+            None => Ok(self.adding(part)),
+        }
+    }
+
+    fn adding(mut self, part: Part) -> Self {
+        match part.maker {
+            Maker::ListedBase(base) => self.bases.push(base),
+            Maker::ListedScheme(scheme) => self.schemes.push(scheme),
+            _ => {}
+        }
+        self.parts.push(part);
+        self
+    }
+
+    /// Superseded by [`Register::with`].
+    #[doc(hidden)]
+    pub fn with_base(self, base: &'static BaseEntry) -> Result<Self, RegisterError> {
         self.check_name(base.name)?;
         if let Some(scheme) =
             base.schemes.iter().find(|&&name| self.schemes.iter().all(|known| known.name != name))
         {
             return Err(RegisterError::UnknownScheme { base: base.name, scheme });
         }
-        // A base may also list another's parameters, as one that builds on it does.
-        let is_sound = |parameter: &Parameter| {
-            let is_own = parameter.key.split_once('.').is_some_and(|(group, _)| group == base.name);
-            (is_own && parameter.check(parameter.default).is_ok())
-                || self.parameters().any(|known| known == parameter)
-        };
-        if let Some(parameter) = base.parameters.iter().find(|parameter| !is_sound(parameter)) {
-            return Err(RegisterError::BadParameter { base: base.name, key: parameter.key });
-        }
-        self.bases.push(base);
-        Ok(self)
+        self.with(Part::listed_base(base))
     }
 
-    /// Whether a new base may have this name.
+    /// Whether a new part may have this name.
     pub fn check_name(&self, name: &str) -> Result<(), RegisterError> {
         let is_plain =
             |letter: char| letter.is_ascii_lowercase() || letter.is_ascii_digit() || "-_".contains(letter);
@@ -96,23 +139,38 @@ impl Register {
         {
             return Err(RegisterError::BadName(name.to_owned()));
         }
-        let known =
-            self.bases.iter().map(|base| base.name).chain(self.schemes.iter().map(|scheme| scheme.name));
+        let known = self.parts.iter().filter(|part| !part.gives_way).map(|part| part.name);
         if known.chain(RESERVED).any(|taken| taken == name) || name.starts_with("ns3-") {
             return Err(RegisterError::Taken(name.to_owned()));
         }
         Ok(())
     }
 
+    /// A line for each of routemend's own parts that another has displaced.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let warning = |name| {
+            format!("this program's own '{name}' takes the place of routemend's; rename it to have both")
+        };
+        self.displaced.iter().map(warning)
+    }
+
+    /// In the order in which they were added.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    // The next four know only the released form of bases and schemes.
+    #[doc(hidden)]
     pub fn bases(&self) -> &[&'static BaseEntry] {
         &self.bases
     }
 
+    #[doc(hidden)]
     pub fn schemes(&self) -> &[&'static SchemeEntry] {
         &self.schemes
     }
 
-    /// Every valid spec.
+    #[doc(hidden)]
     pub fn specs(&self) -> Vec<Spec> {
         let mut specs = Vec::new();
         for &base in &self.bases {
@@ -129,37 +187,25 @@ impl Register {
         specs
     }
 
+    #[doc(hidden)]
     pub fn spec(&self, text: &str) -> Result<Spec, SpecError> {
-        let text = text.to_lowercase();
-        let mut names = text.split('+').map(str::trim);
-        let base_name = names.next().unwrap_or_default();
-        let base =
-            *self.bases.iter().find(|base| base.name == base_name).ok_or_else(|| SpecError::UnknownBase {
-                name: text.clone(),
-                nearest: nearest(&text, self.specs().iter().map(Spec::to_string)),
-            })?;
-        let mut chosen = Vec::new();
-        for name in names {
-            if !base.schemes.contains(&name) {
-                let valid = self.specs().into_iter().filter(|spec| spec.base.name == base.name);
-                let nearest = nearest(&text, valid.map(|spec| spec.to_string()));
-                return Err(SpecError::UnknownScheme { base: base.name, name: name.to_owned(), nearest });
-            }
-            if chosen.contains(&name) {
-                return Err(SpecError::Repeated(name.to_owned()));
-            }
-            chosen.push(name);
+        let listed = self
+            .parts
+            .iter()
+            .filter(|part| matches!(part.maker, Maker::ListedBase(_) | Maker::ListedScheme(_)));
+        match (Self { parts: listed.cloned().collect(), ..self.clone() }).variant(text) {
+            Ok(variant) => Ok(variant.listed().expect("its base is a listed one")),
+            Err(VariantError::Name(error)) => Err(error),
+            Err(error) => unreachable!("it has no policy, yet {error}"),
         }
-        let schemes = self.schemes.iter().copied().filter(|scheme| chosen.contains(&scheme.name)).collect();
-        Ok(Spec { base, schemes })
     }
 
-    /// Those of every base and scheme, and of the link layer.
+    /// Those of every part, and of the link layer.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
-        let bases = self.bases.iter().flat_map(|base| base.parameters);
-        bases.chain(self.schemes.iter().flat_map(|scheme| scheme.parameters)).chain(LinkConfig::TABLE)
+        self.parts.iter().flat_map(|part| part.parameters).chain(LinkConfig::TABLE)
     }
 
+    /// By its key, such as `aodv.ttl_start`.
     pub fn parameter(&self, key: &str) -> Result<&'static Parameter, ParameterError> {
         self.parameters().find(|parameter| parameter.key.eq_ignore_ascii_case(key)).ok_or_else(|| {
             ParameterError::Unknown {

@@ -2,12 +2,16 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::net::Ipv4Addr;
+use std::panic::AssertUnwindSafe;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::filter::Filter;
 use super::outlet::Outlet;
+use super::own_state::{OwnState, Vector};
+use super::questions::Policies;
 use super::{
     DropReason, Event, Facts, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
 };
@@ -36,6 +40,7 @@ pub struct Counters {
     pub malformed: u64,
 }
 
+/// A protocol's view of its node, and its only way to act.
 pub struct Context {
     pub(super) now: Time,
     pub(super) interfaces: SmallVec<[Interface; 1]>,
@@ -49,6 +54,10 @@ pub struct Context {
     pub(super) facts: FxHashMap<u64, Facts>,
     /// The handle of the packet that last came back from a device.
     pub(super) returned: Option<u64>,
+    pub(super) own: OwnState,
+    // A `Context` was released as unwind-safe.
+    pub(super) policies: AssertUnwindSafe<Policies>,
+    pub(super) filters: AssertUnwindSafe<Vec<Box<dyn Filter>>>,
     random: fastrand::Rng,
     /// Messages that wait out their jitter, by due time and then by age.
     delayed: BTreeMap<(Time, u64), (Message, Recipient)>,
@@ -67,19 +76,37 @@ impl Context {
             outlet,
             facts: FxHashMap::default(),
             returned: None,
+            own: OwnState::default(),
+            policies: Default::default(),
+            filters: Default::default(),
             random: fastrand::Rng::with_seed(seed),
             delayed: BTreeMap::new(),
             delayed_count: 0,
         }
     }
 
-    #[cfg(test)]
-    pub(crate) fn with_links(interface: Interface, neighbours: Neighbours, now: Time) -> Self {
-        Self { now, interfaces: [interface].into(), neighbours, ..Self::new(1, Outlet::default()) }
-    }
-
     pub fn now(&self) -> Time {
         self.now
+    }
+
+    /// In metres. This and the next two are known only to a protocol that has [`Senses`](super::own_state::Senses).
+    pub fn position(&self) -> Vector {
+        self.own.position(self.now)
+    }
+
+    /// In metres a second.
+    pub fn velocity(&self) -> Vector {
+        self.own.velocity
+    }
+
+    /// The share of the node's battery that is left; 1 without a battery.
+    pub fn energy(&self) -> f64 {
+        self.own.energy
+    }
+
+    /// Where the ideal location service puts the destination of the packet being handled, if that has no routing header.
+    pub fn location(&self, destination: Ipv4Addr) -> Option<Vector> {
+        self.own.location(destination)
     }
 
     pub fn interfaces(&self) -> &[Interface] {
@@ -137,11 +164,13 @@ impl Context {
     }
 
     /// The neighbour has said how it hears this node.
+    #[doc(hidden)]
     pub fn take_report(&mut self, neighbour: Neighbour, report: Report) {
         self.neighbours.take_report(neighbour, report);
     }
 
     /// The neighbour has said with what power it sends.
+    #[doc(hidden)]
     pub fn take_power(&mut self, neighbour: Neighbour, power: Power) {
         self.neighbours.take_power(neighbour, power);
     }
@@ -186,6 +215,9 @@ impl Context {
 
     pub fn forward(&mut self, packet: Packet, to: Neighbour) {
         let Some(packet) = self.queue_if_busy(packet, to) else { return };
+        let Some(packet) = self.filter(packet, |filter, cx, packet| filter.on_forward(cx, packet, to)) else {
+            return;
+        };
         let bound_to = self.facts.remove(&packet.handle).and_then(|facts| facts.interface);
         if bound_to.is_some_and(|interface| interface != to.interface && self.is_own(packet.source)) {
             return self.drop_packet(packet, DropReason::NoRoute);
@@ -211,20 +243,31 @@ impl Context {
 
     /// Broadcasts on every interface, each after a random wait up to `jitter`.
     pub fn broadcast(&mut self, message: &Message, jitter: Duration) {
+        self.broadcast_after(message, Duration::ZERO, jitter);
+    }
+
+    pub(crate) fn broadcast_after(&mut self, message: &Message, wait: Duration, jitter: Duration) {
         for position in 0..self.interfaces.len() {
-            let delay = self.jitter(jitter);
+            let delay = wait + self.jitter(jitter);
             self.send(message.clone(), Recipient::All(self.interfaces[position].index), delay);
         }
     }
 
     pub fn send(&mut self, message: Message, to: Recipient, delay: Duration) {
-        if !delay.is_zero() {
-            self.delayed_count += 1;
-            if self.delayed.len() < MAX_ENTRIES {
-                self.delayed.insert((self.now + delay, self.delayed_count), (message, to));
-            }
+        let Some(message) = self.filter(message, |filter, cx, message| filter.on_send(cx, message, to))
+        else {
             return;
+        };
+        if delay.is_zero() {
+            return self.emit(message, to);
         }
+        self.delayed_count += 1;
+        if self.delayed.len() < MAX_ENTRIES {
+            self.delayed.insert((self.now + delay, self.delayed_count), (message, to));
+        }
+    }
+
+    fn emit(&mut self, message: Message, to: Recipient) {
         let (Recipient::All(interface) | Recipient::One(Neighbour { interface, .. })) = to;
         if self.interface(interface).is_some() {
             *self.counters.messages.entry(message.kind).or_default() += 1;
@@ -290,7 +333,14 @@ impl Context {
     pub(super) fn send_due(&mut self) {
         while let Some(entry) = self.delayed.first_entry().filter(|entry| entry.key().0 <= self.now) {
             let (message, to) = entry.remove();
-            self.send(message, to, Duration::ZERO);
+            self.emit(message, to);
         }
+    }
+}
+
+#[cfg(test)]
+impl Context {
+    pub(crate) fn with_links(interface: Interface, neighbours: Neighbours, now: Time) -> Self {
+        Self { now, interfaces: [interface].into(), neighbours, ..Self::new(1, Outlet::default()) }
     }
 }

@@ -2,20 +2,28 @@
 
 mod context;
 mod event;
+pub(crate) mod filter;
 mod io;
 mod outlet;
+pub(crate) mod own_state;
 pub mod parameters;
+pub(crate) mod policy;
 mod protocol;
+mod questions;
 
 pub use context::{Context, Counters};
 pub use event::{Event, TraceLine};
 pub use io::*;
 pub use outlet::Config as LinkConfig;
 pub use parameters::Parameters;
+pub(crate) use protocol::TableKind;
 pub use protocol::{HeaderFormat, Malformed, Needs, NextHopInfo, Protocol, RouteInfo};
+pub(crate) use questions::Way;
 
 // Released paths.
+#[doc(hidden)]
 pub use crate::protocols::Spec;
+#[doc(hidden)]
 pub mod spec {
     pub use crate::protocols::{BaseEntry, SchemeEntry, Spec};
     pub use crate::register::{BASES, SCHEMES, SpecError};
@@ -24,7 +32,11 @@ pub mod spec {
 use crate::Time;
 use crate::link::{Limits, Neighbours, Power};
 use crate::parts::earliest;
+use filter::Filter;
 use outlet::Outlet;
+use own_state::{Reading, Senses};
+use policy::{Asks, Policy};
+use questions::Policies;
 
 /// One node's routing state. It has no I/O and no clock: equal inputs give equal outputs.
 ///
@@ -32,6 +44,8 @@ use outlet::Outlet;
 /// 1. pass one input to [`Router::handle`], with a time that never goes back;
 /// 2. carry out each output of [`Router::poll`], in order, until there is none;
 /// 3. arrange for [`Input::Wake`] at [`Router::deadline`].
+///
+/// If the router has [`Router::senses`], the host keeps it up to date with [`Router::sense`] before each input.
 pub struct Router {
     context: Context,
     protocol: Box<dyn Protocol>,
@@ -46,6 +60,7 @@ impl Router {
     }
 
     /// With `limits`, data waits for a busy device in the router, whatever the protocol asks for.
+    #[doc(hidden)]
     pub fn with_queue(protocol: Box<dyn Protocol>, limits: Option<Limits>, seed: u64) -> Self {
         let priority_tos = protocol.needs().priority_tos;
         let limits =
@@ -54,9 +69,42 @@ impl Router {
         Self { context, protocol, has_missed_signal: false, facts: None }
     }
 
+    pub(crate) fn extend(
+        &mut self,
+        policies: Vec<Box<dyn Policy>>,
+        filters: Vec<Box<dyn Filter>>,
+        seed: u64,
+    ) {
+        *self.context.policies = Policies::new(policies, self.protocol.asks(), seed);
+        *self.context.filters = filters;
+    }
+
     pub fn needs(&self) -> Needs {
-        let needs = self.protocol.needs();
-        Needs { backlog: needs.backlog || self.context.outlet.has_queues(), ..needs }
+        let (cx, mut needs) = (&self.context, self.protocol.needs());
+        cx.filters.iter().for_each(|filter| filter.add_needs(&mut needs));
+        needs.signal |= cx.asks(Asks::all());
+        needs.backlog |= cx.asks(Asks::all()) || cx.outlet.has_queues();
+        needs
+    }
+
+    /// What it must be told through [`Router::sense`].
+    pub fn senses(&self) -> Senses {
+        let for_policies = if self.asks(Asks::all()) { Senses::OwnState } else { Senses::Nothing };
+        let for_filters = self.context.filters.iter().map(|filter| filter.senses());
+        for_filters.fold(self.protocol.senses().max(for_policies), Senses::max)
+    }
+
+    /// Takes a reading of the node's own state. That leads to no output.
+    pub fn sense(&mut self, now: Time, reading: Reading) {
+        self.context.own.take(now, reading);
+    }
+
+    pub(crate) fn is_news(&self, now: Time, reading: Reading) -> bool {
+        self.context.own.is_news(now, reading)
+    }
+
+    pub(crate) fn asks(&self, question: Asks) -> bool {
+        self.context.asks(question)
     }
 
     /// Whether data that expires in a device's queue should come back, as [`Arrival::Returned`].
@@ -154,11 +202,15 @@ impl Router {
             Input::Backlog { interface, frames } => {
                 if cx.interface(interface).is_some() {
                     cx.outlet.report_backlog(cx.now, interface, frames);
+                    if cx.asks(Asks::all()) && !cx.outlet.has_queues() {
+                        cx.policies.backlogs.insert(interface, frames);
+                    }
                 }
                 protocol.on_backlog(cx, interface, frames);
             }
             Input::UnicastFailed(neighbour, packet) => {
                 cx.neighbours.fail(neighbour, cx.now);
+                cx.tell_sent(neighbour, false);
                 protocol.on_unicast_failed(cx, neighbour);
                 packet.into_iter().for_each(|packet| self.route(packet, Arrival::Returned));
             }
@@ -166,9 +218,16 @@ impl Router {
             Input::Power { interface, dbm } => cx.neighbours.set_power(interface, Power::new(dbm)),
             Input::Facts(facts) => self.facts = Some(facts),
             Input::Sent(transmission) => cx.neighbours.sent(cx.now, transmission),
-            Input::Acknowledged { by, bytes } => cx.neighbours.acknowledged(by, cx.now, bytes),
+            Input::Acknowledged { by, bytes } => {
+                cx.neighbours.acknowledged(by, cx.now, bytes);
+                cx.tell_sent(by, true);
+            }
             Input::Wake => {
                 cx.send_due();
+                cx.filter((), |filter, cx, ()| {
+                    filter.on_wake(cx);
+                    Some(())
+                });
                 protocol.on_wake(cx);
             }
         }
@@ -181,7 +240,9 @@ impl Router {
         if let Arrival::Received(frame) = arrival {
             cx.hear(frame);
         }
-        self.protocol.on_data(cx, packet, arrival);
+        if let Some(packet) = cx.filter(packet, |filter, cx, packet| filter.on_data(cx, packet, arrival)) {
+            self.protocol.on_data(cx, packet, arrival);
+        }
     }
 
     fn receive(&mut self, message: &Received) {
@@ -207,7 +268,9 @@ impl Router {
         if cx.neighbours().get(from).is_none() {
             return;
         }
-        match self.protocol.on_control(cx, message) {
+        let passed =
+            cx.filter(message, |filter, cx, message| filter.on_control(cx, message).then_some(message));
+        match passed.map_or(Ok(()), |message| self.protocol.on_control(cx, message)) {
             Ok(()) if message.is_identified => {}
             // The host needs the sender's link-layer address before it sends any answer.
             Ok(()) => cx.outputs.insert(first_output, Output::Identify(from)),
@@ -229,12 +292,14 @@ impl Router {
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        earliest([self.context.next_delayed(), self.context.outlet.deadline(), self.protocol.deadline()])
+        let cx = &self.context;
+        let own = earliest([cx.next_delayed(), cx.outlet.deadline(), self.protocol.deadline()]);
+        cx.filters.iter().fold(own, |first, filter| earliest([first, filter.deadline()]))
     }
 
     /// The frames that it takes the device to hold. A host need only tell it another number.
     pub fn backlog(&self, interface: u32) -> Option<u32> {
-        self.context.outlet.backlog(interface)
+        self.context.backlog(interface)
     }
 
     /// The trace's line for an output; some have none.

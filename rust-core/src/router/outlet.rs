@@ -134,6 +134,10 @@ impl Outlet {
         self.lines.iter_mut().find_map(|line| line.queue.pop_late(now)).map(|(packet, _)| packet)
     }
 
+    pub fn len(&self) -> usize {
+        self.lines.iter().map(|line| line.queue.len()).sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.lines.iter().all(|line| line.queue.is_empty())
     }

@@ -25,6 +25,12 @@ pub struct Parameter {
     pub help: &'static str,
 }
 
+/// A parameter whose mechanism is gone. It stays accepted, with a warning.
+pub(crate) struct Retired {
+    pub key: &'static str,
+    pub reason: &'static str,
+}
+
 impl Parameter {
     /// A value as users write it.
     pub fn format(&self, value: f64) -> String {
@@ -33,12 +39,6 @@ impl Parameter {
             Kind::Seconds => format!("{value} s"),
             Kind::Count | Kind::Real => value.to_string(),
         }
-    }
-
-    /// For a value of a parameter whose mechanism is gone. It stays accepted.
-    pub fn warning(&self, value: f64) -> Option<String> {
-        let reason = self.help.strip_prefix("No longer has an effect: ").filter(|_| value != self.default)?;
-        Some(format!("{} no longer has an effect: {}", self.key, reason.trim_end_matches('.')))
     }
 
     /// The values that it takes, in words.
@@ -120,6 +120,7 @@ values! {
     u32: Count, |number| number as u32;
     usize: Count, |number| number as usize;
     f32: Real, |number| number as f32;
+    f64: Real, |number| number;
     Duration: Seconds, Duration::from_secs_f64;
 }
 

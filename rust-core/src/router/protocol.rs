@@ -1,7 +1,10 @@
 //! What a protocol implements to run inside a [`super::Router`].
 
+use std::any::Any;
 use std::net::Ipv4Addr;
 
+use super::own_state::Senses;
+use super::policy::Asks;
 use super::{Arrival, Context, Frame, Message, Neighbour, Packet, Received};
 use crate::Time;
 use crate::link::Limits;
@@ -43,6 +46,23 @@ pub struct RouteInfo {
     pub next_hops: Vec<NextHopInfo>,
 }
 
+/// How packets follow a routing table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TableKind {
+    HopByHop,
+    /// It holds the first hops of source routes. They may well form a cycle, which no packet follows.
+    SourceRoutes,
+}
+
+impl TableKind {
+    /// A [`RouteInfo`] is released, and can tell its kind only by this name.
+    pub const NAME_OF_SOURCE_ROUTES: &str = "source";
+
+    pub fn of(table: &str) -> Self {
+        if table == Self::NAME_OF_SOURCE_ROUTES { Self::SourceRoutes } else { Self::HopByHop }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NextHopInfo {
     pub neighbour: Neighbour,
@@ -50,8 +70,27 @@ pub struct NextHopInfo {
     pub expires: Option<Time>,
 }
 
+/// A base: it finds routes and forwards data. It is told what has happened, and acts through its [`Context`].
 pub trait Protocol {
+    /// What it wants of its host.
     fn needs(&self) -> Needs;
+
+    /// Whether it reads the node's position or battery, or uses the location service.
+    fn senses(&self) -> Senses {
+        Senses::Nothing
+    }
+
+    /// The questions that it puts to policies. The router tells them of [`Asks::ON_SENT`] by itself.
+    #[doc(hidden)]
+    fn asks(&self) -> Asks {
+        Asks::empty()
+    }
+
+    /// The data path of its family, if a scheme can join that.
+    #[doc(hidden)]
+    fn family(&mut self) -> Option<&mut dyn Any> {
+        None
+    }
 
     /// Whether its next hops may form a loop for a moment, as those of link state do. The loop checks then pass it over.
     fn may_loop(&self) -> bool {
@@ -113,9 +152,13 @@ pub trait Protocol {
 
     fn deadline(&self) -> Option<Time>;
 
-    fn routes(&self, now: Time) -> Vec<RouteInfo>;
+    /// Superseded by [`Protocol::routes_over`].
+    #[doc(hidden)]
+    fn routes(&self, _now: Time) -> Vec<RouteInfo> {
+        Vec::new()
+    }
 
-    /// In place of [`Protocol::routes`], for a protocol whose next hops depend on the state of its links.
+    /// Its routing table, for the loop checks and for ns-3's printed tables.
     fn routes_over(&self, _cx: &Context, now: Time) -> Vec<RouteInfo> {
         self.routes(now)
     }

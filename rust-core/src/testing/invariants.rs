@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::router::RouteInfo;
+use crate::router::{RouteInfo, TableKind};
 
 use super::{Network, address, name};
 
@@ -10,8 +10,10 @@ impl Network {
     /// A new cycle must pass through the node that has just changed.
     pub(super) fn check_routes(&mut self, node: char) {
         let mut tables = BTreeMap::new();
-        // The first hops of source routes may well form a cycle, which no packet follows.
-        for route in self.routers[&node].routes(self.now).into_iter().filter(|route| route.table != "source")
+        for route in self.routers[&node]
+            .routes(self.now)
+            .into_iter()
+            .filter(|route| TableKind::of(route.table) == TableKind::HopByHop)
         {
             let destination = route.destination;
             if let Some(label) = route.label {

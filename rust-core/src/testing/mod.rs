@@ -6,6 +6,7 @@
 mod history;
 mod invariants;
 mod network;
+mod places;
 
 pub use history::Step;
 pub use network::{Journey, Network, address, label, name, unreachable};

@@ -7,6 +7,8 @@ use std::time::Duration;
 use crate::Time;
 use crate::parts::{Label, SeqNo};
 use crate::register::Register;
+use crate::router::own_state::Vector;
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Bytes, DropReason, Frame, Input, Interface, Message, Neighbour, Output, Packet, Parameters,
     Rate, Received, Recipient, RouteInfo, Router,
@@ -14,7 +16,7 @@ use crate::router::{
 
 const HOP_TIME: Duration = Duration::from_millis(1);
 const THRESHOLD_DBM: f32 = -64.0;
-const DEFAULT_MARGIN_DB: f32 = 20.0;
+pub(super) const DEFAULT_MARGIN_DB: f32 = 20.0;
 const TTL: usize = 64;
 const MAX_EVENTS: usize = 500_000;
 
@@ -60,11 +62,13 @@ pub struct Journey {
     pub expired: bool,
 }
 
+/// Routers joined by links that a test can cut. Nodes are letters.
 pub struct Network {
     pub now: Time,
     pub routers: BTreeMap<char, Router>,
     /// Directed, with the margin at the receiver.
-    links: BTreeMap<(char, char), f32>,
+    pub(super) links: BTreeMap<(char, char), f32>,
+    pub(super) places: BTreeMap<char, Vector>,
     pending: BTreeMap<(Time, u64), (char, Pending)>,
     scheduled: u64,
     pub(super) labels: BTreeMap<(char, &'static str, Ipv4Addr), Label>,
@@ -96,11 +100,12 @@ impl Network {
         Self::build(spec, links, settings, true, 1)
     }
 
-    /// With `feedback`, devices report failed unicasts and signal power.
+    #[doc(hidden)]
     pub fn build(spec: &str, links: &str, settings: &[(&str, f64)], feedback: bool, seed: u64) -> Self {
         Self::build_from(Register::installed(), spec, links, settings, feedback, seed)
     }
 
+    /// [`Network::new`], with the parts of any register. With `feedback`, devices report failed unicasts and signal power.
     pub fn build_from(
         register: &Register,
         spec: &str,
@@ -114,12 +119,13 @@ impl Network {
             let set = register.parameter(key).and_then(|parameter| parameters.insert(parameter, value));
             set.unwrap_or_else(|error| panic!("{error}"));
         }
-        let spec = register.spec(spec).unwrap_or_else(|error| panic!("{error}"));
-        let router = |node| (node, Router::new(&spec, &parameters, seed.wrapping_mul(1000) ^ node as u64));
+        let spec = register.variant(spec).unwrap_or_else(|error| panic!("{error}"));
+        let router = |node| (node, spec.router(&parameters, seed.wrapping_mul(1000) ^ node as u64));
         let mut network = Self {
             now: Time::ZERO,
             routers: links.chars().filter(|node| *node != ' ').map(router).collect(),
             links: BTreeMap::new(),
+            places: BTreeMap::new(),
             pending: BTreeMap::new(),
             scheduled: 0,
             labels: BTreeMap::new(),
@@ -137,6 +143,7 @@ impl Network {
             last_sent: BTreeMap::new(),
         };
         network.join(links);
+        network.line_up(links);
         for node in network.nodes() {
             network.set_up(node, true);
         }
@@ -150,6 +157,7 @@ impl Network {
     /// Puts another router in a node's place, as a reboot does. It knows nothing, not even its labels.
     pub fn replace(&mut self, node: char, router: Router) {
         self.routers.insert(node, router);
+        self.tell_place(node);
         self.labels.retain(|&(holder, ..), _| holder != node);
         self.set_up(node, true);
     }
@@ -214,6 +222,7 @@ impl Network {
             tos: self.tos,
             header: Bytes::new(),
         };
+        self.tell_location(source, destination);
         self.input(source, Input::Data(packet, Arrival::Local));
         index
     }
@@ -310,7 +319,12 @@ impl Network {
 
     fn occur(&mut self, node: char, event: Pending) {
         match event {
-            Pending::Acknowledge { by } => self.input(node, Input::Signal(self.frame(by, node))),
+            Pending::Acknowledge { by } => {
+                self.input(node, Input::Signal(self.frame(by, node)));
+                if self.routers[&node].asks(Asks::ON_SENT) {
+                    self.input(node, Input::Acknowledged { by: neighbour(by), bytes: 0 });
+                }
+            }
             Pending::Fail { to, payload: Payload::Data(packet) } => {
                 self.input(node, Input::UnicastFailed(neighbour(to), Some(packet)))
             }

@@ -6,6 +6,7 @@ use super::{Attachment, HostedRouter};
 use crate::bridge::ip::{Head, UDP};
 use crate::bridge::router::ffi::{self, FrameInfo, PacketEvent, PacketInfo};
 use crate::bridge::time;
+use crate::router::own_state::{Reading, Vector};
 use crate::router::{
     Arrival, BARE, Bytes, Facts, Frame, Input, Interface, Neighbour, Output, Packet, Rate, Received,
     Transmission,
@@ -248,5 +249,23 @@ impl HostedRouter {
 
     pub fn wake(&mut self, now: i64) {
         self.handle(now, Input::Wake);
+    }
+
+    /// Only news is passed on, which keeps recordings small.
+    fn sense(&mut self, now: i64, reading: Reading) {
+        match &mut self.tape {
+            _ if !self.router.is_news(time(now), reading) => {}
+            Some(tape) => tape.sense(&mut self.router, time(now), reading),
+            None => self.router.sense(time(now), reading),
+        }
+    }
+
+    pub fn own_state(&mut self, now: i64, position: &Vector, velocity: &Vector, energy: f64) {
+        self.sense(now, Reading::Course(*position, *velocity));
+        self.sense(now, Reading::Energy(energy));
+    }
+
+    pub fn locate(&mut self, now: i64, node: u32, position: &Vector) {
+        self.sense(now, Reading::Location(node.into(), Some(*position).filter(|at| !at[0].is_nan())));
     }
 }

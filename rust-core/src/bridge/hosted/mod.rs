@@ -13,6 +13,8 @@ use super::router::ffi;
 use super::tape::Tape;
 use crate::link::Directory;
 use crate::recording::Recorder;
+use crate::register::Variant;
+use crate::router::own_state::Senses;
 use crate::router::{Needs, Output, Parameters, Router, parameters};
 
 #[derive(Default)]
@@ -54,10 +56,11 @@ pub fn new_router(
         parameters.set(&setting.key, setting.value)?;
         parameters::find(&setting.key)?.warning(setting.value).into_iter().for_each(warn_once);
     }
-    let spec = spec.parse()?;
-    let record = || Tape::new(Recorder::new(node, &spec, &parameters, seed), record_file);
+    let spec: Variant = spec.parse()?;
+    spec.warnings().into_iter().for_each(warn_once);
+    let record = || Tape::new(Recorder::of(node, &spec, &parameters, seed), record_file);
     let tape = (!record_file.is_empty()).then(record).transpose()?;
-    let router = Router::new(&spec, &parameters, seed);
+    let router = spec.router(&parameters, seed);
     Ok(Box::new(HostedRouter {
         needs: router.needs(),
         router,
@@ -83,6 +86,8 @@ impl HostedRouter {
             backlog,
             expired: self.router.wants_expired(),
             may_loop: self.router.may_loop(),
+            own_state: self.router.senses() >= Senses::OwnState,
+            locations: self.router.senses() >= Senses::Locations,
         }
     }
 }

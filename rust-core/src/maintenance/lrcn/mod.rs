@@ -140,6 +140,7 @@ impl Lrcn {
             help.next.filter(|&(next, _)| !cx.is_own(next) && !cx.is_own(destination))?;
         let (previous, margin_in) = self.good_link(cx, help.previous, help)?;
         let (next, margin_out) = self.good_link(cx, next, help)?;
+        cx.accepts_label(destination, next, next_label).then_some(())?;
         routes.install(cx, destination, next, Some(next_label), now + self.config.lifetime);
         let route = routes.entry(destination, now);
         let label = route.adopt().filter(|&own| !next_label.plus(1).is_better_than(own))?;
@@ -162,13 +163,15 @@ impl Lrcn {
         let Some(key) = cx.neighbour_at(lrcn.replaces).map(|caller| (lrcn.destination, caller)) else {
             return;
         };
-        if routes.replace(
-            cx,
-            lrcn.destination,
-            key.1,
-            (volunteer, lrcn.label),
-            cx.now() + self.config.lifetime,
-        ) {
+        if cx.accepts_label(lrcn.destination, volunteer, lrcn.label)
+            && routes.replace(
+                cx,
+                lrcn.destination,
+                key.1,
+                (volunteer, lrcn.label),
+                cx.now() + self.config.lifetime,
+            )
+        {
             self.fallback.cancel(key);
         }
     }

@@ -129,7 +129,9 @@ impl Agent for Prm {
         let now = cx.now();
         if cx.is_own(mark.destination) {
             routes.catch_up(mark.label.number);
-        } else if matches!(mark.purpose, Purpose::Advertise | Purpose::Offer) {
+        } else if matches!(mark.purpose, Purpose::Advertise | Purpose::Offer)
+            && cx.accepts_label(mark.destination, message.from, mark.label)
+        {
             routes.entry(mark.destination, now).learn(message.from, Some(mark.label), self.mark_expiry(now));
         }
         let may_offer = match mark.purpose {

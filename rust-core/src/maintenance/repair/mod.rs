@@ -78,6 +78,9 @@ impl Repair {
         if later.is_some_and(|(own, _)| fits(own)) && !query.follows_route {
             return answer(cx, routes, destination, query.trail);
         }
+        if !cx.relays_search(query.asker, destination, cx.way(received.from, query.trail.hops() - 1, None)) {
+            return;
+        }
         query.bound = own.filter(|own| own.is_better_than(query.bound)).unwrap_or(query.bound);
         if let Some((_, onward)) = later {
             query.follows_route = true;
@@ -98,7 +101,7 @@ impl Repair {
         let present = routes.valid(destination, cx.now()).and_then(|route| route.shortest());
         let is_late_and_no_shorter =
             trail.0.is_empty() && present.is_some_and(|hop| hop.distance() <= label.distance);
-        if !cx.is_own(destination) && !is_late_and_no_shorter {
+        if !cx.is_own(destination) && !is_late_and_no_shorter && cx.accepts_label(destination, from, label) {
             routes.install(cx, destination, from, Some(label), cx.now() + self.config.active_time);
             answer(cx, routes, destination, trail);
         }

@@ -123,6 +123,9 @@ impl Shortcut {
         to: Neighbour,
         standing: Standing,
     ) {
+        if !cx.accepts_label(destination, to, standing.label) {
+            return;
+        }
         let expires = cx.now() + self.config.lifetime;
         match routes.get(destination, cx.now()).and_then(|route| route.primary()).map(|hop| hop.neighbour) {
             Some(old) if old != to => _ = routes.replace(cx, destination, old, (to, standing.label), expires),

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Config;
 use super::wire::{AodvMessage, Reply};
+use super::{Config, is_best_way};
 use crate::Time;
 use crate::parts::{Recent, Timers, earliest};
 use crate::protocols::next_hop::break_link;
@@ -73,7 +73,10 @@ impl Hellos {
         let lifetime = interval.map_or(hello.lifetime, |interval| config.allowed_hello_loss * interval);
         self.excused.insert(from, now, lifetime);
         self.expected_on.insert(from.interface, now, lifetime);
-        routes.install(cx, from.address, from, Some(hello.label), now + lifetime);
+        if is_best_way(cx, routes, from) && cx.accepts_label(from.address, from, hello.label) {
+            let way = cx.way(from, hello.label.distance, None);
+            routes.install_way(cx, from.address, (way, false), hello.label, now + lifetime);
+        }
     }
 
     pub fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable, config: &Config) {

@@ -3,36 +3,51 @@
 mod config;
 mod errors;
 mod hello;
+mod refusals;
 mod reply;
 mod request;
 mod search;
+pub(super) mod terms;
 pub mod wire;
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 pub use config::Config;
+use config::pricing::Config as Pricing;
 use hello::Hellos;
+use refusals::Refusals;
 use search::Search;
-use wire::AodvMessage;
+use terms::Terms;
+use wire::{AodvMessage, Request};
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
 use crate::Time;
 use crate::parts::{RateLimit, Recent, SeqNo, Timers, earliest};
 use crate::protocols::BaseEntry;
+use crate::protocols::shared::copies::Copies;
 use crate::protocols::shared::{Blacklist, Renewal, RouteTable, SendBuffer};
-use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
+use crate::router::parameters::joined;
+use crate::router::policy::Asks;
+use crate::router::{Context, Malformed, Message, Neighbour, Packet, Parameters, Received};
 
 pub const ENTRY: BaseEntry = BaseEntry {
     name: "aodv",
     summary: "Ad hoc On-Demand Distance Vector routing (RFC 3561)",
     schemes: &["prm", "lrcn", "shortcut", "repair"],
-    parameters: Config::TABLE,
+    parameters: &joined::<{ Config::TABLE.len() + Pricing::TABLE.len() }>(Config::TABLE, Pricing::TABLE),
     build: |spec, parameters| {
         let config = Config::new(parameters);
         let routes = RouteTable::new(SeqNo(config.first_sequence_number));
         let buffer = SendBuffer::new(config.max_queue_len, config.max_queue_time);
-        Box::new(NextHopProtocol::new(Box::new(Aodv::new(config)), routes, buffer, spec, parameters))
+        Box::new(NextHopProtocol::new(
+            Box::new(Aodv::new(config, parameters)),
+            routes,
+            buffer,
+            spec,
+            parameters,
+        ))
     },
 };
 
@@ -51,10 +66,28 @@ pub(super) struct Aodv {
     warned: Recent<(Ipv4Addr, Option<Neighbour>)>,
     pub blacklist: Blacklist,
     hellos: Hellos,
+    /// Each with its IP TTL.
+    copies: Copies<(Request, u8)>,
+    refusals: Refusals,
+    price_lifetime: Duration,
+    /// Destinations of this node's own whose way was priced lately.
+    priced_lately: Recent<Ipv4Addr>,
+}
+
+/// A link that costs more than this may lose to a way over two others, so only a search may choose it.
+const SURELY_BEST: f32 = 2.0;
+
+/// Whether the link to a neighbour is the best way to it, as it always is by hops.
+fn is_best_way(cx: &Context, routes: &mut RouteTable, neighbour: Neighbour) -> bool {
+    !cx.asks(Asks::LINK_COST) || {
+        let route = routes.entry(neighbour.address, cx.now());
+        let present = route.primary().filter(|hop| hop.neighbour != neighbour).map(|hop| route.cost_of(hop));
+        cx.neighbours().price(neighbour) <= present.unwrap_or(SURELY_BEST).min(SURELY_BEST)
+    }
 }
 
 impl Aodv {
-    pub fn new(config: Config) -> Self {
+    pub fn new(config: Config, parameters: &Parameters) -> Self {
         Self {
             searches: BTreeMap::new(),
             search_timers: Timers::default(),
@@ -66,19 +99,30 @@ impl Aodv {
             warned: Recent::default(),
             blacklist: Blacklist::new(config.next_hop_wait(), config.blacklist_timeout()),
             hellos: Hellos::default(),
+            copies: Copies::default(),
+            refusals: Refusals::default(),
+            price_lifetime: Pricing::new(parameters).price_lifetime,
+            priced_lately: Recent::default(),
             config,
         }
     }
 
     pub fn broadcast(&mut self, cx: &mut Context, message: &Message) {
+        self.broadcast_after(cx, message, Duration::ZERO);
+    }
+
+    pub fn broadcast_after(&mut self, cx: &mut Context, message: &Message, wait: Duration) {
         self.hellos.note_broadcast(cx.now());
-        cx.broadcast(message, self.config.broadcast_jitter);
+        cx.broadcast_after(message, wait, self.config.broadcast_jitter);
     }
 
     /// The sender of a request or reply is one hop away, though its number is unknown (6.5, 6.7).
     fn learn_neighbour(&self, cx: &Context, routes: &mut RouteTable, neighbour: Neighbour) {
-        let expires = cx.now() + self.config.active_route_timeout;
-        routes.entry(neighbour.address, cx.now()).install(neighbour, None, expires);
+        if is_best_way(cx, routes, neighbour) {
+            let route = routes.entry(neighbour.address, cx.now());
+            route.install(neighbour, None, cx.now() + self.config.active_route_timeout);
+            route.note_way(cx.way(neighbour, 0, None));
+        }
     }
 }
 
@@ -99,7 +143,7 @@ impl Agent for Aodv {
             (AodvMessage::Reply(hello), interval) if hello.is_hello() => {
                 self.hellos.on_hello(cx, routes, &self.config, from, &hello, interval);
             }
-            (AodvMessage::Reply(reply), _) => self.on_reply(cx, routes, reply, from),
+            (AodvMessage::Reply(reply), _) => self.on_reply(cx, routes, reply, received),
             (AodvMessage::Error(error), _) => self.on_error(cx, routes, &error, from),
             (AodvMessage::ReplyAck, _) => self.blacklist.on_ack(from),
         }
@@ -114,22 +158,30 @@ impl Agent for Aodv {
             routes.keep_alive(address, cx.now(), until);
         }
         self.hellos.on_data(cx, &self.config, passage.to);
+        if cx.asks(Asks::LINK_COST) && cx.is_own(passage.packet.source) {
+            self.price_again_if_due(cx, routes, passage.packet.destination);
+        }
     }
 
     fn on_wake(&mut self, cx: &mut Context, routes: &mut RouteTable) {
         while let Some(destination) = self.search_timers.pop_due(cx.now()) {
             self.continue_search(cx, routes, destination);
         }
+        while let Some(turn) = self.copies.pop_due(cx) {
+            self.on_turn_of_request(cx, routes, turn);
+        }
         self.blacklist.on_wake(cx.now());
         self.hellos.on_wake(cx, routes, &self.config);
     }
 
     fn deadline(&self) -> Option<Time> {
-        earliest([self.search_timers.deadline(), self.blacklist.deadline(), self.hellos.deadline()])
+        let searches = earliest([self.search_timers.deadline(), self.copies.deadline()]);
+        earliest([searches, self.blacklist.deadline(), self.hellos.deadline()])
     }
 
     fn describe(&self, message: &Message) -> Option<String> {
-        AodvMessage::parse(&message.bytes).ok().map(|(message, _)| message.to_string())
+        let (parsed, _) = AodvMessage::parse(&message.bytes).ok()?;
+        Some(format!("{parsed}{}", Terms::parse(&message.bytes)))
     }
 
     fn recover(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) -> bool {
@@ -146,6 +198,10 @@ impl Agent for Aodv {
 }
 
 impl Base for Aodv {
+    fn asks(&self) -> Asks {
+        Asks::all()
+    }
+
     fn discover(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet) {
         self.start_discovery(cx, routes, packet);
     }

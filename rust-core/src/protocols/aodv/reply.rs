@@ -3,9 +3,10 @@
 use std::net::Ipv4Addr;
 
 use super::Aodv;
+use super::terms::Terms;
 use super::wire::{AodvMessage, Reply};
 use crate::protocols::shared::RouteTable;
-use crate::router::{Context, Neighbour};
+use crate::router::{Context, Neighbour, Received};
 
 impl Aodv {
     pub(super) fn on_reply(
@@ -13,14 +14,19 @@ impl Aodv {
         cx: &mut Context,
         routes: &mut RouteTable,
         reply: Reply,
-        from: Neighbour,
+        received: &Received,
     ) {
+        let from = received.from;
         if reply.ack_required {
             cx.unicast(AodvMessage::ReplyAck.with_ttl(1), from);
         }
         let is_for_another = !cx.is_own(reply.destination);
         if is_for_another {
-            routes.install(cx, reply.destination, from, Some(reply.label), cx.now() + reply.lifetime);
+            let way = cx.way(from, reply.label.distance, Terms::parse(received.bytes).cost);
+            if !cx.accepts_route(reply.destination, reply.label.number.0, way) {
+                return self.refusals.note(reply.destination, from.address, cx.now());
+            }
+            routes.install_way(cx, reply.destination, (way, false), reply.label, cx.now() + reply.lifetime);
         }
         self.learn_neighbour(cx, routes, from);
         // Passed on even if it improved nothing here, or the search would fail.
@@ -40,23 +46,38 @@ impl Aodv {
         let now = cx.now();
         let route = routes.entry(destination, now);
         let (Some(label), Some(onward)) = (route.adopt(), route.shortest()) else { return };
+        let cost = route.price_of(onward.neighbour);
         let reply =
             Reply { ack_required: false, destination, label, originator, lifetime: onward.expires - now };
-        let Some(back) = routes.valid(originator, now).and_then(|route| route.shortest()) else { return };
-        routes.entry(destination, now).add_precursor(back.neighbour);
-        routes.entry(onward.neighbour.address, now).add_precursor(back.neighbour);
+        let Some(back) = self.way_back(cx, routes, &reply) else { return };
+        routes.entry(destination, now).add_precursor(back);
+        routes.entry(onward.neighbour.address, now).add_precursor(back);
         routes.entry(originator, now).add_precursor(onward.neighbour);
-        self.send_reply(cx, routes, reply);
+        self.send_reply(cx, routes, reply, cost, back);
     }
 
-    pub(super) fn send_reply(&mut self, cx: &mut Context, routes: &mut RouteTable, reply: Reply) {
-        let now = cx.now();
-        let route = routes.entry(reply.originator, now);
-        route.keep_alive(now + self.config.active_route_timeout);
-        let Some(back) = route.shortest() else { return };
-        let reply = self.await_ack(cx, reply, back.neighbour);
+    pub(super) fn way_back(
+        &mut self,
+        cx: &Context,
+        routes: &mut RouteTable,
+        reply: &Reply,
+    ) -> Option<Neighbour> {
+        let cheapest = self.copies.take_way_back((reply.originator, reply.destination), cx.now());
+        cheapest.or_else(|| Some(routes.get(reply.originator, cx.now())?.shortest()?.neighbour))
+    }
+
+    pub(super) fn send_reply(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        reply: Reply,
+        cost: Option<f32>,
+        back: Neighbour,
+    ) {
+        routes.keep_alive(reply.originator, cx.now(), cx.now() + self.config.active_route_timeout);
+        let reply = self.await_ack(cx, reply, back);
         // ns-3's AODV relays a reply only while its IP TTL lasts.
-        cx.unicast(reply.with_ttl(self.config.net_diameter), back.neighbour);
+        cx.unicast(Terms::costing(cost).on(reply.with_ttl(self.config.net_diameter)), back);
     }
 
     /// The reply as it must go to this neighbour, which is blacklisted if it does not arrive.

@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use super::wire::{AodvMessage, Request};
+use super::wire::Request;
 use super::{Aodv, Config};
 use crate::Time;
 use crate::protocols::shared::{Renewal, RouteTable};
@@ -17,6 +17,8 @@ pub(super) struct Search {
     next: Option<Attempt>,
     /// For a repair, the length of the broken route.
     repairs: Option<u16>,
+    /// The TTL of the last request.
+    reach: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +62,7 @@ impl Aodv {
             originator: Some(packet.source),
             next: Some(Attempt::ring(ttl, &self.config)),
             repairs: None,
+            reach: 0,
         };
         cx.report(Event::Discovery(packet.destination));
         self.searches.insert(packet.destination, search);
@@ -83,35 +86,80 @@ impl Aodv {
         let ttl = distance.max(to_source / 2) + u16::from(self.config.local_add_ttl);
         let next = Some(Attempt::Repair { ttl: u8::try_from(ttl).unwrap_or(u8::MAX) });
         cx.report(Event::Repair(destination));
-        self.searches.insert(destination, Search { originator: None, next, repairs: Some(distance) });
+        self.searches
+            .insert(destination, Search { originator: None, next, repairs: Some(distance), reach: 0 });
         self.continue_search(cx, routes, destination);
         true
     }
 
-    /// A search before the break. It asks for the next number, and its failure changes nothing.
+    /// A search before the break.
     pub(super) fn search_ahead(&mut self, cx: &mut Context, routes: &mut RouteTable, renewal: Renewal) {
-        let (now, destination) = (cx.now(), renewal.destination);
-        let label =
-            routes.valid(destination, now).and_then(|route| route.label()).filter(|label| label.is_finite());
-        let (Some(label), Some(originator), None) =
-            (label, cx.own_address(), self.request_limit.reached_until(now))
-        else {
-            return;
-        };
-        let ttl = label.distance.saturating_add(renewal.extra_hops.into());
-        let request = Request {
-            // A route from a table could be of any length, and over any link.
-            destination_only: true,
-            destination_number: Some(label.number.next()),
-            avoid_below_db: Some(renewal.avoid_below_db),
-            ..self.new_request(now, routes, originator, destination)
-        };
+        let destination = renewal.destination;
+        let Some((request, distance)) = self.request_anew(cx, routes, destination) else { return };
         cx.report(if renewal.is_from_source {
             Event::Discovery(destination)
         } else {
             Event::Repair(destination)
         });
-        self.broadcast(cx, &AodvMessage::Request(request).with_ttl(u8::try_from(ttl).unwrap_or(u8::MAX)));
+        let ttl = u8::try_from(distance.saturating_add(renewal.extra_hops.into())).unwrap_or(u8::MAX);
+        self.broadcast_request(
+            cx,
+            Request { avoid_below_db: Some(renewal.avoid_below_db), ..request },
+            ttl,
+            None,
+        );
+    }
+
+    /// A request for a destination that has a route, and that route's length. It asks for the next number, and its
+    /// failure changes nothing.
+    fn request_anew(
+        &mut self,
+        cx: &Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+    ) -> Option<(Request, u16)> {
+        let (now, originator) = (cx.now(), cx.own_address()?);
+        let label = routes.valid(destination, now)?.label().filter(|label| label.is_finite())?;
+        self.request_limit.reached_until(now).is_none().then_some(())?;
+        let request = Request {
+            // A route from a table could be of any length, and over any link.
+            destination_only: true,
+            destination_number: Some(label.number.next()),
+            ..self.new_request(now, routes, originator, destination)
+        };
+        Some((request, label.distance))
+    }
+
+    /// Searches as far as a way could lead that is cheaper than the present one, if that is further than `searched` hops.
+    fn seek_cheaper(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+        searched: u8,
+    ) {
+        let route = routes.entry(destination, cx.now());
+        let Some(price) = route.cheapest().and_then(|hop| route.price_of(hop.neighbour)) else { return };
+        self.priced_lately.insert(destination, cx.now(), self.price_lifetime);
+        let reach = (price.ceil() as u8).saturating_sub(1).min(self.config.net_diameter);
+        if reach > searched
+            && let Some((request, distance)) = self.request_anew(cx, routes, destination)
+        {
+            cx.report(Event::Discovery(destination));
+            self.broadcast_request(cx, request, reach.max(distance.try_into().unwrap_or(u8::MAX)), None);
+        }
+    }
+
+    /// Prices change, as batteries drain and nodes move.
+    pub(super) fn price_again_if_due(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+    ) {
+        if !self.price_lifetime.is_zero() && !self.priced_lately.contains(destination, cx.now()) {
+            self.seek_cheaper(cx, routes, destination, 0);
+        }
     }
 
     /// Sends the next request, or ends the search if there is none.
@@ -131,12 +179,12 @@ impl Aodv {
             return self.search_timers.set(destination, free_at);
         }
         let (ttl, wait, next) = attempt.plan(&self.config);
-        search.next = next;
+        (search.next, search.reach) = (next, ttl);
         self.search_timers.set(destination, now + wait);
         if let Some(originator) = search.originator.filter(|&address| cx.is_own(address)).or(cx.own_address())
         {
             let request = self.new_request(now, routes, originator, destination);
-            self.broadcast(cx, &AodvMessage::Request(request).with_ttl(ttl));
+            self.broadcast_request(cx, request, ttl, None);
         }
     }
 
@@ -163,9 +211,12 @@ impl Aodv {
 
     pub(super) fn finish_search(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) {
         self.search_timers.cancel(destination);
-        let old_distance = self.searches.remove(&destination).and_then(|search| search.repairs);
-        if old_distance.is_some() && routes.entry(destination, cx.now()).last_distance() > old_distance {
-            self.warn_precursors(cx, routes, &[destination], true);
+        match self.searches.remove(&destination) {
+            Some(Search { repairs: None, reach, .. }) => self.seek_cheaper(cx, routes, destination, reach),
+            Some(Search { repairs, .. }) if routes.entry(destination, cx.now()).last_distance() > repairs => {
+                self.warn_precursors(cx, routes, &[destination], true);
+            }
+            _ => {}
         }
     }
 }

@@ -17,6 +17,9 @@ const REPLY: u8 = 2;
 const ERROR: u8 = 3;
 const REPLY_ACK: u8 = 4;
 
+pub(crate) const REQUEST_BYTES: usize = 24;
+pub(crate) const REPLY_BYTES: usize = 20;
+
 const GRATUITOUS: u8 = 0x20;
 const DESTINATION_ONLY: u8 = 0x10;
 const UNKNOWN_NUMBER: u8 = 0x08;
@@ -79,13 +82,28 @@ struct Extensions {
     avoid_below_db: Option<u8>,
 }
 
-impl Reader<'_> {
+/// The type and the value of each, behind a request or a reply.
+pub(super) fn extensions_of(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
+    let rest = match bytes.first() {
+        Some(&REQUEST) => bytes.get(REQUEST_BYTES..),
+        Some(&REPLY) => bytes.get(REPLY_BYTES..),
+        _ => None,
+    };
+    let mut reader = Reader(rest.unwrap_or_default());
+    std::iter::from_fn(move || reader.extension().ok())
+}
+
+impl<'a> Reader<'a> {
+    fn extension(&mut self) -> Result<(u8, &'a [u8]), Malformed> {
+        let [kind, length] = self.bytes()?;
+        Ok((kind, self.take(length.into())?))
+    }
+
     /// Section 9.
     fn extensions(&mut self) -> Result<Extensions, Malformed> {
         let mut found = Extensions::default();
         while !self.0.is_empty() {
-            let [kind, length] = self.bytes()?;
-            let value = self.take(length.into())?;
+            let (kind, value) = self.extension()?;
             match kind {
                 HELLO_INTERVAL_EXTENSION => {
                     found.hello_interval = Some(Duration::from_millis(Reader(value).word()?.into()))

@@ -5,7 +5,9 @@ use std::net::Ipv4Addr;
 use super::paths::{Path, advertise};
 use super::wire::PathTag;
 use super::{Aomdv, RequestId};
+use crate::protocols::aodv::terms::Terms;
 use crate::protocols::aodv::wire::{AodvMessage, Reply, Request};
+use crate::protocols::shared::copies::wait_for_price;
 use crate::protocols::shared::{NextHop, Route, RouteTable, Trail};
 use crate::router::{Context, Neighbour, Received};
 
@@ -24,9 +26,10 @@ impl Aomdv {
         }
         let is_new = self.aodv.is_new_request(cx, &request);
         let expires = now + self.aodv.config.path_discovery_time();
+        let way = cx.way(from, request.originator_label.distance, Terms::parse(received.bytes).cost);
         let way_back = Path {
             end: request.originator,
-            next_hop: from,
+            way,
             label: request.originator_label,
             last_hop: tag.last_hop,
             expires,
@@ -40,7 +43,8 @@ impl Aomdv {
             if is_added || is_new {
                 self.offer_path(cx, routes, request.destination, id, None);
             }
-        } else if is_new && received.ttl > 1 {
+        } else if is_new && received.ttl > 1 && cx.relays_search(request.originator, request.destination, way)
+        {
             self.rebroadcast(cx, routes, request, received.ttl - 1);
         }
     }
@@ -51,7 +55,9 @@ impl Aomdv {
         let Some((label, back)) = advertise(route).zip(route.shortest()) else { return };
         request.originator_label = label;
         let tag = self.tag(request.originator, back.neighbour, request.id);
-        self.aodv.broadcast(cx, &tag.on(&AodvMessage::Request(request), ttl));
+        let terms = Terms::costing(route.price_of(back.neighbour));
+        let wait = wait_for_price(cx, back.neighbour);
+        self.aodv.broadcast_after(cx, &terms.on(tag.on(&AodvMessage::Request(request), ttl)), wait);
     }
 
     /// It answers each disjoint copy, and the first few of any kind, whose ways back may part further on.
@@ -80,7 +86,13 @@ impl Aomdv {
             originator: request.originator,
             lifetime: self.config.path_lifetime,
         };
-        self.send_reply(cx, reply, PathTag { last_hop: request.destination, request_id: request.id }, from);
+        self.send_reply(
+            cx,
+            reply,
+            PathTag { last_hop: request.destination, request_id: request.id },
+            None,
+            from,
+        );
     }
 
     pub(super) fn on_reply(
@@ -89,25 +101,21 @@ impl Aomdv {
         routes: &mut RouteTable,
         reply: Reply,
         tag: PathTag,
-        from: Neighbour,
+        received: &Received,
     ) {
+        let from = received.from;
         if reply.ack_required {
             cx.unicast(AodvMessage::ReplyAck.with_ttl(1), from);
         }
-        if cx.is_own(reply.destination) {
+        let way = cx.way(from, reply.label.distance, Terms::parse(received.bytes).cost);
+        if cx.is_own(reply.destination) || !cx.accepts_route(reply.destination, reply.label.number.0, way) {
             return;
         }
         let expires = cx.now() + reply.lifetime;
         self.paths.add(
             cx,
             routes,
-            Path {
-                end: reply.destination,
-                next_hop: from,
-                label: reply.label,
-                last_hop: tag.last_hop,
-                expires,
-            },
+            Path { end: reply.destination, way, label: reply.label, last_hop: tag.last_hop, expires },
         );
         if !cx.is_own(reply.originator) {
             self.offer_path(cx, routes, reply.destination, (reply.originator, tag.request_id), Some(from));
@@ -134,6 +142,7 @@ impl Aomdv {
         let route = routes.get(destination, now)?;
         let onward = unspent(route, destination, preferred)?;
         let label = advertise(route)?;
+        let cost = route.price_of(onward.neighbour);
         route.add_precursor(back.neighbour);
         routes.entry(originator, now).add_precursor(onward.neighbour);
         for spent in [(id, originator, back.neighbour), (id, destination, onward.neighbour)] {
@@ -141,7 +150,7 @@ impl Aomdv {
         }
         let reply =
             Reply { ack_required: false, destination, label, originator, lifetime: onward.expires - now };
-        self.send_reply(cx, reply, self.tag(destination, onward.neighbour, request_id), back.neighbour);
+        self.send_reply(cx, reply, self.tag(destination, onward.neighbour, request_id), cost, back.neighbour);
         Some(())
     }
 
@@ -149,8 +158,8 @@ impl Aomdv {
         PathTag { last_hop: self.paths.last_hop(end, next_hop).unwrap_or(next_hop.address), request_id }
     }
 
-    fn send_reply(&mut self, cx: &mut Context, reply: Reply, tag: PathTag, to: Neighbour) {
+    fn send_reply(&mut self, cx: &mut Context, reply: Reply, tag: PathTag, cost: Option<f32>, to: Neighbour) {
         let reply = self.aodv.await_ack(cx, reply, to);
-        cx.unicast(tag.on(&reply, self.aodv.config.net_diameter), to);
+        cx.unicast(Terms::costing(cost).on(tag.on(&reply, self.aodv.config.net_diameter)), to);
     }
 }

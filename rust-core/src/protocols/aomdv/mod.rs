@@ -12,6 +12,7 @@ use std::time::Duration;
 use paths::Paths;
 use wire::PathTag;
 
+use super::aodv::terms::Terms;
 use super::aodv::wire::AodvMessage;
 use super::aodv::{self, Aodv};
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage};
@@ -19,6 +20,7 @@ use crate::Time;
 use crate::parts::Recent;
 use crate::protocols::BaseEntry;
 use crate::protocols::shared::{Route, RouteTable, SendBuffer};
+use crate::router::policy::Asks;
 use crate::router::{Context, Malformed, Message, Neighbour, Packet, Parameters, Received};
 
 pub const ENTRY: BaseEntry = BaseEntry {
@@ -77,13 +79,16 @@ impl Aomdv {
         let Config { ttl_start, destination_only, broadcast_jitter, .. } = config;
         let defaults = aodv::Config::new(&Parameters::default());
         Self {
-            aodv: Aodv::new(aodv::Config {
-                ttl_start,
-                destination_only,
-                broadcast_jitter,
-                gratuitous_reply: false,
-                ..defaults
-            }),
+            aodv: Aodv::new(
+                aodv::Config {
+                    ttl_start,
+                    destination_only,
+                    broadcast_jitter,
+                    gratuitous_reply: false,
+                    ..defaults
+                },
+                &Parameters::default(),
+            ),
             paths: Paths::new(config.max_paths, config.extra_hops),
             spent: Recent::default(),
             replies: Recent::default(),
@@ -110,7 +115,7 @@ impl Agent for Aomdv {
         match message {
             AodvMessage::Request(request) => self.on_request(cx, routes, request, tag()?, received),
             AodvMessage::Reply(reply) if !reply.is_hello() => {
-                self.on_reply(cx, routes, reply, tag()?, received.from)
+                self.on_reply(cx, routes, reply, tag()?, received)
             }
             _ => self.aodv.on_control(cx, routes, received)?,
         }
@@ -138,7 +143,8 @@ impl Agent for Aomdv {
     fn describe(&self, message: &Message) -> Option<String> {
         let (parsed, _) = AodvMessage::parse(&message.bytes).ok()?;
         let tag = PathTag::parse(&parsed, &message.bytes).ok().flatten();
-        Some(tag.map_or_else(|| parsed.to_string(), |tag| format!("{parsed} last_hop={}", tag.last_hop)))
+        let last_hop = tag.map(|tag| format!(" last_hop={}", tag.last_hop)).unwrap_or_default();
+        Some(format!("{parsed}{last_hop}{}", Terms::parse(&message.bytes)))
     }
 
     fn is_searching(&self, destination: Ipv4Addr) -> bool {
@@ -151,9 +157,13 @@ impl Agent for Aomdv {
 }
 
 impl Base for Aomdv {
+    fn asks(&self) -> Asks {
+        Asks::all()
+    }
+
     /// One path serves until it breaks.
     fn choose(&self, route: &Route, _random: &mut fastrand::Rng) -> Option<Neighbour> {
-        route.shortest().map(|hop| hop.neighbour)
+        route.cheapest().map(|hop| hop.neighbour)
     }
 
     fn discover(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet) {

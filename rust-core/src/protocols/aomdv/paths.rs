@@ -7,12 +7,12 @@ use smallvec::SmallVec;
 use crate::Time;
 use crate::parts::{Label, Table};
 use crate::protocols::shared::{Route, RouteTable};
-use crate::router::{Context, Event, Neighbour};
+use crate::router::{Context, Event, Neighbour, Way};
 
 #[derive(Clone, Copy)]
 pub struct Path {
     pub end: Ipv4Addr,
-    pub next_hop: Neighbour,
+    pub way: Way,
     /// As the next hop advertises it.
     pub label: Label,
     pub last_hop: Ipv4Addr,
@@ -38,14 +38,15 @@ impl Paths {
     /// Returns whether the path is now one of this node's.
     pub fn add(&mut self, cx: &mut Context, routes: &mut RouteTable, mut path: Path) -> bool {
         if path.label.distance == 0 {
-            path.last_hop = cx.interface(path.next_hop.interface).map_or(path.last_hop, |own| own.address);
+            path.last_hop =
+                cx.interface(path.way.neighbour.interface).map_or(path.last_hop, |own| own.address);
         }
-        let Path { end, next_hop, label, last_hop, expires } = path;
+        let Path { end, way: way @ Way { neighbour: next_hop, .. }, label, last_hop, expires } = path;
         let route = routes.entry(end, cx.now());
         if !label.is_feasible_for(route.label()) {
             return false;
         }
-        let before = route.shortest().map(|hop| hop.neighbour);
+        let before = route.cheapest().map(|hop| hop.neighbour);
         // Until it advertises, a node's label is the bound on what it accepts.
         route.take_label(label.plus(1).plus(self.extra_hops));
         let known = self.last_hops.entry(end);
@@ -54,10 +55,11 @@ impl Paths {
         let is_disjoint = known.iter().all(|known| known.0 != next_hop && known.1 != last_hop);
         let is_added = (is_known || (is_disjoint && known.len() < self.max_paths))
             && route.learn(next_hop, Some(label), expires);
-        if is_added && !is_known {
-            known.push((next_hop, last_hop));
+        if is_added {
+            known.extend((!is_known).then_some((next_hop, last_hop)));
+            route.note_way(way);
         }
-        if let Some(best) = route.shortest().filter(|best| Some(best.neighbour) != before) {
+        if let Some(best) = route.cheapest().filter(|best| Some(best.neighbour) != before) {
             cx.report(Event::Route { destination: end, next_hop: best.neighbour, label: route.label() });
         }
         is_added

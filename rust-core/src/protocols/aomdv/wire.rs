@@ -3,12 +3,10 @@
 use std::net::Ipv4Addr;
 
 use crate::parts::codec::Reader;
-use crate::protocols::aodv::wire::AodvMessage;
+use crate::protocols::aodv::wire::{AodvMessage, REPLY_BYTES, REQUEST_BYTES};
 use crate::router::{Malformed, Message};
 
 const EXTENSION: u8 = 121;
-const REQUEST_BYTES: usize = 24;
-const REPLY_BYTES: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PathTag {

@@ -7,7 +7,7 @@ use super::Dsr;
 use super::wire::{Options, Request};
 use crate::protocols::shared::Trail;
 use crate::protocols::source_routed::{Base, Limits, LinkCache, MAX_NODES, Scope, check_nodes};
-use crate::router::Context;
+use crate::router::{Context, Received};
 
 /// A repair looks this far.
 const NEARBY_HOPS: u8 = 2;
@@ -44,7 +44,7 @@ impl Dsr {
         cx: &mut Context,
         cache: &mut LinkCache,
         mut options: Options,
-        ttl: u8,
+        &Received { from, ttl, .. }: &Received,
     ) {
         let Some((request, own)) = options.request.as_mut().zip(cx.own_address()) else { return };
         if request.passed.len() + 1 >= MAX_NODES || request.passed.iter().any(|&node| cx.is_own(node)) {
@@ -64,7 +64,11 @@ impl Dsr {
             }
         } else if is_new && let Some(route) = self.cached_route(cx, cache, request) {
             self.suggest(cx, cache, way_back(), route);
-        } else if is_new && ttl > 1 {
+        } else if is_new
+            && ttl > 1
+            && let (Some(&sought), hops) = (request.targets.last(), request.passed.len() as u16 - 2)
+            && cx.relays_search(options.source, sought, cx.way(from, hops, None))
+        {
             cx.broadcast(&options.with_ttl(ttl - 1), self.config.broadcast_jitter);
         }
     }

@@ -13,6 +13,7 @@ use crate::Time;
 use crate::parts::Recent;
 use crate::protocols::BaseEntry;
 use crate::protocols::shared::{Probes, SendBuffer, Verdict};
+use crate::router::policy::Asks;
 use crate::router::{
     BARE, Bytes, Context, Event, HeaderFormat, Malformed, Message, Needs, Neighbour, Packet, Received,
     Recipient,
@@ -109,6 +110,17 @@ fn learn_from(cx: &Context, cache: &mut LinkCache, options: &Options) {
     options.error.iter().for_each(|error| cache.remove(cx, error.from, error.unreachable));
 }
 
+/// Whether the policies believe a reply that lists these nodes.
+fn accepts(cx: &mut Context, nodes: &[Ipv4Addr], from: Neighbour) -> bool {
+    let here = nodes.iter().position(|&node| cx.is_own(node)).unwrap_or(0);
+    match nodes[here..] {
+        [_, ref between @ .., destination] => {
+            cx.accepts_route(destination, 0, cx.way(from, between.len() as u16, None))
+        }
+        _ => true,
+    }
+}
+
 impl Base for Dsr {
     fn needs(&self) -> Needs {
         Needs {
@@ -117,6 +129,11 @@ impl Base for Dsr {
             overhearing: true,
             ..Needs::default()
         }
+    }
+
+    /// Its cache joins routes from links that it overhears, which have no price. A packet's next hop is in its header.
+    fn asks(&self) -> Asks {
+        Asks::RELAY_SEARCH | Asks::ACCEPT_ROUTE | Asks::ON_SENT
     }
 
     fn span(&self) -> u8 {
@@ -222,6 +239,9 @@ impl Base for Dsr {
         message: &Received,
     ) -> Result<(), Malformed> {
         let mut options = Options::from_message(message.bytes)?;
+        if options.reply.as_ref().is_some_and(|nodes| !accepts(cx, nodes, message.from)) {
+            return Ok(());
+        }
         cx.own_address().into_iter().for_each(|here| cache.confirm(cx, &[here, message.from.address]));
         options.route.iter().for_each(|route| cache.confirm(cx, route.passed()));
         // 8.2.2: a later copy's error may name a link that a reply has proved since.
@@ -232,7 +252,7 @@ impl Base for Dsr {
             learn_from(cx, cache, &options);
         }
         if options.request.is_some() {
-            self.on_request(cx, cache, options, message.ttl);
+            self.on_request(cx, cache, options, message);
         } else if cx.is_own(options.destination) {
             self.last_error = options.error.or(self.last_error);
             if let Some(id) = options.ack_request {

@@ -50,7 +50,7 @@ impl Dymo {
         for part in unreachable.chunks(MAX_UNREACHABLE) {
             self.send_limited(
                 cx,
-                &DymoMessage::Error(RouteError { source, unreachable: part.to_vec() }),
+                DymoMessage::Error(RouteError { source, unreachable: part.to_vec() }).message(false),
                 back,
             );
         }
@@ -67,7 +67,7 @@ impl Dymo {
         let number = numbers::last_held(routes.entry(destination, cx.now()));
         if self.warned.insert_new((destination, source, number), cx.now(), self.config.rerr_timeout) {
             let error = RouteError { source, unreachable: vec![(destination, number)] };
-            self.send(cx, &DymoMessage::Error(error), from);
+            self.send(cx, DymoMessage::Error(error).message(false), from);
         }
     }
 }

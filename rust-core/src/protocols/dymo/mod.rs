@@ -10,13 +10,15 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use discovery::{Search, Seen};
-use wire::DymoMessage;
+use wire::{Advert, DymoMessage};
 
 use super::next_hop::{Agent, Base, NextHopProtocol, Passage, break_link};
 use crate::Time;
 use crate::parts::{RateLimit, Recent, Table, Timers, earliest, rfc5444};
 use crate::protocols::BaseEntry;
+use crate::protocols::shared::copies::Copies;
 use crate::protocols::shared::{Blacklist, Probes, RouteTable, SendBuffer, Verdict};
+use crate::router::policy::Asks;
 use crate::router::{Context, Malformed, Message, Neighbour, Packet, Received};
 
 pub const ENTRY: BaseEntry = BaseEntry {
@@ -90,6 +92,8 @@ struct Dymo {
     limit: RateLimit,
     blacklist: Blacklist,
     probes: Probes,
+    /// Each with the target's number that it names.
+    copies: Copies<(Advert, Option<u16>)>,
 }
 
 impl Dymo {
@@ -105,20 +109,21 @@ impl Dymo {
             limit: RateLimit::per_second(config.control_traffic_limit),
             blacklist: Blacklist::new(ack_wait, config.max_blacklist_time),
             probes: Probes::new(ack_wait, PROBE_REPEATS, ack_wait),
+            copies: Copies::default(),
             config,
         }
     }
 
     /// To one neighbour or to all.
-    fn send(&self, cx: &mut Context, message: &DymoMessage, to: Option<Neighbour>) {
+    fn send(&self, cx: &mut Context, message: Message, to: Option<Neighbour>) {
         match to {
-            Some(neighbour) => cx.unicast(message.message(false), neighbour),
-            None => cx.broadcast(&message.message(false), self.config.broadcast_jitter),
+            Some(neighbour) => cx.unicast(message, neighbour),
+            None => cx.broadcast(&message, self.config.broadcast_jitter),
         }
     }
 
     /// Within the limit on control traffic. What 7.5 ranks above a request is not held to it.
-    fn send_limited(&mut self, cx: &mut Context, message: &DymoMessage, to: Option<Neighbour>) {
+    fn send_limited(&mut self, cx: &mut Context, message: Message, to: Option<Neighbour>) {
         if self.limit.reached_until(cx.now()).is_none() {
             self.limit.record(cx.now());
             self.send(cx, message, to);
@@ -144,10 +149,13 @@ impl Agent for Dymo {
         received: &Received,
     ) -> Result<(), Malformed> {
         let from = received.from;
-        for message in DymoMessage::parse(received.bytes)? {
+        for (message, cost) in DymoMessage::parse_with_costs(received.bytes)? {
+            let way = |cx: &Context, advert: Advert| cx.way(from, advert.hops.into(), cost);
             match message {
-                DymoMessage::Request(request, known) => self.on_request(cx, routes, request, known, from),
-                DymoMessage::Reply(reply) => self.on_reply(cx, routes, reply, from),
+                DymoMessage::Request(request, known) => {
+                    self.on_request(cx, routes, request, known, way(cx, request))
+                }
+                DymoMessage::Reply(reply) => self.on_reply(cx, routes, reply, way(cx, reply)),
                 DymoMessage::Error(error) => self.on_error(cx, routes, &error, from),
                 DymoMessage::AckRequest => cx.unicast(DymoMessage::Ack.message(false), from),
                 DymoMessage::Ack => self.confirm(cx.now(), from),
@@ -168,6 +176,9 @@ impl Agent for Dymo {
         while let Some(destination) = self.search_timers.pop_due(cx.now()) {
             self.continue_search(cx, routes, destination);
         }
+        while let Some(turn) = self.copies.pop_due(cx) {
+            self.on_turn_of_request(cx, routes, turn);
+        }
         self.blacklist.on_wake(cx.now());
         while let Some((neighbour, verdict)) = self.probes.pop_due(cx.now()) {
             match verdict {
@@ -178,11 +189,13 @@ impl Agent for Dymo {
     }
 
     fn deadline(&self) -> Option<Time> {
-        earliest([self.search_timers.deadline(), self.blacklist.deadline(), self.probes.deadline()])
+        let searches = earliest([self.search_timers.deadline(), self.copies.deadline()]);
+        earliest([searches, self.blacklist.deadline(), self.probes.deadline()])
     }
 
     fn describe(&self, message: &Message) -> Option<String> {
-        DymoMessage::parse(&message.bytes).ok()?.first().map(DymoMessage::to_string)
+        let (first, cost) = DymoMessage::parse_with_costs(&message.bytes).ok()?.into_iter().next()?;
+        Some(cost.map_or_else(|| first.to_string(), |cost| format!("{first} cost={cost}")))
     }
 
     fn is_searching(&self, destination: Ipv4Addr) -> bool {
@@ -196,6 +209,11 @@ impl Agent for Dymo {
 }
 
 impl Base for Dymo {
+    /// It has only one next hop to offer.
+    fn asks(&self) -> Asks {
+        Asks::all() - Asks::NEXT_HOP
+    }
+
     fn discover(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet) {
         self.start_search(cx, routes, packet);
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::net::Ipv4Addr;
 
+use crate::parts::codec::stated_cost;
 use crate::parts::rfc5444::{self, Entry, Header, Packet, Tlv, value};
 use crate::router::{Malformed, Message, MessageKind};
 
@@ -12,6 +13,8 @@ const ERROR: u8 = 226;
 const REPLY_ACK: u8 = 227;
 
 const ACK_REQUEST: u8 = 128;
+/// A message TLV of ours, from the experimental range.
+const COST: u8 = 224;
 const PATH_METRIC: u8 = 129;
 const SEQ_NUM: u8 = 130;
 const ADDRESS_TYPE: u8 = 131;
@@ -67,9 +70,17 @@ fn entry(address: Ipv4Addr, role: u8, number: Option<u16>, metric: Option<&[u8]>
 impl DymoMessage {
     /// Messages of other protocols are passed over.
     pub fn parse(bytes: &[u8]) -> Result<Vec<Self>, Malformed> {
+        Ok(Self::parse_with_costs(bytes)?.into_iter().map(|(message, _)| message).collect())
+    }
+
+    /// Each with the cost of its way, if a policy has made that other than its hops.
+    pub(super) fn parse_with_costs(bytes: &[u8]) -> Result<Vec<(Self, Option<f32>)>, Malformed> {
         let messages = Packet::parse(bytes)?.messages;
         let own = messages.iter().filter(|sealed| (REQUEST..=REPLY_ACK).contains(&sealed.header.kind));
-        own.map(|sealed| Self::read(&sealed.open()?)).collect()
+        let read = |message: rfc5444::Message| {
+            Ok((Self::read(&message)?, value(&message.tlvs, COST, 0).ok().flatten().and_then(stated_cost)))
+        };
+        own.map(|sealed| read(sealed.open()?)).collect()
     }
 
     fn read(rfc5444::Message { header, tlvs, entries }: &rfc5444::Message) -> Result<Self, Malformed> {
@@ -134,6 +145,10 @@ impl DymoMessage {
 
     /// One packet with this message, and perhaps a request for an acknowledgement.
     pub fn message(&self, wants_ack: bool) -> Message {
+        self.message_with_cost(wants_ack, None)
+    }
+
+    pub(super) fn message_with_cost(&self, wants_ack: bool, cost: Option<f32>) -> Message {
         let kind = match self {
             Self::Request(..) => MessageKind::discovery("rreq"),
             Self::Reply(_) => MessageKind::discovery("rrep"),
@@ -142,7 +157,9 @@ impl DymoMessage {
             Self::Ack => MessageKind::maintenance("rrep_ack"),
         };
         let ack_request = wants_ack.then(|| Self::AckRequest.write().emit());
-        let bytes = rfc5444::packet([&self.write().emit()].into_iter().chain(&ack_request));
+        let mut own = self.write();
+        own.tlvs.extend(cost.map(|cost| Tlv::new(COST, 0, &cost.to_be_bytes())));
+        let bytes = rfc5444::packet([&own.emit()].into_iter().chain(&ack_request));
         Message { kind, port: rfc5444::PORT, ttl: 1, bytes }
     }
 }

@@ -2,6 +2,14 @@
 
 use std::time::Duration;
 
+use crate::router::parameters::Retired;
+
+pub const RETIRED: [Retired; 3] = [
+    Retired { key: "mend.number_interval", reason: "searches fetch new numbers" },
+    Retired { key: "mend.hello_interval", reason: "a destination says hello once" },
+    Retired { key: "mend.load_price", reason: "a route's cost is its airtime alone" },
+];
+
 crate::parameters! {
     "mend"
     /// How far ahead a link's signal is predicted to set its cost.

@@ -13,7 +13,8 @@ use super::wire::{
     parse_with_power, with_power,
 };
 use crate::protocols::shared::watchdog::Verdict;
-use crate::router::{Context, Event, Frame, Malformed, Message, Neighbour, Packet, Received, Recipient};
+use crate::router::policy::Asks;
+use crate::router::{Context, Event, Frame, Malformed, Message, Neighbour, Packet, Received, Recipient, Way};
 
 /// A data frame's sender and stamp, if it had one.
 type Stamped = Result<Option<(Neighbour, Stamp)>, Malformed>;
@@ -32,7 +33,24 @@ fn flood(cx: &mut Context, search: Search, jitter: Duration) {
     }
 }
 
+/// As a policy sees it. No message counts hops.
+fn way(neighbour: Neighbour, cost: f32) -> Way {
+    Way { neighbour, hops: cost.round() as u16, cost }
+}
+
 impl Mend {
+    /// Whether the policies let this node believe what a neighbour says of its way.
+    fn accepts(&self, cx: &mut Context, destination: Ipv4Addr, from: Neighbour, standing: Standing) -> bool {
+        !cx.asks(Asks::ACCEPT_ROUTE) || cx.is_own(destination) || {
+            let link_cost = self.routes.metric.cost(cx.neighbours(), from, cx.now()).unwrap_or(f32::INFINITY);
+            cx.accepts_route(
+                destination,
+                standing.label.number.0,
+                way(from, standing.cost.hops() + link_cost),
+            )
+        }
+    }
+
     /// Learns from a data frame, whoever it was for.
     pub(super) fn hear_data(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) -> Stamped {
         let (now, destination) = (cx.now(), packet.destination);
@@ -49,8 +67,10 @@ impl Mend {
         power.into_iter().for_each(|power| cx.take_power(from, power));
         self.hear_relay(cx, packet, Frame { sender: Some(stamp.sender), ..frame });
         self.congestion.hear_delay(packet, stamp.wait.seconds(), now);
-        self.routes.hear(cx, destination, from, stamp.standing);
-        self.end_search_if_found(cx, destination);
+        if cx.price_link_if_stale(from) && self.accepts(cx, destination, from, stamp.standing) {
+            self.routes.hear(cx, destination, from, stamp.standing);
+            self.end_search_if_found(cx, destination);
+        }
         if self.routes.get(destination).is_some_and(|route| route.next_hop == Some(from)) {
             self.congestion.set_downstream_price(destination, stamp.mark.toll() / PRICE_SCALE, now);
         }
@@ -91,6 +111,9 @@ impl Mend {
         let (message, power) = parse_with_power(received.bytes, MendMessage::parse)?;
         power.into_iter().for_each(|power| cx.take_power(from, power));
         self.routes.watchdog.hear_message(from);
+        if !cx.price_link(from) {
+            return Ok(());
+        }
         match message {
             MendMessage::Search(search) => self.on_search(cx, search, from),
             MendMessage::Offer(offer) => self.on_offer(cx, &offer, from),
@@ -118,6 +141,10 @@ impl Mend {
             search.cost.hops().min(1.0)
         } else if is_quick && let Some((_, total)) = self.routes.bid(cx, destination, &need) {
             return self.offers.schedule(cx, destination, need, total);
+        } else if search.hops_left > 1
+            && !cx.relays_search(id.origin, destination, way(from, search.cost.hops() + link_cost))
+        {
+            return;
         } else {
             cx.random().f32() + f32::from(self.switches.relay_order) * relay_slots(cx, from, link_cost)
         };
@@ -125,6 +152,9 @@ impl Mend {
     }
 
     fn on_offer(&mut self, cx: &mut Context, offer: &Offer, from: Neighbour) {
+        if !self.accepts(cx, offer.destination, from, offer.standing) {
+            return;
+        }
         // A shunned relay's offer will not be taken, so it must silence nobody.
         let is_void = offer.standing.label.distance > 0 && self.routes.watchdog.shuns(from, cx.now());
         match offer.to {

@@ -6,6 +6,8 @@ use crate::link::{NO_FADING_DB, Neighbours, SLIGHT_FADING_DB, retries};
 use crate::router::Neighbour;
 
 const MAX_RETRIES: f32 = 60.0;
+/// The most hops that a policy makes a link cost, since a message holds up to 4,096 for a whole way.
+const MAX_PRICED: f32 = 256.0;
 /// Fading counts this much deeper than measured: the deepest fades go unheard, and a packet that fails costs more
 /// than its tries.
 const FADING_FACTOR: f32 = 1.7;
@@ -31,8 +33,13 @@ impl Metric {
         self.heeds_fading && links.fading_db() > SLIGHT_FADING_DB
     }
 
-    /// At least 1, whether or not unicasts have failed. None if the neighbour cannot hear this node.
+    /// At least 1, whether or not unicasts have failed. None if the neighbour cannot hear this node, or is forbidden.
     pub fn cost(&self, links: &Neighbours, neighbour: Neighbour, now: Time) -> Option<f32> {
+        let (own, price) = (self.own_cost(links, neighbour, now)?, links.price(neighbour));
+        price.is_finite().then(|| (own * price).clamp(own.min(1.0), own.max(MAX_PRICED)))
+    }
+
+    fn own_cost(&self, links: &Neighbours, neighbour: Neighbour, now: Time) -> Option<f32> {
         let link = links.get(neighbour)?;
         let Some(track) = link.weaker(now) else { return Some(1.0) };
         let measured_db = if self.heeds_fading { links.fading_db() } else { NO_FADING_DB };

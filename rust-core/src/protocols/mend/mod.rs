@@ -25,6 +25,7 @@ use std::net::Ipv4Addr;
 
 use backlog::Held;
 pub use config::Config;
+pub(crate) use config::RETIRED;
 use route::{Choice, Route};
 use switches::Config as Switches;
 use wire::{Cost, Mark, PRICE_SCALE, Stamp, Standing, Wait, with_power};
@@ -34,6 +35,7 @@ use crate::link::Limits;
 use crate::parts::{codec, earliest};
 use crate::protocols::BaseEntry;
 use crate::router::parameters::joined;
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, HeaderFormat, Interface, Malformed, Message, Needs,
     Neighbour, Packet, Protocol, Received, RouteInfo,
@@ -88,6 +90,7 @@ impl Mend {
             return self.hold(cx, packet, false);
         };
         let Some(packet) = cx.queue_if_busy(packet, choice.neighbour) else { return };
+        let Some((packet, choice)) = self.routes.let_policy_choose(cx, packet, choice) else { return };
         // A relay cannot pass on a packet whose TTL ends there.
         let is_watched = self.switches.watchdog && !choice.is_destination() && cx.facts(&packet).ttl > 2;
         if is_watched && cx.has_feedback(choice.neighbour) && !self.entrust(cx, choice.neighbour) {
@@ -186,6 +189,15 @@ impl Protocol for Mend {
             priority_tos: 0,
             backlog: self.config.own_queue,
         }
+    }
+
+    fn asks(&self) -> Asks {
+        Asks::all()
+    }
+
+    fn on_signal(&mut self, cx: &mut Context, frame: Frame) {
+        // A destination is a next hop once it is heard, whatever it sent.
+        frame.neighbour().into_iter().for_each(|from| _ = cx.price_link_if_stale(from));
     }
 
     fn on_data(&mut self, cx: &mut Context, mut packet: Packet, arrival: Arrival) {

@@ -11,7 +11,7 @@ use super::{Config, Switches};
 use crate::Time;
 use crate::parts::{Label, SeqNo, Table};
 use crate::protocols::shared::watchdog::Watchdog;
-use crate::router::{Context, Neighbour, NextHopInfo, RouteInfo};
+use crate::router::{Context, Neighbour, NextHopInfo, Packet, RouteInfo};
 
 /// How long what a neighbour said is believed, and how long a destination that was heard is a next hop.
 const FRESH: Duration = Duration::from_millis(2500);
@@ -135,6 +135,26 @@ impl Routes {
 
     pub fn choose(&self, cx: &Context, destination: Ipv4Addr) -> Option<Choice> {
         self.choices(cx, destination, self.get(destination)?, cx.now()).min_by(Choice::order)
+    }
+
+    /// The policy's choice in place of this node's own. If it takes none, the packet is dropped.
+    pub fn let_policy_choose(
+        &self,
+        cx: &mut Context,
+        packet: Packet,
+        own: Choice,
+    ) -> Option<(Packet, Choice)> {
+        let (destination, mut choices) = (packet.destination, Vec::new());
+        let (packet, to) = cx.choose_next_hop(packet, own.neighbour, |cx| {
+            choices.extend(
+                self.get(destination)
+                    .into_iter()
+                    .flat_map(|route| self.choices(cx, destination, route, cx.now())),
+            );
+            choices.sort_by(Choice::order);
+            choices.iter().map(|choice| choice.neighbour).collect::<Vec<_>>()
+        })?;
+        Some((packet, choices.into_iter().find(|choice| choice.neighbour == to).unwrap_or(own)))
     }
 
     /// What this node could offer, and what the asker's way would then cost.

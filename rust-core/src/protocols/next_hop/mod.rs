@@ -5,6 +5,7 @@
 
 mod roles;
 
+use std::any::Any;
 use std::net::Ipv4Addr;
 
 pub use roles::{Agent, Base, Passage, Scheme};
@@ -13,6 +14,7 @@ use crate::Time;
 use crate::parts::earliest;
 use crate::protocols::Spec;
 use crate::protocols::shared::{LossCause, Relayed, RouteTable, SendBuffer};
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, Packet, Parameters,
     Protocol, Received, RouteInfo,
@@ -76,11 +78,34 @@ impl NextHopProtocol {
         Self { agents: Agents { base, schemes }, routes, buffer, pending: Vec::new() }
     }
 
+    pub(crate) fn add_scheme(&mut self, scheme: Box<dyn Scheme>) {
+        self.agents.schemes.push(scheme);
+    }
+
+    /// Returns whether the policies allow the link. If they have just forbidden it, its routes end as after a break.
+    fn price_link(
+        &mut self,
+        cx: &mut Context,
+        to: Neighbour,
+        price: fn(&mut Context, Neighbour) -> bool,
+    ) -> bool {
+        if !cx.asks(Asks::LINK_COST) {
+            return true;
+        }
+        let (was_allowed, is_allowed) = (!cx.forbids(to), price(cx, to));
+        if was_allowed && !is_allowed {
+            cx.take_back(to);
+            self.routes.remove_neighbours(cx.now(), |other| other == to);
+            self.settle(cx);
+        }
+        is_allowed
+    }
+
     pub fn table(&mut self) -> &mut RouteTable {
         &mut self.routes
     }
 
-    fn route(&mut self, cx: &mut Context, mut packet: Packet, arrival: Arrival) {
+    fn route(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
         let destination = packet.destination;
         let is_own = arrival == Arrival::Local || cx.is_own(packet.source);
         let from = match arrival {
@@ -95,7 +120,9 @@ impl NextHopProtocol {
             if let Some(from) = from {
                 route.add_precursor(from);
             }
-            if let Some(to) = self.agents.base.choose(route, cx.random()) {
+            if let Some(own) = self.agents.base.choose(route, cx.random()) {
+                let feasible = |_: &Context| route.next_hops().iter().map(|hop| hop.neighbour);
+                let Some((mut packet, to)) = cx.choose_next_hop(packet, own, feasible) else { return };
                 packet.header = self
                     .agents
                     .schemes
@@ -217,6 +244,14 @@ impl Protocol for NextHopProtocol {
         needs
     }
 
+    fn asks(&self) -> Asks {
+        self.agents.base.asks()
+    }
+
+    fn family(&mut self) -> Option<&mut dyn Any> {
+        Some(self)
+    }
+
     fn on_data(&mut self, cx: &mut Context, packet: Packet, arrival: Arrival) {
         if cx.is_own(packet.destination) {
             return cx.deliver(packet);
@@ -227,6 +262,9 @@ impl Protocol for NextHopProtocol {
     }
 
     fn on_overheard(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
+        if frame.neighbour().is_some_and(|from| !self.price_link(cx, from, Context::price_link_if_stale)) {
+            return;
+        }
         for scheme in &mut self.agents.schemes {
             scheme.on_overheard(cx, &mut self.routes, packet, frame);
         }
@@ -244,6 +282,9 @@ impl Protocol for NextHopProtocol {
     }
 
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed> {
+        if !self.price_link(cx, message.from, Context::price_link) {
+            return Ok(());
+        }
         let agent = self.agents.iter_mut().find(|agent| agent.port() == message.port);
         agent.ok_or(Malformed("unknown_port"))?.on_control(cx, &mut self.routes, message)?;
         self.settle(cx);

@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 use crate::Time;
 use crate::protocols::shared::{Renewal, Route, RouteTable};
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Bytes, Context, Frame, Malformed, Message, Needs, Neighbour, Packet, Received, RouteInfo,
 };
@@ -58,6 +59,11 @@ pub trait Agent {
 }
 
 pub trait Base: Agent {
+    /// The questions that it puts to policies. The data path prices links and asks for next hops on its behalf.
+    fn asks(&self) -> Asks {
+        Asks::empty()
+    }
+
     /// Begins a search for one of this node's own packets.
     fn discover(&mut self, cx: &mut Context, routes: &mut RouteTable, packet: &Packet);
 
@@ -86,7 +92,7 @@ pub trait Base: Agent {
 
     /// The next hop for a packet.
     fn choose(&self, route: &Route, random: &mut fastrand::Rng) -> Option<Neighbour> {
-        route.choose(random)
+        route.priced_primary().map(|hop| hop.neighbour).or_else(|| route.choose(random))
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);
@@ -112,6 +118,7 @@ pub trait Base: Agent {
     fn on_interfaces_changed(&mut self, _cx: &mut Context) {}
 }
 
+/// Maintains the routes of a next-hop base, with messages of its own. Most of its methods are those of [`Agent`].
 pub trait Scheme: Agent {
     /// The routing header for a packet on this route. Only one scheme may have one.
     fn header(&self, _cx: &Context, _route: &Route, _to: Neighbour) -> Option<Bytes> {

@@ -17,8 +17,8 @@ const LEAST_CHANGE: f32 = 0.15;
 impl Olsrv2 {
     /// The receiver sets a link's metric (RFC 7181, 15.3.2.1).
     fn metric_from(&self, cx: &Context, neighbour: Neighbour) -> Metric {
-        let cost =
-            HOP * if self.config.airtime { cx.neighbours().inbound_hops(neighbour, cx.now()) } else { 1.0 };
+        let hops = if self.config.airtime { cx.neighbours().inbound_hops(neighbour, cx.now()) } else { 1.0 };
+        let cost = HOP * hops * cx.neighbours().price(neighbour);
         let old = self.neighbourhood.link(neighbour).map(|link| link.metric_in);
         old.filter(|old| (cost / old.cost() as f32 - 1.0).abs() < LEAST_CHANGE)
             .unwrap_or(Metric::new(cost as u32))
@@ -35,6 +35,10 @@ impl Olsrv2 {
             hello.this_interface.iter().chain(&hello.other_interfaces).chain([&hello.originator]);
         if claimed.any(|&address| cx.is_own(address)) {
             return Err(Malformed("own_address"));
+        }
+        if !cx.price_link(from) {
+            self.end_link(cx, from);
+            return Ok(());
         }
         let now = cx.now();
         let state = |olsr: &Self| {

@@ -20,6 +20,7 @@ use wire::Advertised;
 use crate::Time;
 use crate::parts::{Recent, Table, earliest, rfc5444};
 use crate::protocols::BaseEntry;
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Context, DropReason, Event, Malformed, Message, Needs, Neighbour, NextHopInfo, Packet, Protocol,
     Received, RouteInfo,
@@ -107,6 +108,17 @@ impl Olsrv2 {
         found
     }
 
+    fn end_link(&mut self, cx: &mut Context, neighbour: Neighbour) {
+        if self.neighbourhood.lose(neighbour, cx.now()) {
+            cx.report(Event::LinkBreak(neighbour));
+            cx.take_back(neighbour);
+            self.forget_ways();
+            // Until the neighbours know, they send back what this node hands them.
+            self.hellos.hasten(cx);
+            self.tcs.hasten(cx);
+        }
+    }
+
     fn on_interfaces_changed(&mut self, cx: &mut Context) {
         let named = self.originator.map_or(cx.interfaces().first(), |(index, _)| cx.interface(index));
         self.originator = named.map(|interface| (interface.index, interface.address)).or(self.originator);
@@ -132,6 +144,11 @@ impl Olsrv2 {
 impl Protocol for Olsrv2 {
     fn needs(&self) -> Needs {
         Needs { ports: vec![rfc5444::PORT], signal: self.config.airtime, ..Needs::default() }
+    }
+
+    /// Nodes that believed different reports, or chose next hops by themselves, would loop for good.
+    fn asks(&self) -> Asks {
+        Asks::LINK_COST | Asks::ON_SENT
     }
 
     fn may_loop(&self) -> bool {
@@ -167,13 +184,8 @@ impl Protocol for Olsrv2 {
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
-        if self.config.link_feedback && self.neighbourhood.lose(neighbour, cx.now()) {
-            cx.report(Event::LinkBreak(neighbour));
-            cx.take_back(neighbour);
-            self.forget_ways();
-            // Until the neighbours know, they send back what this node hands them.
-            self.hellos.hasten(cx);
-            self.tcs.hasten(cx);
+        if self.config.link_feedback {
+            self.end_link(cx, neighbour);
         }
     }
 

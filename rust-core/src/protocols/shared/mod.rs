@@ -1,6 +1,7 @@
 //! What protocols share that knows of routes, or acts through a `Context`.
 
 mod blacklist;
+pub(crate) mod copies;
 mod heartbeat;
 mod probes;
 mod route;

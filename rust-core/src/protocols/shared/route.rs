@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::Time;
 use crate::parts::{Label, MAX_LISTED, SeqNo};
-use crate::router::{Neighbour, NextHopInfo, RouteInfo};
+use crate::router::{Neighbour, NextHopInfo, RouteInfo, Way};
 
 /// For a destination with neither a label nor a next hop.
 const IDLE_MEMORY: Duration = Duration::from_secs(60);
@@ -50,6 +50,8 @@ pub struct Route {
     label: Option<Label>,
     next_hops: SmallVec<[NextHop; 2]>,
     last_distance: Option<u16>,
+    /// What the ways through some next hops cost, where a policy has made that other than their hops.
+    prices: Vec<(Neighbour, f32)>,
     /// Keeps the label of a route without a next hop, until its loss is settled.
     held: bool,
     /// The neighbours known to send through this node.
@@ -72,6 +74,7 @@ impl Route {
             label: None,
             next_hops: SmallVec::new(),
             last_distance: None,
+            prices: Vec::new(),
             held: false,
             precursors: SmallVec::new(),
             advertised_until: Time::ZERO,
@@ -182,6 +185,37 @@ impl Route {
         best().nth(pick).map(|hop| hop.neighbour)
     }
 
+    /// Keeps the cost of a way, if that is through a next hop.
+    pub(crate) fn note_way(&mut self, way: Way) {
+        if self.next_hop(way.neighbour).is_some() {
+            let is_next_hop = |known| self.next_hops.iter().any(|hop| hop.neighbour == known);
+            self.prices.retain(|&(known, _)| known != way.neighbour && is_next_hop(known));
+            self.prices.extend(way.stated_cost().map(|cost| (way.neighbour, cost)));
+        }
+    }
+
+    /// None if the way through this next hop costs just its hops.
+    pub(crate) fn price_of(&self, neighbour: Neighbour) -> Option<f32> {
+        self.prices.iter().find(|known| known.0 == neighbour).map(|known| known.1)
+    }
+
+    pub(crate) fn cost_of(&self, hop: &NextHop) -> f32 {
+        self.price_of(hop.neighbour).unwrap_or(f32::from(hop.distance()) + 1.0)
+    }
+
+    /// [`Route::shortest`], by cost.
+    pub(crate) fn cheapest(&self) -> Option<NextHop> {
+        let order = |a: &&NextHop, b: &&NextHop| {
+            self.cost_of(a).total_cmp(&self.cost_of(b)).then(b.primary.cmp(&a.primary))
+        };
+        self.next_hops.iter().min_by(order).copied()
+    }
+
+    /// The base's next hop, if its way has a price. A scheme's next hops have none, and then only stand by.
+    pub(crate) fn priced_primary(&self) -> Option<NextHop> {
+        self.primary().filter(|hop| self.price_of(hop.neighbour).is_some()).copied()
+    }
+
     /// The best label that the next hops would give this node.
     pub fn attainable(&self) -> Option<Label> {
         let through_hops = self.next_hops.iter().filter_map(|hop| hop.label).map(|label| label.plus(1));
@@ -214,7 +248,10 @@ impl Route {
                     known.label = label;
                 }
             }
-            None => self.next_hops.push(heard),
+            None => {
+                self.prices.retain(|known| known.0 != neighbour);
+                self.next_hops.push(heard);
+            }
         }
         true
     }

@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use super::Route;
 use crate::Time;
 use crate::parts::{Label, SeqNo, Table};
-use crate::router::{Context, Event, Neighbour, RouteInfo};
+use crate::router::{Context, Event, Neighbour, RouteInfo, Way};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LossCause {
@@ -89,6 +89,28 @@ impl RouteTable {
         let route = self.entry(destination, cx.now());
         if route.install(next_hop, label, expires) {
             cx.report(Event::Route { destination, next_hop, label: route.label() });
+        }
+    }
+
+    /// [`RouteTable::install`] for a way with a cost. One that `is_cheapest` needs no fewer hops, only the loop rule.
+    pub(crate) fn install_way(
+        &mut self,
+        cx: &mut Context,
+        destination: Ipv4Addr,
+        (way, is_cheapest): (Way, bool),
+        label: Label,
+        expires: Time,
+    ) {
+        let route = self.entry(destination, cx.now());
+        let is_changed = match route.primary() {
+            Some(old) if is_cheapest && old.neighbour != way.neighbour => {
+                route.switch(way.neighbour, Some(label), expires)
+            }
+            _ => route.install(way.neighbour, Some(label), expires),
+        };
+        route.note_way(way);
+        if is_changed {
+            cx.report(Event::Route { destination, next_hop: way.neighbour, label: route.label() });
         }
     }
 

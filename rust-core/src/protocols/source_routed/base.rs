@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::{Header, LinkCache, SourceRoute};
 use crate::Time;
+use crate::router::policy::Asks;
 use crate::router::{Bytes, Context, Malformed, Message, Needs, Neighbour, Packet, Received};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,11 @@ pub enum Scope {
 
 pub trait Base {
     fn needs(&self) -> Needs;
+
+    /// The questions that it puts to policies.
+    fn asks(&self) -> Asks {
+        Asks::empty()
+    }
 
     /// The most hops between two listed nodes.
     fn span(&self) -> u8;

@@ -17,13 +17,14 @@ pub use route::{Header, MAX_NODES, SourceRoute, check_nodes, list};
 
 use crate::Time;
 use crate::maintenance::prm::Mesh;
-use crate::maintenance::{repair, shortcut};
+use crate::maintenance::{prm, repair, shortcut};
 use crate::parts::{Recent, Table, Timers, earliest};
 use crate::protocols::Spec;
 use crate::protocols::shared::SendBuffer;
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, NextHopInfo, Packet,
-    Parameters, Protocol, Received, RouteInfo,
+    Parameters, Protocol, Received, RouteInfo, TableKind,
 };
 
 /// A queue of packets for one broken link draws one error in this time.
@@ -55,7 +56,6 @@ impl SourceRoutedProtocol {
         spec: &Spec,
         parameters: &Parameters,
     ) -> Self {
-        let has = |name| spec.schemes.iter().any(|scheme| scheme.name == name);
         Self {
             cache: LinkCache::new(cache_timeout, base.span()),
             buffer,
@@ -64,9 +64,9 @@ impl SourceRoutedProtocol {
             in_use: Table::default(),
             reported: Recent::default(),
             returned: Recent::default(),
-            mesh: has("prm").then(|| Mesh::new(parameters, base.encode(None))),
-            shortcut: has("shortcut").then(|| shortcut::Listener::new(parameters)),
-            repair: has("repair").then(|| repair::Mender::new(parameters)),
+            mesh: spec.has(&prm::ENTRY).then(|| Mesh::new(parameters, base.encode(None))),
+            shortcut: spec.has(&shortcut::ENTRY).then(|| shortcut::Listener::new(parameters)),
+            repair: spec.has(&repair::ENTRY).then(|| repair::Mender::new(parameters)),
             base,
         }
     }
@@ -141,6 +141,10 @@ impl Protocol for SourceRoutedProtocol {
         needs.signal |= self.shortcut.is_some();
         needs.overhearing |= self.shortcut.is_some();
         needs
+    }
+
+    fn asks(&self) -> Asks {
+        self.base.asks()
     }
 
     fn may_name_strangers(&self) -> bool {
@@ -257,7 +261,7 @@ impl Protocol for SourceRoutedProtocol {
 
     fn routes(&self, now: Time) -> Vec<RouteInfo> {
         let describe = |(&destination, &(neighbour, distance, _))| RouteInfo {
-            table: "source",
+            table: TableKind::NAME_OF_SOURCE_ROUTES,
             destination,
             label: None,
             next_hops: vec![NextHopInfo { neighbour, distance, expires: None }],
