@@ -28,7 +28,8 @@ function tellHops(run, packet, flow) {
     const isRepeat =
       !since.has(hop.from) && hops.slice(0, index).some(({ from, arrived }) => from === hop.from && arrived !== null);
     const act = isRepeat ? "had heard no acknowledgement, so it sent a copy" : "sent it";
-    const text = `Node ${hop.from} ${act} to ${next}. ${outcome}${state === "on" ? "" : ` Node ${to} ${STATES[state]}.`}`;
+    const mode = hop.isRoundAVoid ? ", in perimeter mode, to get round a void" : "";
+    const text = `Node ${hop.from} ${act} to ${next}${mode}. ${outcome}${state === "on" ? "" : ` Node ${to} ${STATES[state]}.`}`;
     const before = wait(hop.from, hop.left);
     if (hop.arrived !== null) since.set(hop.to, hop.arrived);
     return [...before, { time: hop.left, text }];

@@ -44,12 +44,13 @@ function decodePacket([flow, seq, sent, took, code, hops, loss], strides) {
     sent: after(0),
     ended: after(took),
     fate: FATES[code],
-    hops: hops.map(([from, to, left, arrived, step], index) => ({
+    hops: hops.map(([from, to, left, arrived, step, isRoundAVoid], index) => ({
       from,
       to,
       left: after(left),
       arrived: arrived === null ? null : after(arrived),
       step: step ?? index + 1,
+      isRoundAVoid: isRoundAVoid === 1,
     })),
     node,
     reason,

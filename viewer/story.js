@@ -66,11 +66,12 @@ function tellLosses(page, run, losses) {
 /** @param {Page} page @param {Run} run @returns {Line[]} */
 function tellRun(page, run) {
   const losses = Object.entries(run.losses).sort(([, a], [, b]) => b - a);
+  const beacons = run.beacons > 0 ? `, with ${plural(run.beacons, "beacon")} among them` : "";
   return [
     ...(run.summary === null ? [] : [{ text: `${run.summary}.` }]),
     { text: `${tellCounts(run.counts)}.`, isKey: true },
     {
-      text: `On time means within ${tellDeadlines(page, run)}. Routing itself sent ${plural(run.control, "control packet")}.`,
+      text: `On time means within ${tellDeadlines(page, run)}. Routing itself sent ${plural(run.control, "control packet")}${beacons}.`,
     },
     ...losses.map(([reason, count]) => {
       const first = run.lost.find((packet) => packet.reason === reason);

@@ -3,7 +3,7 @@
 /** Times are in microseconds, and lengths in decimetres. */
 declare namespace Stored {
   /** `step` is left out if the hops are the path, as they mostly are. */
-  type Hop = [from: number, to: number | null, left: number, arrived: number | null, step?: number];
+  type Hop = [from: number, to: number | null, left: number, arrived: number | null, step?: number | null, isRoundAVoid?: 1];
   /** A hop's times, and `took`, count from `sent`. */
   type Packet = [flow: number, seq: number, sent: number, took: number, fate: number, hops: Hop[], loss?: Loss];
   type Loss = [node: number, reason: string | null, to: number | null];
@@ -70,6 +70,8 @@ interface Facts {
   countsByFlow: Record<number, Counts>;
   losses: Record<string, number>;
   control: number;
+  /** Those of `control` that are beacons. */
+  beacons: number;
   /** Thinning keeps each packet whose flow and number add up to a multiple of this. */
   strides: { lost: number; other: number };
 }
@@ -83,6 +85,8 @@ interface Hop {
   arrived: number | null;
   /** Its place on the path to where the packet ended, from 1; 0 for a failed try or another copy's hop. */
   step: number;
+  /** GPSR sent it in perimeter mode. */
+  isRoundAVoid: boolean;
 }
 
 interface Packet {

@@ -8,11 +8,14 @@ use std::time::Duration;
 
 use arbitrary::Arbitrary;
 use routemend_core::Time;
+use routemend_core::extend::{Reading, Register};
 use routemend_core::router::{
     Arrival, Bytes, Facts, Frame, Input, Interface, Neighbour, Output, Packet, Parameters, Rate, Received,
-    Router, Spec, Transmission,
+    Router, Transmission,
 };
+use routemend_core::testing;
 
+const POLICIES: [&str; 3] = ["+airtime", "+battery", "+arbitrary"];
 const ROUTERS: usize = 3;
 const MAX_FLIGHTS: usize = 64;
 /// For each router in one wait.
@@ -21,6 +24,8 @@ const MAX_WAKES: usize = 20;
 #[derive(Arbitrary, Debug)]
 struct Case {
     spec: u8,
+    /// One bit for each of `POLICIES`, which counts if the base takes them.
+    policies: u8,
     /// A parameter, and whether it is at its greatest or its least.
     extreme: Option<(u8, bool)>,
     feedback: bool,
@@ -63,6 +68,9 @@ enum Step {
     Rates(Vec<(f32, f32, Duration)>),
     Facts(u32, [u16; 2], Option<u8>, u8),
     Power(f32),
+    Course([f64; 3], [f64; 3]),
+    Energy(f64),
+    Location(u8, [f64; 3]),
     Sent(u8, f32, Duration),
     Acknowledged(u8, u32),
     Interface {
@@ -236,6 +244,9 @@ impl Network {
                     |(bits_per_second, needed_dbm, overhead)| Rate { bits_per_second, needed_dbm, overhead };
                 self.input(node, Input::Rates { interface: 1, rates: rates.into_iter().map(rate).collect() });
             }
+            Step::Course(at, velocity) => self.routers[node].sense(self.now, Reading::Course(at, velocity)),
+            Step::Energy(share) => self.routers[node].sense(self.now, Reading::Energy(share)),
+            Step::Location(of, at) => self.routers[node].sense(self.now, Reading::Location(address(of), Some(at))),
             Step::Power(dbm) => self.input(node, Input::Power { interface: 1, dbm }),
             Step::Facts(bytes, ports, interface, ttl) => {
                 self.input(
@@ -257,8 +268,12 @@ impl Network {
 }
 
 libfuzzer_sys::fuzz_target!(|case: Case| {
-    let specs = Spec::all();
-    let spec = &specs[usize::from(case.spec) % specs.len()];
+    let register = Register::default().with(testing::Arbitrary::part()).expect("its name is free");
+    let specs = register.variants();
+    let plain = &specs[usize::from(case.spec) % specs.len()];
+    let chosen = POLICIES.iter().enumerate().filter(|(bit, _)| case.policies >> bit & 1 == 1);
+    let policies: String = chosen.map(|(_, name)| *name).collect();
+    let spec = register.variant(&format!("{plain}{policies}")).unwrap_or(plain.clone());
     let mut parameters = Parameters::default();
     if let Some((position, is_greatest)) = case.extreme
         && let Some(parameter) = spec.parameters().nth(position.into())
@@ -267,7 +282,7 @@ libfuzzer_sys::fuzz_target!(|case: Case| {
             .set(parameter.key, if is_greatest { parameter.max } else { parameter.min })
             .expect("its range holds its ends");
     }
-    let routers = (0..ROUTERS).map(|node| Router::new(spec, &parameters, node as u64)).collect();
+    let routers = (0..ROUTERS).map(|node| spec.router(&parameters, node as u64)).collect();
     let mut network = Network { routers, feedback: case.feedback, ..Network::default() };
     (0..ROUTERS).for_each(|node| network.set_up(node, 1));
     for (node, step) in case.steps {

@@ -6,7 +6,7 @@ use std::net::Ipv4Addr;
 
 use routemend_core::maintenance::{lrcn, prm, repair, shortcut};
 use routemend_core::parts::rfc5444;
-use routemend_core::protocols::{aodv, aomdv, dsr, dymo, ira, mend, olsrv2, ssa, zrp};
+use routemend_core::protocols::{aodv, aomdv, dsr, dymo, gpsr, ira, mend, olsrv2, ssa, zrp};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     _ = mend::wire::Complaint::parse(bytes);
@@ -23,6 +23,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         shortcut::wire::Offer,
         aodv::wire::AodvMessage,
         dymo::wire::DymoMessage,
+        gpsr::wire::Beacon,
+        gpsr::wire::Header,
         ira::wire::IraMessage,
         mend::wire::Stamp,
         mend::wire::MendMessage,

@@ -10,6 +10,7 @@ mod mix;
 mod networks;
 mod ns2;
 mod papers;
+mod policies;
 mod radio;
 mod studies;
 mod today;
@@ -47,6 +48,10 @@ const SECTIONS: &[(&str, fn())] = &[
     ("ira-olsr", papers::print_olsr),
     ("bases-prm", papers::print_bases),
     ("bases-long", papers::print_long_routes),
+    ("policies-airtime", policies::print_airtime),
+    ("policies-wifi", policies::print_airtime_on_wifi),
+    ("policies-battery", policies::print_battery),
+    ("gpsr", policies::print_gpsr),
     ("mix", mix::print),
     ("mend-radios", mix::print_radios),
     ("mend-oracle", mend::print_oracle),

@@ -1,21 +1,28 @@
-//! `routemend new`: a crate for a protocol of the user's own.
+//! `routemend new`: a crate for a policy or a protocol of the user's own.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use routemend_core::register::Register;
+use routemend_core::extend::Register;
 use routemend_lab::{Error, absolute};
 use toml::Value;
 
-const FILES: [(&str, &str); 8] = [
+const FILES: [(&str, &str); 5] = [
     ("Cargo.toml", include_str!("template/Cargo.toml.in")),
-    ("README.md", include_str!("template/README.md.in")),
     ("build.rs", include_str!("template/build.rs.in")),
-    ("src/lib.rs", include_str!("template/lib.rs.in")),
     ("src/main.rs", include_str!("template/main.rs.in")),
-    ("tests/network.rs", include_str!("template/network.rs.in")),
     ("rustfmt.toml", include_str!("../../rustfmt.toml")),
     (".gitignore", "/target/\n"),
+];
+const OF_A_BASE: [(&str, &str); 3] = [
+    ("README.md", include_str!("template/base/README.md.in")),
+    ("src/lib.rs", include_str!("template/base/lib.rs.in")),
+    ("tests/network.rs", include_str!("template/base/network.rs.in")),
+];
+const OF_A_POLICY: [(&str, &str); 3] = [
+    ("README.md", include_str!("template/policy/README.md.in")),
+    ("src/lib.rs", include_str!("template/policy/lib.rs.in")),
+    ("tests/network.rs", include_str!("template/policy/network.rs.in")),
 ];
 /// Cargo keeps these for its own folders, and the others name the crate's own parts.
 const TAKEN_IN_CARGO: [&str; 8] =
@@ -23,9 +30,12 @@ const TAKEN_IN_CARGO: [&str; 8] =
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A new or empty folder; its name is the protocol's
+    /// A new or empty folder; its name is that of the protocol or the policy
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Writes a policy, which changes decisions of AODV or another base, in place of a whole protocol
+    #[arg(long)]
+    policy: bool,
     /// routemend's checkout or git repository [default: the checkout that this command was built from]
     #[arg(long, value_name = "PATH|URL")]
     source: Option<String>,
@@ -84,15 +94,23 @@ pub fn write_crate(arguments: &Arguments) -> Result<(), Error> {
         });
         parts.collect()
     };
-    let files = FILES.map(|(file, text)| (file, fill(text)));
-    for (file, text) in files.into_iter().chain(source.lock_file.clone().map(|text| ("Cargo.lock", text))) {
+    let (own_files, role, spec) = if arguments.policy {
+        (OF_A_POLICY, "policy", format!("aodv+{name}"))
+    } else {
+        (OF_A_BASE, "protocol", name.clone())
+    };
+    let files = FILES.into_iter().chain(own_files).map(|(file, text)| (file, fill(text)));
+    for (file, text) in files.chain(source.lock_file.clone().map(|text| ("Cargo.lock", text))) {
         let path = folder.join(file);
         fs::create_dir_all(path.parent().unwrap_or(&folder))
             .and_then(|()| fs::write(&path, text))
             .map_err(|error| Error::Failed(format!("cannot write {}: {error}", path.display())))?;
     }
+    if Register::default().parts().iter().any(|ours| ours.name() == name) {
+        eprintln!("routemend: in this crate, '{name}' takes the place of routemend's own");
+    }
     eprintln!(
-        "routemend: wrote the protocol {name}. In {}, try:\n  cargo test\n  cargo run --release -- run prm --radio fast --protocol {name},aodv",
+        "routemend: wrote the {role} {name}. In {}, try:\n  cargo test\n  cargo run --release -- run prm --radio fast --protocol {spec},aodv",
         arguments.folder.display()
     );
     Ok(())

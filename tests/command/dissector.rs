@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::support::{Folder, SMALL, events, sample_specs};
 
 const PLUG_IN: &str = "-X lua_script:routemend.lua";
-const OURS: &str = "(udp.dstport>=6540&&udp.dstport<=6548)||ip.proto==253||ip.proto==254";
+const OURS: &str = "(udp.dstport>=6540&&udp.dstport<=6549)||ip.proto==253||ip.proto==254";
 
 fn capture(options: &str) -> Folder {
     let folder = Folder::new();
@@ -18,7 +18,9 @@ fn capture(options: &str) -> Folder {
 
 #[test]
 fn no_message_of_any_spec_is_undecoded_or_malformed() {
-    for spec in sample_specs() {
+    for spec in
+        sample_specs().into_iter().chain(["aodv+airtime", "aomdv+airtime", "dymo+airtime"].map(String::from))
+    {
         let folder = capture(&format!("-p {spec} --set faults.selfish=3"));
         // The payloads are the only data.
         let faults = format!(
@@ -72,6 +74,7 @@ fn stamps_and_extensions_are_named_and_the_data_behind_them_is_read() {
         ("zrp", "routemend.zrp.header.route.nodes==ip.dst&&udp"),
         ("aomdv", "routemend.aomdv.last_hop==ip.src&&routemend.aomdv.request_id==aodv.rreq_id"),
         ("aodv+lrcn --set lrcn.avoid_margin=5", "routemend.aodv.avoid_below_db==5&&aodv.type==1"),
+        ("aodv+airtime", "routemend.aodv.way.cost>1&&aodv.type==1"),
         ("dsr+prm", "routemend.dsr.on_mesh&&udp"),
         ("dsr+prm", "routemend.dsr.bound.distance&&udp"),
     ];

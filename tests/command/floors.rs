@@ -105,7 +105,7 @@ fn in_the_core() {
         "link",
         "router",
         "protocols maintenance trace",
-        "register ledger",
+        "register extend policies ledger",
         "recording testing model_check",
         "bridge lib",
     ];

@@ -20,6 +20,7 @@ mod nodes;
 mod outputs;
 mod patterns;
 mod places;
+mod policies;
 mod radios;
 mod recordings;
 mod released;

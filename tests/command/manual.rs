@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 
+use routemend_core::extend::{Asks, Register};
 use routemend_core::router::parameters;
 
 use crate::support::{Folder, in_checkout};
@@ -35,6 +36,23 @@ fn the_page_of_parameters_is_current() {
         fs::write(&path, &page).unwrap();
     }
     assert!(fs::read_to_string(path).unwrap() == page, "run with ROUTEMEND_WRITE_DOCS=1");
+}
+
+#[test]
+fn the_table_of_which_base_asks_what_is_true() {
+    let page = fs::read_to_string(in_checkout("docs/policies.md")).unwrap();
+    for base in Register::default().variants().iter().filter(|spec| spec.parts().count() == 1) {
+        let row = page.lines().find(|line| {
+            line.starts_with('|') && line.split('|').nth(1).unwrap().contains(&format!("`{base}`"))
+        });
+        let stated: Vec<_> =
+            row.unwrap().split('|').skip(2).take(5).map(|cell| !cell.trim().starts_with("no")).collect();
+        assert_eq!(
+            stated,
+            Asks::all().iter().map(|question| base.asks().contains(question)).collect::<Vec<_>>(),
+            "{base}"
+        );
+    }
 }
 
 #[test]

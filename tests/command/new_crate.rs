@@ -16,7 +16,15 @@ fn the_crate_is_named_after_its_folder_and_depends_on_this_checkout() {
         manifest["dependencies"]["routemend-core"]["path"].as_str(),
         in_checkout("rust-core").to_str()
     );
-    assert!(folder.read("deep/My-Route/src/lib.rs").contains("name: \"my-route\""));
+    assert!(folder.read("deep/My-Route/src/lib.rs").contains("let name = \"my-route\""));
+}
+
+#[test]
+fn a_policy_is_written_on_request_and_a_name_that_we_added_later_only_draws_a_warning() {
+    let folder = Folder::new();
+    assert!(folder.succeed("new mine --policy").stderr.contains("--protocol aodv+mine,aodv"));
+    assert!(folder.read("mine/src/lib.rs").contains("impl Policy for"));
+    assert!(folder.succeed("new gpsr").stderr.contains("'gpsr' takes the place of routemend's own"));
 }
 
 #[test]

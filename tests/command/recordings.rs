@@ -12,9 +12,13 @@ const HOST_EVENTS: [&str; 10] =
 #[test]
 fn a_replay_gives_the_routers_lines_of_the_trace() {
     let folder = Folder::new();
-    for (spec, radio) in
-        sample_specs().into_iter().map(|spec| (spec, "fast")).chain([("mend".into(), "wifi")])
-    {
+    let draining = "--set energy.initial_joules=100";
+    let others = [
+        ("mend".into(), "wifi"),
+        (format!("aodv+airtime+battery {draining}"), "fast"),
+        (format!("gpsr+battery {draining}"), "wifi"),
+    ];
+    for (spec, radio) in sample_specs().into_iter().map(|spec| (spec, "fast")).chain(others) {
         let run = format!("{SMALL} --radio {radio} -p {spec}");
         let recorded = folder.result(&format!("{run} --record r --trace t --watch-loops"));
         assert_eq!(recorded, folder.result(&run), "recording or watching changed the run");

@@ -18,7 +18,7 @@ pub const LINE: &str = "duration = 1.5\n[mobility]\npositions = [[200, 0], [400,
 pub const ONE_FLOW: &str = "source,destination,start,stop,rate,bytes\n0,1,1,,4,512\n";
 
 pub const BASES_AND_REFERENCES: &str =
-    "aodv,dsr,ssa,zrp,ira,mend,aomdv,dymo,olsrv2,ns3-aodv,ns3-olsr,ns3-dsdv,ns3-dsr,oracle";
+    "aodv,dsr,ssa,zrp,ira,mend,aomdv,dymo,olsrv2,gpsr,ns3-aodv,ns3-olsr,ns3-dsdv,ns3-dsr,oracle";
 
 pub struct Outcome {
     pub status: i32,

@@ -11,7 +11,7 @@ use statrs::statistics::Statistics;
 use crate::measure::{Runs, print_heading, print_row, run};
 use network::{Network, Traffic};
 
-const RIVALS: [&str; 3] = ["aodv", "dsr+shortcut+repair", "olsrv2"];
+const RIVALS: [&str; 5] = ["aodv", "aodv+airtime", "dsr+shortcut+repair", "olsrv2", "gpsr"];
 const FIGURES: [&str; 2] = ["delivery_percent", "on_time_percent"];
 const FOLDER: &str = "target/mix";
 const WORST_SHOWN: usize = 10;

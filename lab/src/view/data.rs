@@ -109,6 +109,10 @@ fn describe_packet(packet: &Packet, outcome: Outcome) -> impl Serialize {
         hops.iter_mut().for_each(|hop| hop.push(Some(0)));
         path.into_iter().zip(1..).for_each(|(index, step)| hops[index][4] = Some(step));
     }
+    for (described, _) in hops.iter_mut().zip(&packet.hops).filter(|(_, hop)| hop.is_round_a_void) {
+        described.resize(5, None);
+        described.push(Some(1));
+    }
     let loss = match &packet.fate {
         Fate::Lost(node, loss) => Some((*node, Some(loss.reason.as_str()), loss.to)),
         Fate::InFlight(node) => Some((*node, None, None)),
@@ -204,6 +208,7 @@ fn describe_run<'a>(
         "countsByFlow": by_flow,
         "losses": losses,
         "control": trace.control,
+        "beacons": trace.beacons,
         "strides": thinning.packets,
         "nodes": describe_nodes(trace, thinning.courses),
         "events": trace.routes.events.iter().step_by(thinning.events).map(describe_event).collect::<Vec<_>>(),

@@ -11,9 +11,12 @@ use stateright::{Checker, Model, Property};
 use world::{Action, World};
 
 use crate::Time;
+use crate::maintenance::prm;
 use crate::parts::IS_RULE_OFF;
-use crate::protocols::Spec;
+use crate::protocols::{Spec, dsr, zrp};
+use crate::register::{Register, Variant};
 use crate::router::Parameters;
+use crate::testing::Arbitrary;
 
 const LINE: &[(usize, usize)] = &[(0, 1), (1, 2)];
 /// PRM's Figure 3: two relays that hear each other, one of which is the source's only neighbour.
@@ -23,15 +26,18 @@ const RING: &[(usize, usize)] = &[(0, 1), (1, 3), (3, 2), (2, 0)];
 const FIRST_PACKET: Time = Time::from_secs(3);
 /// By then the flow has its route, and schemes are active.
 const WARM: Time = Time::from_millis(5400);
+/// A run ends this long after its faults begin.
+const SPAN: Duration = Duration::from_millis(600);
 /// Frames take no time here, so a router that retries for ever would never let a run end.
 const MAX_STEPS: usize = 400;
 
 struct Network {
-    spec: Spec,
+    spec: Variant,
+    /// Of the routers' random draws, and so of a policy's.
+    seed: u64,
     links: &'static [(usize, usize)],
-    /// Faults begin at this time, and the run ends `span` later.
+    /// Faults begin at this time.
     start: Time,
-    span: Duration,
     faults: u32,
     is_rule_off: bool,
 }
@@ -42,7 +48,7 @@ impl Model for Network {
 
     fn init_states(&self) -> Vec<World> {
         IS_RULE_OFF.set(self.is_rule_off);
-        let mut world = World::new(&self.spec, self.links, FIRST_PACKET);
+        let mut world = World::new(&self.spec, self.seed, self.links, FIRST_PACKET);
         while world.now < self.start {
             world.apply(Action::Proceed);
         }
@@ -50,7 +56,7 @@ impl Model for Network {
     }
 
     fn actions(&self, world: &World, actions: &mut Vec<Action>) {
-        if world.now < self.start + self.span {
+        if world.now < self.start + SPAN {
             world.actions(world.faults < self.faults, actions);
         }
     }
@@ -72,61 +78,83 @@ impl Model for Network {
     }
 }
 
-fn next_hop_specs() -> impl Iterator<Item = Spec> {
-    let has_mesh = |spec: &Spec| spec.schemes.iter().any(|scheme| scheme.name == "prm");
-    let specs = Spec::all().into_iter().filter(|spec| !spec.build(&Parameters::default()).may_loop());
-    specs.filter(move |spec| !["dsr", "zrp"].contains(&spec.base.name) || has_mesh(spec))
+fn under_arbitrary_answers(spec: &str) -> Variant {
+    Register::default().with(Arbitrary::part()).unwrap().variant(&format!("{spec}+arbitrary")).unwrap()
 }
 
-/// The faults are for three nodes and for four.
-fn check_all(faults: [u32; 2], span: Duration) {
-    let (mut states, mut depth) = (0, 0);
-    for spec in next_hop_specs() {
-        for (links, faults) in [(LINE, faults[0]), (KITE, faults[1]), (RING, faults[1])] {
-            // Over a source-routed base, the mesh takes a while to form.
-            for start in
-                [FIRST_PACKET, WARM].into_iter().filter(|&start| start == WARM || spec.base.name != "dsr")
-            {
-                let network = Network { spec: spec.clone(), links, start, span, faults, is_rule_off: false };
-                let checker = network.checker().target_max_depth(MAX_STEPS).spawn_dfs().join();
-                assert!(checker.max_depth() < MAX_STEPS, "{spec} never rests on {links:?} from {start:?}");
-                if let Some(path) = checker.discovery("no loop") {
-                    panic!("{spec} loops on {links:?} from {start:?}: {:?}", path.into_actions());
-                }
-                assert!(
-                    checker.discovery("a route").is_some(),
-                    "{spec} routes nothing on {links:?} from {start:?}"
-                );
-                (states, depth) = (states + checker.unique_state_count(), checker.max_depth().max(depth));
+fn next_hop_specs() -> impl Iterator<Item = Spec> {
+    let specs = Spec::all().into_iter().filter(|spec| !spec.build(&Parameters::default()).may_loop());
+    specs
+        .filter(|spec| ![dsr::ENTRY.name, zrp::ENTRY.name].contains(&spec.base.name) || spec.has(&prm::ENTRY))
+}
+
+/// Panics at a loop. The faults are for three nodes and for four. Returns the states explored, and in how many of
+/// the networks and starts no run found a route.
+fn check(spec: &Variant, seed: u64, faults: [u32; 2], starts: &[Time]) -> (usize, usize) {
+    let (mut states, mut routeless) = (0, 0);
+    for (links, faults) in [(LINE, faults[0]), (KITE, faults[1]), (RING, faults[1])] {
+        for &start in starts {
+            let network = Network { spec: spec.clone(), seed, links, start, faults, is_rule_off: false };
+            let checker = network.checker().target_max_depth(MAX_STEPS).spawn_dfs().join();
+            let case = format!("on {links:?} from {start:?} with seed {seed}");
+            assert!(checker.max_depth() < MAX_STEPS, "{spec} never rests {case}");
+            if let Some(path) = checker.discovery("no loop") {
+                panic!("{spec} loops {case}: {:?}", path.into_actions());
             }
+            states += checker.unique_state_count();
+            routeless += usize::from(checker.discovery("a route").is_none());
         }
-        println!("no loop up to {spec}: {states} states, depth {depth}");
+    }
+    (states, routeless)
+}
+
+fn check_all(faults: [u32; 2]) {
+    for spec in next_hop_specs() {
+        // Over a source-routed base, the mesh takes a while to form.
+        let starts = if spec.base.name == dsr::ENTRY.name { &[WARM][..] } else { &[FIRST_PACKET, WARM] };
+        let (states, routeless) = check(&(&spec).into(), 0, faults, starts);
+        assert_eq!(routeless, 0, "{spec} routes nothing");
+        println!("no loop in {spec}: {states} states");
+    }
+}
+
+fn check_under_arbitrary_answers(faults: [u32; 2], seeds: u64) {
+    for base in ["aodv", "aodv+prm+lrcn+shortcut+repair", "aomdv", "dymo", "mend"] {
+        let (spec, starts) = (under_arbitrary_answers(base), [FIRST_PACKET, WARM]);
+        let runs = (0..seeds).map(|seed| check(&spec, seed, faults, &starts));
+        let (states, routeless) = runs.fold((0, 0), |sum, run| (sum.0 + run.0, sum.1 + run.1));
+        // Its refusals may keep a few networks without a route. If they kept many, little would be checked.
+        assert!(routeless <= 2 * seeds as usize, "{spec} routes nothing in {routeless} networks");
+        println!("no loop in {spec}: {states} states");
     }
 }
 
 #[test]
 fn no_loop_within_the_quick_bound() {
-    check_all([2, 1], Duration::from_millis(600));
+    check_all([2, 1]);
+}
+
+#[test]
+fn no_policy_makes_a_loop_within_the_quick_bound() {
+    check_under_arbitrary_answers([2, 1], 3);
 }
 
 #[test]
 #[ignore = "scripts/check-model runs it"]
 fn no_loop_within_the_deep_bound() {
-    check_all([3, 2], Duration::from_millis(600));
+    check_all([3, 2]);
+    check_under_arbitrary_answers([3, 2], 2);
 }
 
 #[test]
 fn without_the_label_rule_it_finds_a_loop() {
-    for spec in ["aodv+prm", "mend"] {
-        let span = Duration::from_millis(600);
-        let network = Network {
-            spec: spec.parse().unwrap(),
-            links: KITE,
-            start: WARM,
-            span,
-            faults: 1,
-            is_rule_off: true,
+    let plain = ["aodv+prm", "mend"].map(|spec| spec.parse().unwrap());
+    for spec in plain.into_iter().chain(["aodv+prm", "mend"].map(under_arbitrary_answers)) {
+        let loops = |seed| {
+            let network =
+                Network { spec: spec.clone(), seed, links: KITE, start: WARM, faults: 1, is_rule_off: true };
+            network.checker().spawn_dfs().join().discovery("no loop").is_some()
         };
-        assert!(network.checker().spawn_dfs().join().discovery("no loop").is_some(), "{spec}");
+        assert!((0..3).any(loops), "{spec}");
     }
 }

@@ -88,12 +88,12 @@ fn index(neighbour: Neighbour) -> usize {
 }
 
 impl World {
-    pub fn new(spec: &Variant, links: &[(usize, usize)], first_packet: Time) -> Self {
+    pub fn new(spec: &Variant, seed: u64, links: &[(usize, usize)], first_packet: Time) -> Self {
         let count = links.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap();
         let mut world = Self {
             now: Time::ZERO,
             faults: 0,
-            nodes: (0..count).map(|node| Node::new(spec, node as u64)).collect(),
+            nodes: (0..count).map(|node| Node::new(spec, 4 * seed + node as u64)).collect(),
             links: [[Link::Cut; 4]; 4],
             flights: Vec::new(),
             aside: Vec::new(),

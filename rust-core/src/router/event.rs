@@ -41,7 +41,10 @@ pub struct TraceLine {
 
 pub(super) fn trace_line(output: &Output, protocol: &dyn Protocol) -> Option<TraceLine> {
     let (event, fields) = match output {
-        Output::Forward(packet, to) => ("forward", format!("{} via={}", fields_of(packet), to.address)),
+        Output::Forward(packet, to) => {
+            let header = protocol.describe_header(packet).map(|text| format!(" {text}")).unwrap_or_default();
+            ("forward", format!("{} via={}{header}", fields_of(packet), to.address))
+        }
         Output::Drop(packet, reason) => ("drop", format!("{} reason={}", fields_of(packet), reason.name())),
         Output::Send(message, recipient) => {
             let to = match recipient {

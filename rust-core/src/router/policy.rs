@@ -90,7 +90,11 @@ pub struct Link {
     pub interface: u32,
     /// The power of the neighbour's last frame, above what data needs. `None` if the device reports no power.
     pub margin_db: Option<f64>,
-    /// The trend of that margin, in dB a second; 0 until it is known.
+    /// The margin as all its recent frames give it, with fading averaged out.
+    pub mean_margin_db: Option<f64>,
+    /// The standard deviation of that estimate. It is large where few frames were heard.
+    pub deviation_db: f64,
+    /// The trend of the margin, in dB a second; 0 until it is known.
     pub trend_db: f64,
     /// How far a frame's power lies from its link's course, on average over this node's links.
     pub fading_db: f64,

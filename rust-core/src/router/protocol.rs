@@ -163,6 +163,11 @@ pub trait Protocol {
         self.routes(now)
     }
 
+    /// A packet's routing header as `key=value` pairs, for the trace.
+    fn describe_header(&self, _packet: &Packet) -> Option<String> {
+        None
+    }
+
     /// One of its own messages as `key=value` pairs, for the trace.
     fn describe(&self, message: &Message) -> Option<String>;
 }

@@ -92,10 +92,13 @@ impl Context {
     fn link(&self, neighbour: Neighbour) -> Link {
         let (links, bytes) = (&self.neighbours, Facts::default().bytes);
         let signal = links.get(neighbour).and_then(|link| link.signal);
+        let track = links.get(neighbour).and_then(|link| link.inbound(self.now));
         Link {
             neighbour: neighbour.address,
             interface: neighbour.interface,
             margin_db: signal.map(|signal| signal.margin_db.into()),
+            mean_margin_db: track.map(|track| track.margin.into()),
+            deviation_db: track.map_or(0.0, |track| track.deviation().into()),
             trend_db: signal.and_then(|signal| signal.trend).map_or(0.0, f64::from),
             fading_db: links.fading_db().into(),
             airtime: links.airtime(neighbour, self.now, bytes).as_secs_f64(),

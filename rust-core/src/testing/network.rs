@@ -17,7 +17,6 @@ use crate::router::{
 const HOP_TIME: Duration = Duration::from_millis(1);
 const THRESHOLD_DBM: f32 = -64.0;
 pub(super) const DEFAULT_MARGIN_DB: f32 = 20.0;
-const TTL: usize = 64;
 const MAX_EVENTS: usize = 500_000;
 
 /// Nodes are letters.
@@ -86,6 +85,8 @@ pub struct Network {
     pub reordering: Duration,
     /// Of the packets sent from now on.
     pub tos: u8,
+    /// The hops after which IP ends a packet.
+    pub ttl: usize,
     /// The chance that one byte of a message or a routing header is changed. Loops are then not checked.
     pub damage: f64,
     pub journeys: Vec<Journey>,
@@ -137,6 +138,7 @@ impl Network {
             loss: 0.0,
             reordering: Duration::ZERO,
             tos: 0,
+            ttl: 64,
             damage: 0.0,
             journeys: Vec::new(),
             trace: Vec::new(),
@@ -341,7 +343,7 @@ impl Network {
                 }
                 if let Payload::Data(packet) = &payload
                     && let journey = &mut self.journeys[packet.handle as usize]
-                    && journey.path.len() > TTL
+                    && journey.path.len() > self.ttl
                 {
                     return journey.expired = true;
                 }

@@ -115,6 +115,8 @@ pub enum Fact {
         ip: IpName,
         via: Ipv4Addr,
         is_fragment: bool,
+        /// GPSR sent it in perimeter mode.
+        is_round_a_void: bool,
     },
     Drop {
         packet: Option<PacketName>,
@@ -130,6 +132,7 @@ pub enum Fact {
     InFlight(PacketName),
     Control {
         is_search: bool,
+        is_beacon: bool,
     },
     Routing(EventKind, Ipv4Addr),
     End,
@@ -263,6 +266,7 @@ impl Fields<'_> {
                 packet: self.packet_if_named()?,
                 ip: self.ip()?,
                 via: self.get("via")?,
+                is_round_a_void: self.text("mode") == Some("perimeter"),
                 is_fragment: self.text("offset").is_some(),
             },
             "drop" => Fact::Drop { packet: self.packet_if_named()?, ip: self.ip()? },
@@ -282,7 +286,10 @@ impl Fields<'_> {
             "in_flight" => Fact::InFlight(self.packet()?),
             "control" => {
                 let kind = self.word("type")?;
-                Fact::Control { is_search: SEARCHES.iter().any(|end| kind.ends_with(end)) }
+                Fact::Control {
+                    is_search: SEARCHES.iter().any(|end| kind.ends_with(end)),
+                    is_beacon: kind.ends_with("beacon"),
+                }
             }
             "discovery" => Fact::Routing(EventKind::Discovery, self.get("dst")?),
             "repair" => Fact::Routing(EventKind::Repair, self.get("dst")?),

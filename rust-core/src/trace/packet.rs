@@ -12,6 +12,8 @@ pub struct Hop {
     pub to: Option<NodeId>,
     pub left: Nanoseconds,
     pub arrived: Option<Nanoseconds>,
+    /// GPSR sent it in perimeter mode.
+    pub is_round_a_void: bool,
     /// The hops that this copy had made on arriving. Traces of 0.2 and before do not tell it.
     count: Option<u32>,
 }
@@ -56,7 +58,14 @@ impl Packet {
         // Traces of 0.2 mark no fragment, and in a script with mixed routing they repeat a `forward`.
         let is_repeat = self.hops.last().is_some_and(|last| is_alike(last) && last.left == left);
         let is_new = !(is_repeat || (self.is_fragmented && self.recent().any(is_alike)));
-        self.hops.extend(is_new.then_some(Hop { from, to, left, arrived: None, count: None }));
+        self.hops.extend(is_new.then_some(Hop {
+            from,
+            to,
+            left,
+            arrived: None,
+            is_round_a_void: false,
+            count: None,
+        }));
         is_new
     }
 
@@ -92,7 +101,7 @@ impl Packet {
             .find_map(|seen| seen.filter(|&(at, _)| sender.is_none_or(|sender| at == sender)))
             .unwrap_or((sender.unwrap_or(source), self.sent));
         drop(sightings);
-        let hop = Hop { from, to: Some(node), left, arrived: Some(time), count };
+        let hop = Hop { from, to: Some(node), left, arrived: Some(time), is_round_a_void: false, count };
         (from != node).then(|| self.hops.push(hop)).map(|()| hop)
     }
 

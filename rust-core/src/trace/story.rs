@@ -40,6 +40,8 @@ pub struct Trace {
     /// Each sending of a search's message.
     pub relays: Vec<(Nanoseconds, NodeId)>,
     pub control: u64,
+    /// Those of `control` that are beacons.
+    pub beacons: u64,
     pub end: Nanoseconds,
     pub has_ended: bool,
     /// Without `receive` lines, a packet has arrived where the next thing happens to it.
@@ -86,11 +88,17 @@ impl Trace {
             Fact::Send(name) => self.send(name, time)?,
             // Traces of 0.2 have these for what a selfish node then discarded.
             Fact::Forward { .. } | Fact::Transmit { .. } if self.selfish.contains(&node) => {}
-            Fact::Forward { packet, ip, via, is_fragment } => {
+            Fact::Forward { packet, ip, via, is_fragment, is_round_a_void } => {
                 let [via, destination] =
                     [via, ip.destination].map(|address| self.owners.get(&address).copied());
                 self.routes.note_use(time, node, via, destination);
                 packet.into_iter().for_each(|name| self.leave(name, node, via, time, is_fragment));
+                if let Some(name) = packet.filter(|_| is_round_a_void) {
+                    let last = self.open_packet(name, time).and_then(|packet| packet.hops.last_mut());
+                    last.filter(|hop| hop.from == node)
+                        .into_iter()
+                        .for_each(|hop| hop.is_round_a_void = true);
+                }
             }
             Fact::Transmit { packet, is_fragment } => self.leave(packet, node, None, time, is_fragment),
             Fact::Drop { packet, .. } => {
@@ -106,8 +114,9 @@ impl Trace {
                 self.close(name, Fate::Lost(node, loss), at)?;
             }
             Fact::InFlight(name) => self.close(name, Fate::InFlight(node), Some(time))?,
-            Fact::Control { is_search } => {
+            Fact::Control { is_search, is_beacon } => {
                 self.control += 1;
+                self.beacons += u64::from(is_beacon);
                 self.relays.extend(is_search.then_some((time, node)));
             }
             Fact::Routing(kind, other) => {

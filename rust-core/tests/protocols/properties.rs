@@ -2,14 +2,24 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+use routemend_core::extend::{Register, Variant};
 use routemend_core::router::{Message, MessageKind, Spec};
-use routemend_core::testing::{Journey, Network, Step};
+use routemend_core::testing::{Arbitrary, Journey, Network, Step};
 
 const REACTIVE: u8 = 0x20;
 const NODES: &str = "a b c d e f";
 
+fn specs() -> Vec<String> {
+    Spec::all().iter().map(Spec::to_string).collect()
+}
+
+/// `gpsr` needs links that fit the nodes' places, and has properties of its own.
+fn specs_for_any_links() -> Vec<String> {
+    specs().into_iter().filter(|spec| spec != "gpsr").collect()
+}
+
 fn spec() -> impl Strategy<Value = String> {
-    proptest::sample::select(Spec::all().iter().map(Spec::to_string).collect::<Vec<_>>())
+    proptest::sample::select(specs())
 }
 
 /// `scripts/test --all` raises the number of cases through `PROPTEST_CASES`.
@@ -23,7 +33,7 @@ proptest! {
     /// The network checks for loops and for labels that get worse after every input.
     #[test]
     fn no_loop_forms_and_routing_recovers(
-        spec in spec(),
+        spec in proptest::sample::select(specs_for_any_links()),
         steps in proptest::collection::vec(any::<u64>().prop_map(Step::random), 60..200),
         (feedback, local_repair, near_wrap) in any::<(bool, bool, bool)>(),
         loss in 0.0..0.3,
@@ -41,6 +51,21 @@ proptest! {
         let has_fate = |journey: &Journey| journey.delivered || journey.dropped.is_some() || (may_loop && journey.expired);
         prop_assert!(!feedback || network.journeys.iter().all(has_fate));
         prop_assert!(network.probe('f', 'a', 10.0).delivered, "{}", network.text());
+    }
+
+    #[test]
+    fn no_answer_of_a_policy_makes_a_loop_or_loses_track_of_a_packet(
+        spec in proptest::sample::select(specs().into_iter().filter(|spec| !spec.parse::<Variant>().unwrap().asks().is_empty()).collect::<Vec<_>>()),
+        steps in proptest::collection::vec(any::<u64>().prop_map(Step::random), 60..200),
+        loss in 0.0..0.3,
+        seed in any::<u64>(),
+    ) {
+        let register = Register::default().with(Arbitrary::part()).unwrap();
+        let mut network = Network::build_from(&register, &format!("{spec}+arbitrary"), NODES, &[], true, seed);
+        network.endure(steps, loss);
+        let may_loop = network.router('a').may_loop();
+        let has_fate = |journey: &Journey| journey.delivered || journey.dropped.is_some() || (may_loop && journey.expired);
+        prop_assert!(network.journeys.iter().all(has_fate), "{}", network.text());
     }
 
     #[test]

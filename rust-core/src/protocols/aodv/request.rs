@@ -134,7 +134,7 @@ impl Aodv {
         from: Neighbour,
     ) -> bool {
         let route = routes.valid(request.destination, cx.now());
-        let is_plain = |route: &Route| route.primary().is_some() && route.priced_primary().is_none();
+        let is_plain = |route: &Route| route.primary().is_some() && route.cheapest_priced().is_none();
         if !route.is_some_and(|route| is_plain(route) && request.may_be_answered_by(route, from)) {
             return false;
         }

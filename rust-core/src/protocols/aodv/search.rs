@@ -139,7 +139,7 @@ impl Aodv {
         searched: u8,
     ) {
         let route = routes.entry(destination, cx.now());
-        let Some(price) = route.cheapest().and_then(|hop| route.price_of(hop.neighbour)) else { return };
+        let Some(price) = route.cheapest_priced().map(|hop| route.cost_of(&hop)) else { return };
         self.priced_lately.insert(destination, cx.now(), self.price_lifetime);
         let reach = (price.ceil() as u8).saturating_sub(1).min(self.config.net_diameter);
         if reach > searched

@@ -273,6 +273,10 @@ impl Protocol for Gpsr {
         routes
     }
 
+    fn describe_header(&self, packet: &Packet) -> Option<String> {
+        Header::parse(&packet.header).ok()?.perimeter.map(|_| "mode=perimeter".to_owned())
+    }
+
     fn describe(&self, message: &Message) -> Option<String> {
         let Beacon { position: Point { x, y, z }, price } = Beacon::parse(&message.bytes).ok()?;
         Some(format!("x={x} y={y} z={z}{}", price.map(|price| format!(" cost={price}")).unwrap_or_default()))

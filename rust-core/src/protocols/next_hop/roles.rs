@@ -92,7 +92,7 @@ pub trait Base: Agent {
 
     /// The next hop for a packet.
     fn choose(&self, route: &Route, random: &mut fastrand::Rng) -> Option<Neighbour> {
-        route.priced_primary().map(|hop| hop.neighbour).or_else(|| route.choose(random))
+        route.cheapest_priced().map(|hop| hop.neighbour).or_else(|| route.choose(random))
     }
 
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);

@@ -50,7 +50,7 @@ pub struct Route {
     label: Option<Label>,
     next_hops: SmallVec<[NextHop; 2]>,
     last_distance: Option<u16>,
-    /// What the ways through some next hops cost, where a policy has made that other than their hops.
+    /// What the ways through some neighbours cost when last searched, where a policy made that other than their hops.
     prices: Vec<(Neighbour, f32)>,
     /// Keeps the label of a route without a next hop, until its loss is settled.
     held: bool,
@@ -205,15 +205,20 @@ impl Route {
 
     /// [`Route::shortest`], by cost.
     pub(crate) fn cheapest(&self) -> Option<NextHop> {
-        let order = |a: &&NextHop, b: &&NextHop| {
-            self.cost_of(a).total_cmp(&self.cost_of(b)).then(b.primary.cmp(&a.primary))
-        };
-        self.next_hops.iter().min_by(order).copied()
+        self.cheapest_of(|_| true)
     }
 
-    /// The base's next hop, if its way has a price. A scheme's next hops have none, and then only stand by.
-    pub(crate) fn priced_primary(&self) -> Option<NextHop> {
-        self.primary().filter(|hop| self.price_of(hop.neighbour).is_some()).copied()
+    /// The cheapest next hop that a search has found, if any has a price. Those of schemes then only stand by.
+    pub(crate) fn cheapest_priced(&self) -> Option<NextHop> {
+        let is_priced = |hop: &NextHop| self.price_of(hop.neighbour).is_some();
+        self.next_hops.iter().any(is_priced).then(|| self.cheapest_of(|hop| hop.primary || is_priced(hop)))?
+    }
+
+    fn cheapest_of(&self, counts: impl Fn(&NextHop) -> bool) -> Option<NextHop> {
+        let order = |a: &NextHop, b: &NextHop| {
+            self.cost_of(a).total_cmp(&self.cost_of(b)).then(b.primary.cmp(&a.primary))
+        };
+        self.next_hops.iter().copied().filter(counts).min_by(order)
     }
 
     /// The best label that the next hops would give this node.
@@ -248,10 +253,7 @@ impl Route {
                     known.label = label;
                 }
             }
-            None => {
-                self.prices.retain(|known| known.0 != neighbour);
-                self.next_hops.push(heard);
-            }
+            None => self.next_hops.push(heard),
         }
         true
     }
