@@ -57,7 +57,8 @@ main(int argc, char* argv[])
         InstallTwins(mistake.substr(prefix.size()));
         return 0;
     }
-    RoutemendHelper routing(mistake == "spec" ? "aodv+pmr" : "aodv");
+    const std::string spec = mistake == "policy" ? "ssa+battery" : "aodv";
+    RoutemendHelper routing(mistake == "spec" ? "aodv+pmr" : spec);
     routing.Set(mistake == "attribute" ? "TtlStrat" : "TtlStart",
                 StringValue(mistake == "range" ? "0" : "2"));
     RoutemendFastRadioHelper radio;

@@ -3,7 +3,14 @@
 /** Times are in microseconds, and lengths in decimetres. */
 declare namespace Stored {
   /** `step` is left out if the hops are the path, as they mostly are. */
-  type Hop = [from: number, to: number | null, left: number, arrived: number | null, step?: number | null, isRoundAVoid?: 1];
+  type Hop = [
+    from: number,
+    to: number | null,
+    left: number,
+    arrived: number | null,
+    step?: number | null,
+    isRoundAVoid?: 1,
+  ];
   /** A hop's times, and `took`, count from `sent`. */
   type Packet = [flow: number, seq: number, sent: number, took: number, fate: number, hops: Hop[], loss?: Loss];
   type Loss = [node: number, reason: string | null, to: number | null];

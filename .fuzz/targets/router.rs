@@ -246,7 +246,9 @@ impl Network {
             }
             Step::Course(at, velocity) => self.routers[node].sense(self.now, Reading::Course(at, velocity)),
             Step::Energy(share) => self.routers[node].sense(self.now, Reading::Energy(share)),
-            Step::Location(of, at) => self.routers[node].sense(self.now, Reading::Location(address(of), Some(at))),
+            Step::Location(of, at) => {
+                self.routers[node].sense(self.now, Reading::Location(address(of), Some(at)))
+            }
             Step::Power(dbm) => self.input(node, Input::Power { interface: 1, dbm }),
             Step::Facts(bytes, ports, interface, ttl) => {
                 self.input(

@@ -41,6 +41,7 @@ Attachment::Attachment(Host& host,
       m_router(host.GetRouter()),
       m_interface(interface),
       m_frame{index, 0, NAN},
+      m_nextSensing(host.GetNeeds().own_state ? 0 : INT64_MAX),
       m_monitor(takesFeedback ? LinkMonitor::Attach(interface->GetDevice(), *this) : nullptr),
       // Ipv4AddressHelper installs them after it has set the interface up.
       m_watch(Simulator::ScheduleNow(&Attachment::WatchQueueDiscs, this))
@@ -170,6 +171,12 @@ Attachment::ReadStart(const Peeked& packet)
 void
 Attachment::OnFrame(int64_t now, Mac48Address transmitter, double signalDbm)
 {
+    // A policy may be asked about any frame's link. Its node's state need not be exact for that.
+    if (constexpr int64_t INTERVAL_NS = 100'000'000; now >= m_nextSensing)
+    {
+        m_nextSensing = now + INTERVAL_NS;
+        m_host.Sense();
+    }
     m_frameAt = now;
     m_frame = {m_frame.interface, ToLink(transmitter), static_cast<float>(signalDbm)};
     m_router.signal(m_frameAt, m_frame);
@@ -240,8 +247,10 @@ void
 Attachment::OnUndelivered(Mac48Address neighbour, const LinkMonitor::Packets& packets)
 {
     // A message has no other way to go. Its tries end with an answer, or with a break.
+    m_host.Sense();
     for (const auto& packet : packets)
     {
+        m_router.undelivered(NowInNanoseconds(), m_frame.interface, ToLink(neighbour));
         if (!m_host.IsData(Datagram::Parse(packet)))
         {
             m_interface->GetDevice()->Send(packet->Copy(), neighbour, Ipv4L3Protocol::PROT_NUMBER);

@@ -60,6 +60,7 @@ class Attachment : public LinkMonitor::Listener
     Ptr<Ipv4Interface> m_interface;
     core::FrameInfo m_frame;
     int64_t m_frameAt{-1};
+    int64_t m_nextSensing;
     double m_powerDbm{NAN};
     std::vector<uint8_t> m_start;
     std::unique_ptr<LinkMonitor> m_monitor;

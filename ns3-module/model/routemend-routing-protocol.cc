@@ -52,11 +52,12 @@ RoutingProtocol::GetTypeId()
         TypeId("ns3::routemend::RoutingProtocol")
             .SetParent<Ipv4RoutingProtocol>()
             .SetGroupName("Routemend")
-            .AddAttribute("Spec",
-                          "The base and its other parts, such as aodv+prm. Empty is the plain base.",
-                          StringValue(""),
-                          MakeStringAccessor(&RoutingProtocol::SetSpec, &RoutingProtocol::GetSpec),
-                          MakeStringChecker())
+            .AddAttribute(
+                "Spec",
+                "The base and its other parts, such as aodv+prm. Empty is the plain base.",
+                StringValue(""),
+                MakeStringAccessor(&RoutingProtocol::SetSpec, &RoutingProtocol::GetSpec),
+                MakeStringChecker())
             .AddAttribute(
                 "RecordFile",
                 "Where to store the router's inputs for `routemend replay`. Empty is nowhere.",

@@ -24,8 +24,7 @@ constexpr int64_t SOURCE_INTERVAL_MS = 100;
 Senses::Senses(const Ptr<Node>& node, core::HostedRouter& router, double& energy)
     : m_node(node),
       m_router(router),
-      m_energy(energy),
-      m_nextReading(Simulator::ScheduleNow(&Senses::ReadSources, this))
+      m_energy(energy)
 {
 }
 
@@ -40,6 +39,12 @@ Senses::Report()
     if (!m_mobility)
     {
         m_mobility = m_node->GetObject<MobilityModel>();
+    }
+    // A script may install sources later.
+    if (m_nextReading.IsExpired() && Now() >= m_nextLook)
+    {
+        m_nextLook = Now() + Seconds(1);
+        m_nextReading = Simulator::ScheduleNow(&Senses::ReadSources, this);
     }
     const Vector position = m_mobility ? m_mobility->GetPosition() : Vector();
     const Vector velocity = m_mobility ? m_mobility->GetVelocity() : Vector();

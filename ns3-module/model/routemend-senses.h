@@ -9,6 +9,7 @@
 #include "ns3/ipv4-address.h"
 #include "ns3/mobility-model.h"
 #include "ns3/node.h"
+#include "ns3/nstime.h"
 
 #include <map>
 
@@ -39,6 +40,7 @@ class Senses
     Ptr<MobilityModel> m_mobility;
     std::map<Ipv4Address, uint32_t> m_owners;
     EventId m_nextReading;
+    Time m_nextLook;
 };
 
 } // namespace ns3::routemend

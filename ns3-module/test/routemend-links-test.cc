@@ -52,6 +52,9 @@ class Break : public Scene
     /// The first hop vanishes just before a burst, so that frames queue behind one that fails.
     void ExpectRescue(const NetDeviceContainer& devices)
     {
+        // So that gpsr knows the new relay before the burst.
+        Config::SetDefault("ns3::routemend::Gpsr::BeaconInterval", TimeValue(MilliSeconds(50)));
+        Config::SetDefault("ns3::routemend::Gpsr::NeighbourLifetime", StringValue("90"));
         Route(devices);
         std::vector<Ipv4Address> broken;
         On<Ipv4Address>(Router(0), "LinkBreak", [&](auto neighbour) {

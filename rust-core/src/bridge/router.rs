@@ -234,6 +234,8 @@ pub mod ffi {
         fn acknowledged(&mut self, now: i64, interface: u32, link: u64, bytes: u32);
         /// Returns whether it knows that neighbour. Its packets follow, as returned.
         fn unicast_failed(&mut self, now: i64, interface: u32, link: u64) -> bool;
+        /// The device gave up on a frame, though not on its neighbour.
+        fn undelivered(&mut self, now: i64, interface: u32, link: u64);
         fn backlog(&mut self, now: i64, interface: u32, frames: u32);
         fn power(&mut self, now: i64, interface: u32, dbm: f32);
         fn wake(&mut self, now: i64);

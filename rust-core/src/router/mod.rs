@@ -97,6 +97,10 @@ impl Router {
     /// Takes a reading of the node's own state. That leads to no output.
     pub fn sense(&mut self, now: Time, reading: Reading) {
         self.context.own.take(now, reading);
+        if let Reading::Undelivered(neighbour) = reading {
+            self.context.now = now;
+            self.context.tell_sent(neighbour, false);
+        }
     }
 
     pub(crate) fn is_news(&self, now: Time, reading: Reading) -> bool {

@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 use serde::{Deserialize, Serialize};
 
+use super::Neighbour;
 use crate::Time;
 
 /// A point in metres, or a velocity in metres a second: x, y and z.
@@ -36,6 +37,8 @@ pub enum Reading {
     Energy(f64),
     /// Where the destination of the next packet is, if the location service knows.
     Location(Ipv4Addr, Option<Vector>),
+    /// The device gave up on a frame, though not on its neighbour. Only a policy hears of it.
+    Undelivered(Neighbour),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +70,7 @@ impl OwnState {
             }
             Reading::Energy(share) if !share.is_nan() => self.energy = share.clamp(0.0, 1.0),
             Reading::Location(node, at) => self.location = at.filter(is_finite).map(|at| (node, at)),
-            Reading::Course(..) | Reading::Energy(_) => {}
+            Reading::Course(..) | Reading::Energy(_) | Reading::Undelivered(_) => {}
         }
     }
 
@@ -79,6 +82,7 @@ impl OwnState {
             }
             Reading::Energy(share) => share != self.energy,
             Reading::Location(node, at) => at.map(|at| (node, at)) != self.location,
+            Reading::Undelivered(_) => true,
         }
     }
 

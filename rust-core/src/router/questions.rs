@@ -117,10 +117,12 @@ impl Context {
     }
 
     /// Asks for the cost of a link over which a message has come. Returns whether the link may be used.
+    #[inline]
     pub(crate) fn price_link(&mut self, neighbour: Neighbour) -> bool {
-        if !self.asks(Asks::LINK_COST) {
-            return true;
-        }
+        !self.asks(Asks::LINK_COST) || self.ask_for_price(neighbour)
+    }
+
+    fn ask_for_price(&mut self, neighbour: Neighbour) -> bool {
         let (link, mut product) = (self.link(neighbour), 1.0);
         self.ask(Asks::LINK_COST, |policy, node| {
             product = sound_cost(product * sound_cost(policy.link_cost(node, &link)));
@@ -169,7 +171,7 @@ impl Context {
 
     /// Whether the policies let this node believe a neighbour that has this label for the destination.
     pub fn accepts_label(&mut self, destination: Ipv4Addr, from: Neighbour, label: Label) -> bool {
-        !self.forbids(from)
+        self.price_link_if_stale(from)
             && self.accepts_route(destination, label.number.0, self.way(from, label.distance, None))
     }
 

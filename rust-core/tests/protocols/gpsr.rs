@@ -116,7 +116,7 @@ fn data_tells_its_senders_position_to_all_who_hear_it_in_place_of_a_beacon() {
 #[test]
 fn the_bytes_are_as_the_manual_says() {
     let (one, two) = (1f32.to_be_bytes(), 2f32.to_be_bytes());
-    let beacon = Beacon::parse(&[&[one, two, [0; 4]].concat()[..], &[0]].concat()).unwrap();
+    let beacon = Beacon::parse(&[&[one, two, [0; 4]].concat()[..], &[0, 0]].concat()).unwrap();
     assert_eq!((beacon.position.x, beacon.position.y, beacon.price), (1.0, 2.0, None));
     let greedy = |x: f32| {
         [&[address('s').octets(), x.to_be_bytes(), one, one, two, two, two].concat()[..], &[0]].concat()

@@ -86,7 +86,7 @@ fn a_cheaper_way_wins_though_it_is_longer_and_comes_later() {
     let dear_relay = pricing(|node, _| if node == 'a' { 6.0 } else { 1.0 });
     let dear_link = pricing(|node, other| if is_link(node, other, "sd") { 9.0 } else { 1.0 });
     let dear_middle = pricing(|node, other| if is_link(node, other, "sm") { 9.0 } else { 1.0 });
-    for base in ["aodv", "aodv+repair", "aodv+lrcn", "dymo", "olsrv2"] {
+    for base in ["aodv", "aodv+repair", "aodv+lrcn", "aodv+shortcut", "dymo", "olsrv2"] {
         assert_path(&[dear_relay], base, "sad sxyd", "sxyd");
         assert_path(&[dear_link], base, "sd sxyd", "sxyd");
         assert_path(&[dear_middle], base, "smd sxym", "sxymd");
@@ -121,6 +121,61 @@ fn no_packet_crosses_a_forbidden_link() {
         let mut network = under(&[forbidding], base, "sd", 1);
         assert!(network.stream('s', 'd', 3).iter().all(|journey| journey.path == "s"), "{base}");
     }
+}
+
+/// It prices links as one hop, until its battery is low.
+struct Threshold(f64);
+
+impl Policy for Threshold {
+    fn asks(&self) -> Asks {
+        Asks::LINK_COST
+    }
+
+    fn link_cost(&mut self, node: &mut Node, _link: &Link) -> f64 {
+        if node.energy < 0.2 { self.0 } else { 1.0 }
+    }
+}
+
+#[test]
+fn a_flow_leaves_a_relay_whose_links_become_dear_or_forbidden_while_it_runs() {
+    // `mend` needs to overhear acknowledgements for that, which only a real radio tells it.
+    let dear = ["aodv", "aomdv", "olsrv2", "gpsr"].map(|base| (base, 9.0));
+    let forbidden = ["aodv", "aomdv", "dymo", "olsrv2", "mend", "gpsr"].map(|base| (base, f64::INFINITY));
+    for (base, cost) in dear.into_iter().chain(forbidden) {
+        let register = Register::default().with(Part::policy("low", "", move |_| Threshold(cost))).unwrap();
+        let mut network = Network::build_from(&register, &format!("{base}+low"), "sad sbd ab", &[], true, 1);
+        network.place('b', [90.0, 50.0, 0.0]);
+        network.run(20.0);
+        let relay = network.stream('s', 'd', 3)[11].path.chars().nth(1).unwrap();
+        network.set_energy(relay, 0.1);
+        let last = network.stream('s', 'd', 8).pop().unwrap();
+        assert!(last.delivered && !last.path.contains(relay), "{base} at {cost}: {last:?}");
+    }
+}
+
+#[test]
+fn under_aomdv_a_cheaper_path_takes_the_place_of_one_that_it_overlaps() {
+    let dear_relay = pricing(|node, _| if node == 'a' { 1.5 } else { 1.0 });
+    assert_path(&[dear_relay], "aomdv", "smad mbd", "smbd");
+    assert_path(&[dear_relay], "aomdv", "samd sbm", "sbmd");
+}
+
+#[test]
+fn mend_leaves_a_next_hop_that_a_policy_has_come_to_refuse() {
+    struct Doubter;
+    impl Policy for Doubter {
+        fn asks(&self) -> Asks {
+            Asks::ACCEPT_ROUTE
+        }
+
+        fn accept_route(&mut self, node: &mut Node, route: &OfferedRoute) -> bool {
+            node.now < 3.0 || name(route.link.neighbour) != 'a'
+        }
+    }
+    let register = Register::default().with(Part::policy("doubter", "", |_| Doubter)).unwrap();
+    let mut network = Network::build_from(&register, "mend+doubter", "sad sxyd", &[], true, 1);
+    let journeys = network.stream('s', 'd', 8);
+    assert_eq!([&journeys[10].path, &journeys[31].path], ["sad", "sxyd"]);
 }
 
 #[test]
@@ -297,7 +352,10 @@ fn aodv_asks_all_five_questions_and_tells_the_facts() {
         "packet sd 540 32",
         "sent b false",
         "sent x true",
+        "sent b false",
     ];
+    let (now, to) = (network.now, Neighbour { address: address('b'), interface: 1 });
+    network.routers.get_mut(&'a').unwrap().sense(now, Reading::Undelivered(to));
     assert_eq!(*notes.lock().unwrap(), expected);
 }
 

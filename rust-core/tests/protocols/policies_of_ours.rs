@@ -43,7 +43,7 @@ fn a_flow_under_aodv_leaves_a_relay_that_has_drained_since_the_search() {
     let mut network = two_equal_ways("aodv+battery", 1);
     [('a', 0.99), ('b', 0.98)].into_iter().for_each(|(node, share)| network.set_energy(node, share));
     assert_eq!(last_path(&mut network, 2), "sad");
-    network.set_energy('a', 0.5);
+    network.set_energy('a', 0.8);
     assert_eq!([last_path(&mut network, 7), last_path(&mut network, 3)], ["sad", "sbd"]);
     assert!(network.journeys.iter().all(|journey| journey.delivered));
 }

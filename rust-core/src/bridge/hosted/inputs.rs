@@ -7,6 +7,7 @@ use crate::bridge::ip::{Head, UDP};
 use crate::bridge::router::ffi::{self, FrameInfo, PacketEvent, PacketInfo};
 use crate::bridge::time;
 use crate::router::own_state::{Reading, Vector};
+use crate::router::policy::Asks;
 use crate::router::{
     Arrival, BARE, Bytes, Facts, Frame, Input, Interface, Neighbour, Output, Packet, Rate, Received,
     Transmission,
@@ -238,6 +239,12 @@ impl HostedRouter {
             self.handle(now, Input::UnicastFailed(Neighbour { address, interface }, None));
         }
         !addresses.is_empty()
+    }
+
+    pub fn undelivered(&mut self, now: i64, interface: u32, link: u64) {
+        if let Some(neighbour) = self.neighbour(interface, link).filter(|_| self.router.asks(Asks::ON_SENT)) {
+            self.sense(now, Reading::Undelivered(neighbour));
+        }
     }
 
     pub fn backlog(&mut self, now: i64, interface: u32, frames: u32) {

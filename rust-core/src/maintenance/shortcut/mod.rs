@@ -14,6 +14,7 @@ use crate::parts::{Label, Recent, Signal, Table, codec};
 use crate::protocols::SchemeEntry;
 use crate::protocols::next_hop::{Agent, Scheme};
 use crate::protocols::shared::{Route, RouteTable};
+use crate::router::policy::Asks;
 use crate::router::{
     Bytes, Context, Frame, Malformed, Message, Needs, Neighbour, Packet, Received, Recipient,
 };
@@ -144,8 +145,15 @@ impl Shortcut {
     ) -> Option<Standing> {
         let (now, is_strong_link) = (cx.now(), routes.is_strong_link(sender.neighbour));
         let helps = |own: &Standing| own.helps(sender.standing, is_strong_link);
+        // Under a policy, the sender's way is taken to cost at least its hops.
+        let saves = |cx: &Context, own_cost: f32| {
+            !cx.asks(Asks::LINK_COST)
+                || cx.neighbours().price(sender.neighbour) + own_cost < sender.standing.label.distance.into()
+        };
         if cx.is_own(destination) {
-            return Some(Standing { label: routes.own_label(), is_strong: true }).filter(helps);
+            return Some(Standing { label: routes.own_label(), is_strong: true })
+                .filter(helps)
+                .filter(|_| saves(cx, 0.0));
         }
         if routes.get(destination, now).and_then(|route| Standing::of(route)).filter(helps).is_none() {
             let relay = self.relays.get(&destination).filter(|relay| now < relay.until)?;
@@ -159,6 +167,8 @@ impl Shortcut {
         let route = routes.entry(destination, now);
         route.adopt();
         let own = Standing::of(route).filter(helps)?;
+        let cost = route.cheapest_priced().map_or(own.label.distance.into(), |hop| route.cost_of(&hop));
+        saves(cx, cost).then_some(())?;
         route.add_precursor(sender.neighbour);
         Some(own)
     }

@@ -66,7 +66,7 @@ pub mod pricing {
 
     crate::parameters! {
         "aodv"
-        /// Under a policy that prices links, a source searches again after this long, while it keeps sending; 0 is never.
+        /// Under a policy that prices links, a source searches again after this long, or when a link has become dear. At 0 it does neither.
         price_lifetime: Duration = 10.0, 0.0..=3600.0;
     }
 }

@@ -35,6 +35,7 @@ impl Aodv {
                 number == NO_NUMBER && held.is_none_or(|held| held != number && held.next() != number);
             if error.no_delete {
                 repaired.push(destination);
+                self.repricing.hear_rise(destination);
             } else if !is_unknown && held.is_some_and(|held| number.is_newer_than(held)) {
                 routes.withdraw(destination, now, from, Some(number));
             } else if is_unknown || self.is_repeated_doubt(cx, destination, from) {
@@ -94,6 +95,22 @@ impl Aodv {
         if self.warned.insert_new((destination, only), cx.now(), REPEAT_INTERVAL) {
             self.send_error(cx, RouteError { no_delete: false, unreachable }, only);
         }
+    }
+
+    /// With the N flag, which leaves the route in use, and lets its source search for a better one (6.12).
+    pub(super) fn warn_of_worse_route(
+        &mut self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        destination: Ipv4Addr,
+        to: Neighbour,
+    ) {
+        let number = routes.get(destination, cx.now()).and_then(|route| route.number()).unwrap_or(NO_NUMBER);
+        self.send_error(
+            cx,
+            RouteError { no_delete: true, unreachable: vec![(destination, number)] },
+            Some(to),
+        );
     }
 
     /// To one neighbour, or to all.

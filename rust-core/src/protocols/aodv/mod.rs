@@ -5,6 +5,7 @@ mod errors;
 mod hello;
 mod refusals;
 mod reply;
+mod repricing;
 mod request;
 mod search;
 pub(super) mod terms;
@@ -18,6 +19,7 @@ pub use config::Config;
 use config::pricing::Config as Pricing;
 use hello::Hellos;
 use refusals::Refusals;
+use repricing::Repricing;
 use search::Search;
 use terms::Terms;
 use wire::{AodvMessage, Request};
@@ -69,9 +71,7 @@ pub(super) struct Aodv {
     /// Each with its IP TTL.
     copies: Copies<(Request, u8)>,
     refusals: Refusals,
-    price_lifetime: Duration,
-    /// Destinations of this node's own whose way was priced lately.
-    priced_lately: Recent<Ipv4Addr>,
+    repricing: Repricing,
 }
 
 /// A link that costs more than this may lose to a way over two others, so only a search may choose it.
@@ -101,8 +101,7 @@ impl Aodv {
             hellos: Hellos::default(),
             copies: Copies::default(),
             refusals: Refusals::default(),
-            price_lifetime: Pricing::new(parameters).price_lifetime,
-            priced_lately: Recent::default(),
+            repricing: Repricing::new(Pricing::new(parameters).price_lifetime),
             config,
         }
     }
@@ -158,8 +157,8 @@ impl Agent for Aodv {
             routes.keep_alive(address, cx.now(), until);
         }
         self.hellos.on_data(cx, &self.config, passage.to);
-        if cx.asks(Asks::LINK_COST) && cx.is_own(passage.packet.source) {
-            self.price_again_if_due(cx, routes, passage.packet.destination);
+        if cx.asks(Asks::LINK_COST) {
+            self.watch_prices(cx, routes, passage);
         }
     }
 

@@ -6,7 +6,9 @@ use std::time::Duration;
 use super::wire::Request;
 use super::{Aodv, Config};
 use crate::Time;
+use crate::protocols::next_hop::Passage;
 use crate::protocols::shared::{Renewal, RouteTable};
+use crate::router::policy::Asks;
 use crate::router::{Context, Event, Packet};
 
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +52,17 @@ impl Attempt {
             Self::Repair { ttl } => (ttl, config.ring_traversal_time(ttl), None),
         }
     }
+}
+
+/// None if the way costs just its hops.
+fn price_to(cx: &Context, routes: &mut RouteTable, destination: Ipv4Addr) -> Option<f32> {
+    let route = routes.get(destination, cx.now())?;
+    route.cheapest_priced().map(|hop| route.cost_of(&hop))
+}
+
+/// The most hops of a way that is cheaper, if no link costs less than one.
+fn hops_below(price: f32) -> u8 {
+    (price.ceil() as u8).saturating_sub(1)
 }
 
 impl Aodv {
@@ -130,35 +143,27 @@ impl Aodv {
         Some((request, label.distance))
     }
 
-    /// Searches as far as a way could lead that is cheaper than the present one, if that is further than `searched` hops.
-    fn seek_cheaper(
-        &mut self,
-        cx: &mut Context,
-        routes: &mut RouteTable,
-        destination: Ipv4Addr,
-        searched: u8,
-    ) {
-        let route = routes.entry(destination, cx.now());
-        let Some(price) = route.cheapest_priced().map(|hop| route.cost_of(&hop)) else { return };
-        self.priced_lately.insert(destination, cx.now(), self.price_lifetime);
-        let reach = (price.ceil() as u8).saturating_sub(1).min(self.config.net_diameter);
-        if reach > searched
-            && let Some((request, distance)) = self.request_anew(cx, routes, destination)
-        {
+    /// Searches this far for a cheaper way, while packets take the present one.
+    fn seek_cheaper(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr, reach: u8) {
+        if let Some((request, distance)) = self.request_anew(cx, routes, destination) {
+            let least = u8::try_from(distance).unwrap_or(u8::MAX).saturating_add(self.config.ttl_increment);
             cx.report(Event::Discovery(destination));
-            self.broadcast_request(cx, request, reach.max(distance.try_into().unwrap_or(u8::MAX)), None);
+            self.broadcast_request(cx, request, reach.max(least).min(self.config.net_diameter), None);
         }
     }
 
-    /// Prices change, as batteries drain and nodes move.
-    pub(super) fn price_again_if_due(
-        &mut self,
-        cx: &mut Context,
-        routes: &mut RouteTable,
-        destination: Ipv4Addr,
-    ) {
-        if !self.price_lifetime.is_zero() && !self.priced_lately.contains(destination, cx.now()) {
-            self.seek_cheaper(cx, routes, destination, 0);
+    /// Under a policy that prices links, for each packet that leaves or arrives.
+    pub(super) fn watch_prices(&mut self, cx: &mut Context, routes: &mut RouteTable, passage: Passage) {
+        let (now, destination) = (cx.now(), passage.packet.destination);
+        if let Some(from) = passage.from {
+            if self.repricing.on_relayed(from, destination, cx.neighbours().price(from), now) {
+                self.warn_of_worse_route(cx, routes, destination, from);
+            }
+        } else if cx.is_own(passage.packet.source)
+            && let Some(price) =
+                self.repricing.on_own_packet(destination, price_to(cx, routes, destination), now)
+        {
+            self.seek_cheaper(cx, routes, destination, hops_below(price));
         }
     }
 
@@ -212,7 +217,14 @@ impl Aodv {
     pub(super) fn finish_search(&mut self, cx: &mut Context, routes: &mut RouteTable, destination: Ipv4Addr) {
         self.search_timers.cancel(destination);
         match self.searches.remove(&destination) {
-            Some(Search { repairs: None, reach, .. }) => self.seek_cheaper(cx, routes, destination, reach),
+            Some(Search { repairs: None, .. }) if !cx.asks(Asks::LINK_COST) => {}
+            Some(Search { repairs: None, reach, .. }) => {
+                let price = price_to(cx, routes, destination);
+                self.repricing.note_search(destination, price, cx.now());
+                // The cheapest way may lie beyond the ring that found this one.
+                let wider = price.map(hops_below).filter(|&hops| hops.min(self.config.net_diameter) > reach);
+                wider.into_iter().for_each(|hops| self.seek_cheaper(cx, routes, destination, hops));
+            }
             Some(Search { repairs, .. }) if routes.entry(destination, cx.now()).last_distance() > repairs => {
                 self.warn_precursors(cx, routes, &[destination], true);
             }

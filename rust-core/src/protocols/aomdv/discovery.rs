@@ -38,7 +38,11 @@ impl Aomdv {
         if cx.is_own(request.destination) {
             return self.reply_as_destination(cx, routes, &request, from, is_added);
         }
-        if routes.valid(request.destination, now).is_some_and(|route| request.may_be_answered_by(route, from))
+        // Prices are for the destination to compare.
+        let is_plain = |route: &Route| way.is_plain() && route.cheapest_priced().is_none();
+        if routes
+            .valid(request.destination, now)
+            .is_some_and(|route| is_plain(route) && request.may_be_answered_by(route, from))
         {
             if is_added || is_new {
                 self.offer_path(cx, routes, request.destination, id, None);
@@ -52,7 +56,7 @@ impl Aomdv {
     fn rebroadcast(&mut self, cx: &mut Context, routes: &mut RouteTable, mut request: Request, ttl: u8) {
         request.raise_wanted(routes, cx.now());
         let route = routes.entry(request.originator, cx.now());
-        let Some((label, back)) = advertise(route).zip(route.shortest()) else { return };
+        let Some((label, back)) = advertise(route).zip(route.cheapest()) else { return };
         request.originator_label = label;
         let tag = self.tag(request.originator, back.neighbour, request.id);
         let terms = Terms::costing(route.price_of(back.neighbour));
@@ -138,7 +142,9 @@ impl Aomdv {
             // The oldest way back is that of the copy that was passed on, and so the surest to take the reply.
             hops().find(|hop| Some(hop.neighbour) == preferred).or(hops().next()).copied()
         };
-        let back: NextHop = unspent(routes.get(originator, now)?, originator, None)?;
+        let ways_back = routes.get(originator, now)?;
+        let cheapest = ways_back.cheapest_priced().and(ways_back.cheapest()).map(|hop| hop.neighbour);
+        let back: NextHop = unspent(ways_back, originator, cheapest)?;
         let route = routes.get(destination, now)?;
         let onward = unspent(route, destination, preferred)?;
         let label = advertise(route)?;

@@ -52,11 +52,22 @@ impl Paths {
         let known = self.last_hops.entry(end);
         known.retain(|known| route.next_hop(known.0).is_some());
         let is_known = known.contains(&(next_hop, last_hop));
-        let is_disjoint = known.iter().all(|known| known.0 != next_hop && known.1 != last_hop);
-        let is_added = (is_known || (is_disjoint && known.len() < self.max_paths))
-            && route.learn(next_hop, Some(label), expires);
+        // Those that overlap it, or else the dearest of a full set. Only a price lets it take their place.
+        let cost_of = |hop| route.next_hop(hop).map_or(0.0, |hop| route.cost_of(hop));
+        let overlapping = known.iter().filter(|known| known.0 == next_hop || known.1 == last_hop);
+        let mut rivals: SmallVec<[Neighbour; 2]> = overlapping.map(|known| known.0).collect();
+        if rivals.is_empty() && known.len() >= self.max_paths {
+            rivals
+                .extend(known.iter().map(|known| known.0).max_by(|&a, &b| cost_of(a).total_cmp(&cost_of(b))));
+        }
+        let beats = |&rival: &Neighbour| {
+            way.cost < cost_of(rival) && (!way.is_plain() || route.price_of(rival).is_some())
+        };
+        let is_added = (is_known || rivals.iter().all(beats)) && route.learn(next_hop, Some(label), expires);
         if is_added {
+            known.retain(|known| is_known || !rivals.contains(&known.0));
             known.extend((!is_known).then_some((next_hop, last_hop)));
+            route.remove_next_hops(|hop| hop != next_hop && rivals.contains(&hop));
             route.note_way(way);
         }
         if let Some(best) = route.cheapest().filter(|best| Some(best.neighbour) != before) {

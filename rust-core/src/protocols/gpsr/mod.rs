@@ -1,5 +1,6 @@
 //! GPSR (Karp and Kung, 2000): a packet goes to the neighbour nearest its destination, or else round the void.
 
+mod forwarding;
 mod geometry;
 mod map;
 mod perimeter;
@@ -8,10 +9,10 @@ pub mod wire;
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+use forwarding::Goal;
 use geometry::{Graph, Point};
-use map::{Map, Site};
-use perimeter::Corner;
-use wire::{Beacon, Header, Perimeter};
+use map::Map;
+use wire::{Beacon, Header};
 
 use crate::Time;
 use crate::parts::{Table, Timers, codec};
@@ -69,80 +70,27 @@ impl Gpsr {
         self.beacons.set(interface, cx.now() + gap);
     }
 
-    fn hear(&mut self, cx: &mut Context, from: Neighbour, position: Point, price: Option<f32>) {
-        cx.note_position(from, position.vector());
-        if if price.is_some() { cx.price_link(from) } else { cx.price_link_if_stale(from) } {
-            self.map.hear(from, position, price, cx.now());
-        } else {
-            self.map.remove(|other| other == from);
-        }
-    }
-
     fn hear_data(&mut self, cx: &mut Context, header: &Header, frame: Frame) {
         // Only a device that reports its frames can bind the sender to a link-layer address.
         if cx.margin(frame).is_some_and(|margin| margin >= 0.0) && !cx.is_own(header.sender) {
             let from = cx.identify(frame, header.sender);
-            self.hear(cx, from, header.position, None);
+            self.map.hear_data(cx, from, header.position);
         }
-    }
-
-    /// The neighbour that gains most ground for its cost. The destination gains all, wherever it last was.
-    fn greedy(&self, cx: &Context, packet: &Packet, here: Point, target: Point) -> Option<Neighbour> {
-        let distance = here.distance(target);
-        let worth = |site: &Site| {
-            let is_destination = site.neighbour.address == packet.destination;
-            let gain = distance - if is_destination { 0.0 } else { site.position.distance(target) };
-            let relay_price = if is_destination { 1.0 } else { site.price };
-            let cost = f64::from(cx.neighbours().price(site.neighbour)) * f64::from(relay_price);
-            (gain > 0.0 || is_destination).then_some((gain / cost, is_destination, site.neighbour))
-        };
-        let best =
-            self.map.sites(cx.now()).filter_map(worth).max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        best.map(|(.., neighbour)| neighbour)
-    }
-
-    /// `tour` is that of a packet in perimeter mode, with the position of its last sender.
-    fn next_hop(
-        &self,
-        cx: &Context,
-        packet: &Packet,
-        target: Point,
-        tour: Option<(Perimeter, Point)>,
-    ) -> Option<(Neighbour, Option<Perimeter>)> {
-        let here = Point::new(cx.position());
-        let tour = tour.filter(|(tour, _)| here.distance(target) >= tour.start.distance(target));
-        let greedy = self.greedy(cx, packet, here, target);
-        if let Some(to) = greedy.filter(|to| tour.is_none() || to.address == packet.destination) {
-            return Some((to, None));
-        }
-        let graph =
-            if self.config.relative_neighbourhood { Graph::RelativeNeighbourhood } else { Graph::Gabriel };
-        let corner = Corner {
-            address: cx.own_address()?,
-            position: here,
-            edges: self.map.planar(graph, here, cx.now()),
-        };
-        let step = match tour {
-            Some((tour, previous)) => corner.follow(tour, previous, target),
-            None => corner.begin(target),
-        };
-        step.map(|(to, tour)| (to, Some(tour)))
     }
 
     fn route(
         &mut self,
         cx: &mut Context,
         packet: Packet,
-        target: Point,
-        tour: Option<(Perimeter, Point)>,
+        goal: Goal,
+        came_with: Option<Header>,
         failure: DropReason,
     ) {
-        let (now, destination) = (cx.now(), packet.destination);
-        let Some((own, perimeter)) = self.next_hop(cx, &packet, target, tour) else {
-            self.in_use
-                .remove(&destination)
-                .into_iter()
-                .for_each(|_| cx.report(Event::RouteLost { destination, label: None }));
+        let graph =
+            if self.config.relative_neighbourhood { Graph::RelativeNeighbourhood } else { Graph::Gabriel };
+        let (now, choice) = (cx.now(), forwarding::next_hop(cx, &self.map, graph, goal, came_with));
+        let Some((own, perimeter)) = choice else {
+            self.report_next_hop(cx, goal.node, None);
             return cx.drop_packet(packet, failure);
         };
         let everyone = |_: &Context| self.map.sites(now).map(|site| site.neighbour);
@@ -150,26 +98,28 @@ impl Gpsr {
         let Some(sender) = cx.interface(to.interface).map(|interface| interface.address) else {
             return cx.drop_packet(packet, failure);
         };
+        let Beacon { position, price, refused } = self.map.beacon(cx);
         // A policy's step aside ends the tour.
-        let (position, perimeter) = (Point::new(cx.position()), perimeter.filter(|_| to == own));
-        packet.header = codec::encode(&Header { sender, position, destination: target, perimeter });
-        self.in_use.sweep(now, |_, &mut (_, used)| now < used + IDLE_MEMORY);
-        let before = self.in_use.get(&destination).map(|&(before, _)| before);
-        if self.in_use.insert(destination, (to, now)) && before != Some(to) {
-            cx.report(Event::Route { destination, next_hop: to, label: None });
-        }
-        // Data has no room for a price.
-        if self.config.implicit_beacons && cx.has_feedback(to) && self.own_price(cx).is_none() {
+        let perimeter = perimeter.filter(|_| to == own);
+        packet.header = codec::encode(&Header { sender, position, destination: goal.position, perimeter });
+        self.report_next_hop(cx, goal.node, Some(to));
+        // Data says all that a beacon does, unless a policy has added to that.
+        if self.config.implicit_beacons && cx.has_feedback(to) && price.is_none() && refused.is_empty() {
             self.put_off_beacon(cx, to.interface);
         }
         cx.forward(packet, to);
     }
 
-    /// What this node's own state, such as its battery, adds to all its links. Its neighbours need that to choose.
-    fn own_price(&self, cx: &Context) -> Option<f32> {
-        cx.asks(Asks::LINK_COST).then_some(())?;
-        let prices = self.map.sites(cx.now()).map(|site| cx.neighbours().price(site.neighbour));
-        prices.reduce(f32::min).filter(|&least| least != 1.0)
+    fn report_next_hop(&mut self, cx: &mut Context, destination: Ipv4Addr, next_hop: Option<Neighbour>) {
+        let now = cx.now();
+        self.in_use.sweep(now, |_, &mut (_, used)| now < used + IDLE_MEMORY);
+        let before = self.in_use.remove(&destination).map(|(before, _)| before);
+        next_hop.into_iter().for_each(|to| _ = self.in_use.insert(destination, (to, now)));
+        match next_hop {
+            _ if next_hop == before => {}
+            Some(next_hop) => cx.report(Event::Route { destination, next_hop, label: None }),
+            None => cx.report(Event::RouteLost { destination, label: None }),
+        }
     }
 }
 
@@ -204,23 +154,23 @@ impl Protocol for Gpsr {
                 return cx.drop_packet(packet, DropReason::MalformedHeader);
             }
         };
-        // A packet that has come back starts afresh, since the graph that it toured has changed.
-        let mut tour = None;
-        if let (Some(header), Arrival::Received(frame)) = (&header, arrival) {
-            self.hear_data(cx, header, frame);
-            tour = header.perimeter.map(|tour| (tour, header.position));
+        // A packet that has come back starts afresh, since the graph that it toured may have changed.
+        let mut came_with = None;
+        if let (Some(header), Arrival::Received(frame)) = (header, arrival) {
+            self.hear_data(cx, &header, frame);
+            came_with = Some(header);
         }
         let failure = if arrival == Arrival::Returned { DropReason::LinkBreak } else { DropReason::NoRoute };
-        match header.map(|header| header.destination).or(cx.location(packet.destination).map(Point::new)) {
-            _ if cx.is_own(packet.destination) => cx.deliver(packet),
-            Some(target) => self.route(cx, packet, target, tour, failure),
+        let node = packet.destination;
+        match header.map(|header| header.destination).or(cx.location(node).map(Point::new)) {
+            _ if cx.is_own(node) => cx.deliver(packet),
+            Some(position) => self.route(cx, packet, Goal { node, position }, came_with, failure),
             None => cx.drop_packet(packet, failure),
         }
     }
 
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed> {
-        let Beacon { position, price } = Beacon::parse(message.bytes)?;
-        self.hear(cx, message.from, position, price.or(Some(1.0)));
+        self.map.hear_beacon(cx, message.from, &Beacon::parse(message.bytes)?);
         Ok(())
     }
 
@@ -250,8 +200,7 @@ impl Protocol for Gpsr {
 
     fn on_wake(&mut self, cx: &mut Context) {
         while let Some(interface) = self.beacons.pop_due(cx.now()) {
-            let beacon = Beacon { position: Point::new(cx.position()), price: self.own_price(cx) };
-            cx.send(beacon.message(), Recipient::All(interface), Duration::ZERO);
+            cx.send(self.map.beacon(cx).message(), Recipient::All(interface), Duration::ZERO);
             self.put_off_beacon(cx, interface);
         }
     }
@@ -278,7 +227,7 @@ impl Protocol for Gpsr {
     }
 
     fn describe(&self, message: &Message) -> Option<String> {
-        let Beacon { position: Point { x, y, z }, price } = Beacon::parse(&message.bytes).ok()?;
+        let Beacon { position: Point { x, y, z }, price, .. } = Beacon::parse(&message.bytes).ok()?;
         Some(format!("x={x} y={y} z={z}{}", price.map(|price| format!(" cost={price}")).unwrap_or_default()))
     }
 }

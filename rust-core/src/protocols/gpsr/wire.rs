@@ -11,14 +11,19 @@ use crate::router::{Malformed, Message, MessageKind};
 pub const PORT: u16 = 6549;
 pub const IP_PROTOCOL: u8 = 253;
 
+/// In one beacon, so that it fits any common MTU.
+pub(super) const MAX_REFUSED: usize = 256;
+
 const BAD_POSITION: Malformed = Malformed("bad_position");
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Beacon {
     pub position: Point,
     /// What the sender's policies make its cheapest link cost, unless that is 1.
     pub price: Option<f32>,
+    /// The neighbours whose links they forbid.
+    pub refused: Vec<Ipv4Addr>,
 }
 
 impl Beacon {

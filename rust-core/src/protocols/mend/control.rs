@@ -39,15 +39,26 @@ fn way(neighbour: Neighbour, cost: f32) -> Way {
 }
 
 impl Mend {
-    /// Whether the policies let this node believe what a neighbour says of its way.
-    fn accepts(&self, cx: &mut Context, destination: Ipv4Addr, from: Neighbour, standing: Standing) -> bool {
+    /// Whether the policies let this node believe what a neighbour says of its way. If not, what it said before goes too.
+    fn accepts(
+        &mut self,
+        cx: &mut Context,
+        destination: Ipv4Addr,
+        from: Neighbour,
+        standing: Standing,
+    ) -> bool {
         !cx.asks(Asks::ACCEPT_ROUTE) || cx.is_own(destination) || {
             let link_cost = self.routes.metric.cost(cx.neighbours(), from, cx.now()).unwrap_or(f32::INFINITY);
-            cx.accepts_route(
+            let is_accepted = cx.accepts_route(
                 destination,
                 standing.label.number.0,
                 way(from, standing.cost.hops() + link_cost),
-            )
+            );
+            self.routes
+                .entry(destination, cx.now())
+                .candidates
+                .retain(|known| is_accepted || known.neighbour != from);
+            is_accepted
         }
     }
 

@@ -82,23 +82,30 @@ impl NextHopProtocol {
         self.agents.schemes.push(scheme);
     }
 
-    /// Returns whether the policies allow the link. If they have just forbidden it, its routes end as after a break.
+    /// Returns whether the policies allow the link. If not, its routes end as after a break.
     fn price_link(
         &mut self,
         cx: &mut Context,
         to: Neighbour,
         price: fn(&mut Context, Neighbour) -> bool,
     ) -> bool {
-        if !cx.asks(Asks::LINK_COST) {
-            return true;
-        }
-        let (was_allowed, is_allowed) = (!cx.forbids(to), price(cx, to));
-        if was_allowed && !is_allowed {
+        let is_allowed = price(cx, to);
+        if !is_allowed {
             cx.take_back(to);
             self.routes.remove_neighbours(cx.now(), |other| other == to);
             self.settle(cx);
         }
         is_allowed
+    }
+
+    /// A neighbour that sends data over a forbidden link is told that there is no route.
+    #[inline]
+    fn price_last_link(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
+        if let Some(from) = frame.neighbour().filter(|_| cx.asks(Asks::LINK_COST))
+            && !self.price_link(cx, from, Context::price_link_if_stale)
+        {
+            self.agents.base.report_undeliverable(cx, &mut self.routes, packet, Some(from));
+        }
     }
 
     pub fn table(&mut self) -> &mut RouteTable {
@@ -256,6 +263,9 @@ impl Protocol for NextHopProtocol {
         if cx.is_own(packet.destination) {
             return cx.deliver(packet);
         }
+        if let Arrival::Received(frame) = arrival {
+            self.price_last_link(cx, &packet, frame);
+        }
         if let Some(packet) = self.agents.base.intercept(cx, packet, arrival) {
             self.route(cx, packet, arrival);
         }
@@ -278,6 +288,7 @@ impl Protocol for NextHopProtocol {
     }
 
     fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
+        self.price_last_link(cx, packet, frame);
         self.show(cx, Passage { packet, from: frame.neighbour(), to: None });
     }
 

@@ -309,7 +309,7 @@ impl Route {
     }
 
     /// Returns whether that took the last next hop. The label is then held until [`Route::give_up`].
-    pub(super) fn remove_next_hops(&mut self, gone: impl Fn(Neighbour) -> bool) -> bool {
+    pub(crate) fn remove_next_hops(&mut self, gone: impl Fn(Neighbour) -> bool) -> bool {
         let was_valid = self.is_valid();
         self.next_hops.retain(|hop| !gone(hop.neighbour));
         let lost = was_valid && !self.is_valid();
