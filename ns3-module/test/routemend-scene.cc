@@ -81,7 +81,9 @@ Scene::SwapRelays(double when)
 {
     At(when, [this] {
         const auto old = m_nodes.Get(1)->GetObject<MobilityModel>();
-        m_nodes.Get(2)->GetObject<MobilityModel>()->SetPosition(old->GetPosition());
+        // A little short of it, so that routing by position still prefers the old one.
+        const Vector place = old->GetPosition() - Vector(0.1, 0, 0);
+        m_nodes.Get(2)->GetObject<MobilityModel>()->SetPosition(place);
         old->SetPosition({0, -5000, 0});
     });
 }

@@ -1,13 +1,11 @@
 //! Policies and `gpsr` in real runs.
 
-use serde_json::Value;
-
 use crate::support::{
     Folder, ONE_FLOW, SMALL, assert_accounted, count, events, in_checkout, list, page_data, real,
 };
 
 /// Node 0 reaches node 1 through node 2, the group `north`, or through node 3, the group `south`.
-const TWO_WAYS: &str = "positions = [[0, 200], [380, 200]]\nduration = 20\n\
+const TWO_WAYS: &str = "duration = 20\n[mobility]\npositions = [[0, 200], [380, 200]]\n\
     [[groups]]\nname = 'north'\npositions = [[190, 300]]\n[[groups]]\nname = 'south'\npositions = [[190, 100]]\n\
     [energy]\ninitial_joules = 1000\nidle_watts = 1\n";
 
@@ -35,7 +33,9 @@ fn a_policy_that_prices_every_link_at_one_hop_changes_no_result() {
         for radio in ["fast", "wifi"] {
             // Without batteries, `+battery` answers 1.
             let mut results = folder.results(&format!("{SMALL} --radio {radio} -p {base},{base}+battery"));
-            results.iter_mut().for_each(|result| result["protocol"] = Value::Null);
+            for key in ["protocol", "parameters", "scenario"] {
+                results.iter_mut().for_each(|result| _ = result[key].take());
+            }
             assert_eq!(results[0], results[1], "{base} on {radio}");
         }
     }
@@ -80,7 +80,10 @@ fn gpsr_delivers_on_the_prm_set_up_in_the_command_and_in_a_script() {
 #[test]
 fn the_page_and_the_dissector_know_gpsrs_beacons_and_its_perimeter_mode() {
     let folder = Folder::new();
-    folder.write("s.toml", "positions = [[300, 0], [300, 380], [80, 30], [110, 250]]\nduration = 20\n");
+    folder.write(
+        "s.toml",
+        "duration = 20\n[mobility]\npositions = [[300, 0], [300, 380], [80, 30], [110, 250]]\n",
+    );
     folder.write("f.csv", ONE_FLOW).write("routemend.lua", folder.succeed("dissector").stdout);
     let result =
         folder.result("run s.toml --traffic f.csv --radio fast -p gpsr --view page.html --pcap captures");

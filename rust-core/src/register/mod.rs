@@ -202,7 +202,11 @@ impl Register {
 
     /// Those of every part, and of the link layer.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
-        self.parts.iter().flat_map(|part| part.parameters).chain(LinkConfig::TABLE)
+        self.parts
+            .iter()
+            .flat_map(|part| part.parameters)
+            .chain(LinkConfig::TABLE)
+            .chain(aodv::repricing::Config::TABLE)
     }
 
     /// By its key, such as `aodv.ttl_start`.

@@ -5,6 +5,7 @@ use std::fmt;
 use super::part::{Maker, Part, Role};
 use super::{Register, SpecError};
 use crate::protocols::Spec;
+use crate::protocols::aodv::repricing;
 use crate::protocols::next_hop::NextHopProtocol;
 use crate::router::parameters::Parameter;
 use crate::router::policy::Asks;
@@ -44,7 +45,9 @@ impl Variant {
 
     /// The parameters that have an effect on it.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
-        self.parts().flat_map(|part| part.parameters).chain(LinkConfig::TABLE)
+        let is_priced = self.others.iter().any(|part| part.answers().contains(Asks::LINK_COST));
+        let of_prices = repricing::Config::TABLE.iter().filter(move |_| is_priced);
+        self.parts().flat_map(|part| part.parameters).chain(LinkConfig::TABLE).chain(of_prices)
     }
 
     /// The questions that its base puts to policies.

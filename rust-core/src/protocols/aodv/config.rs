@@ -60,17 +60,6 @@ crate::parameters! {
     next_hop_wait: Duration = 0.0, 0.0..=3600.0;
 }
 
-/// `Config` is released, and takes no new field.
-pub mod pricing {
-    use std::time::Duration;
-
-    crate::parameters! {
-        "aodv"
-        /// Under a policy that prices links, a source searches again after this long, or when a link has become dear. At 0 it does neither.
-        price_lifetime: Duration = 10.0, 0.0..=3600.0;
-    }
-}
-
 fn set_or(set: Duration, derived: Duration) -> Duration {
     if set.is_zero() { derived } else { set }
 }

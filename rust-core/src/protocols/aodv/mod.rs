@@ -5,7 +5,7 @@ mod errors;
 mod hello;
 mod refusals;
 mod reply;
-mod repricing;
+pub(crate) mod repricing;
 mod request;
 mod search;
 pub(super) mod terms;
@@ -16,7 +16,6 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 pub use config::Config;
-use config::pricing::Config as Pricing;
 use hello::Hellos;
 use refusals::Refusals;
 use repricing::Repricing;
@@ -30,7 +29,6 @@ use crate::parts::{RateLimit, Recent, SeqNo, Timers, earliest};
 use crate::protocols::BaseEntry;
 use crate::protocols::shared::copies::Copies;
 use crate::protocols::shared::{Blacklist, Renewal, RouteTable, SendBuffer};
-use crate::router::parameters::joined;
 use crate::router::policy::Asks;
 use crate::router::{Context, Malformed, Message, Neighbour, Packet, Parameters, Received};
 
@@ -38,7 +36,7 @@ pub const ENTRY: BaseEntry = BaseEntry {
     name: "aodv",
     summary: "Ad hoc On-Demand Distance Vector routing (RFC 3561)",
     schemes: &["prm", "lrcn", "shortcut", "repair"],
-    parameters: &joined::<{ Config::TABLE.len() + Pricing::TABLE.len() }>(Config::TABLE, Pricing::TABLE),
+    parameters: Config::TABLE,
     build: |spec, parameters| {
         let config = Config::new(parameters);
         let routes = RouteTable::new(SeqNo(config.first_sequence_number));
@@ -101,7 +99,7 @@ impl Aodv {
             hellos: Hellos::default(),
             copies: Copies::default(),
             refusals: Refusals::default(),
-            repricing: Repricing::new(Pricing::new(parameters).price_lifetime),
+            repricing: Repricing::new(parameters),
             config,
         }
     }

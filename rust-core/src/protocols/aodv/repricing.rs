@@ -5,7 +5,13 @@ use std::time::Duration;
 
 use crate::Time;
 use crate::parts::Table;
-use crate::router::Neighbour;
+use crate::router::{Neighbour, Parameters};
+
+crate::parameters! {
+    "link"
+    /// Under a policy that prices links, a source of `aodv` or `aomdv` searches again after this long, or when a link has become dear. At 0 it does neither.
+    price_lifetime: Duration = 10.0, 0.0..=3600.0;
+}
 
 /// A relay tells the source when its link's price has risen by this factor.
 const NOTABLE_RISE: f32 = 2.0;
@@ -33,7 +39,8 @@ pub(super) struct Repricing {
 }
 
 impl Repricing {
-    pub fn new(lifetime: Duration) -> Self {
+    pub fn new(parameters: &Parameters) -> Self {
+        let lifetime = Config::new(parameters).price_lifetime;
         Self { lifetime, own: Table::default(), relayed: Table::default() }
     }
 

@@ -32,7 +32,7 @@ pub const ENTRY: BaseEntry = BaseEntry {
         let config = Config::new(parameters);
         let buffer = SendBuffer::new(config.max_queue_len, config.max_queue_time);
         Box::new(NextHopProtocol::new(
-            Box::new(Aomdv::new(config)),
+            Box::new(Aomdv::new(config, parameters)),
             RouteTable::default(),
             buffer,
             spec,
@@ -75,7 +75,7 @@ struct Aomdv {
 }
 
 impl Aomdv {
-    fn new(config: Config) -> Self {
+    fn new(config: Config, parameters: &Parameters) -> Self {
         let Config { ttl_start, destination_only, broadcast_jitter, .. } = config;
         let defaults = aodv::Config::new(&Parameters::default());
         Self {
@@ -87,7 +87,7 @@ impl Aomdv {
                     gratuitous_reply: false,
                     ..defaults
                 },
-                &Parameters::default(),
+                parameters,
             ),
             paths: Paths::new(config.max_paths, config.extra_hops),
             spent: Recent::default(),
