@@ -66,7 +66,7 @@ function tellLosses(page, run, losses) {
 /** @param {Page} page @param {Run} run @returns {Line[]} */
 function tellRun(page, run) {
   const losses = Object.entries(run.losses).sort(([, a], [, b]) => b - a);
-  const beacons = run.beacons > 0 ? `, with ${plural(run.beacons, "beacon")} among them` : "";
+  const beacons = run.beacons > 0 ? `, ${run.beacons === run.control ? "all" : run.beacons} of them beacons` : "";
   return [
     ...(run.summary === null ? [] : [{ text: `${run.summary}.` }]),
     { text: `${tellCounts(run.counts)}.`, isKey: true },

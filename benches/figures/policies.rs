@@ -28,7 +28,12 @@ pub fn print_airtime_on_wifi() {
 
 pub fn print_battery() {
     print_heading("spec | `lifetime_s` | runs in which a battery ran out | delivered (%)");
-    for spec in ["aodv", "aodv+battery", "aodv --set aodv.destination_only=true"] {
+    for spec in [
+        "aodv",
+        "aodv+battery",
+        "aodv+battery --set battery.weight=0.001",
+        "aodv --set aodv.destination_only=true",
+    ] {
         let runs = Runs::of(&format!("sensors --radio fast -p {spec}"), 1..=10);
         let ended = runs.values("lifetime_s").len().to_string();
         print_row(&[

@@ -145,3 +145,17 @@ test("a story names a building in the way, unless the hop passes over it", () =>
   assert.match(story(corners), /node 3 \([^)]*behind a building/);
   assert.doesNotMatch(story(`${corners} height=10`), /behind a building/);
 });
+
+test("GPSR's perimeter mode and its beacons are told", () => {
+  const trace = readFileSync(nearby("plain.trace"), "utf8")
+    .replace("via=10.0.0.2 flow=0 seq=0", "via=10.0.0.2 mode=perimeter flow=0 seq=0")
+    .replace("1.1 1 control type=rreq", "1.1 1 control type=gpsr_beacon");
+  writeFileSync(join(scratch, "void.trace"), trace);
+  routemend("view", "void.trace", "--out", "void.html");
+  const voided = decode(dataOf(join(scratch, "void.html")));
+  const story = (address) => JSON.stringify(tellChoice(voided, fromAddress(voided, address)));
+  assert.deepEqual(story("#flow=0&seq=0").match(/Node \d sent it[^.]*perimeter mode/g), [
+    "Node 0 sent it to node 1 (200 m away), in perimeter mode",
+  ]);
+  assert.match(story(""), /control packets, 1 of them beacons/);
+});

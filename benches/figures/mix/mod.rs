@@ -12,6 +12,8 @@ use crate::measure::{Runs, print_heading, print_row, run};
 use network::{Network, Traffic};
 
 const RIVALS: [&str; 5] = ["aodv", "aodv+airtime", "dsr+shortcut+repair", "olsrv2", "gpsr"];
+/// For the comparison of the radios, since WifiPhy is slow.
+const FEW_RIVALS: [&str; 3] = ["aodv", "dsr+shortcut+repair", "olsrv2"];
 const FIGURES: [&str; 2] = ["delivery_percent", "on_time_percent"];
 const FOLDER: &str = "target/mix";
 const WORST_SHOWN: usize = 10;
@@ -41,9 +43,9 @@ struct Contest {
 
 impl Contest {
     /// `PROTOCOL=aomdv` measures another than `mend`.
-    fn hold(networks: Vec<Network>, options: &str) -> Self {
+    fn hold(networks: Vec<Network>, rivals: &[&str], options: &str) -> Self {
         let spec = std::env::var("PROTOCOL").unwrap_or_else(|_| "mend".to_owned());
-        let others = RIVALS.into_iter().filter(|rival| *rival != spec).chain(["oracle"]);
+        let others = rivals.iter().copied().filter(|rival| *rival != spec).chain(["oracle"]);
         let specs: Vec<_> = [spec.as_str()].into_iter().chain(others).map(str::to_owned).collect();
         let runs = specs.iter().map(|spec| run_on(&networks, &format!("{options} -p {spec}"))).collect();
         Self { networks, specs, runs }
@@ -114,20 +116,20 @@ impl Contest {
     }
 }
 
-fn print_contest(numbers: RangeInclusive<u32>, options: &str) {
-    let contest = Contest::hold(networks(numbers), options);
+fn print_contest(numbers: RangeInclusive<u32>, rivals: &[&str], options: &str) {
+    let contest = Contest::hold(networks(numbers), rivals, options);
     contest.print_means();
     contest.print_shortfalls(options);
 }
 
 pub fn print() {
-    print_contest(1..=200, "");
+    print_contest(1..=200, &RIVALS, "");
 }
 
 pub fn print_radios() {
     for radio in ["fast", "wifi"] {
         println!("### --radio {radio}\n");
-        print_contest(1..=20, &format!(" --radio {radio}"));
+        print_contest(1..=20, &FEW_RIVALS, &format!(" --radio {radio}"));
         println!();
     }
 }

@@ -85,6 +85,7 @@ impl Context {
         }
     }
 
+    /// The time of the input being handled.
     pub fn now(&self) -> Time {
         self.now
     }
@@ -109,14 +110,17 @@ impl Context {
         self.own.location(destination)
     }
 
+    /// Those that are up.
     pub fn interfaces(&self) -> &[Interface] {
         &self.interfaces
     }
 
+    /// None unless it is up.
     pub fn interface(&self, index: u32) -> Option<&Interface> {
         self.interfaces.iter().find(|interface| interface.index == index)
     }
 
+    /// Whether it is one of this node's addresses.
     pub fn is_own(&self, address: Ipv4Addr) -> bool {
         self.interfaces
             .iter()
@@ -128,6 +132,7 @@ impl Context {
         self.own_addresses().next()
     }
 
+    /// Those of all interfaces that are up.
     pub fn own_addresses(&self) -> impl Iterator<Item = Ipv4Addr> {
         self.interfaces
             .iter()
@@ -159,6 +164,7 @@ impl Context {
         self.interface(neighbour.interface).is_some_and(|interface| interface.feedback)
     }
 
+    /// What the node has measured of each of its links.
     pub fn neighbours(&self) -> &Neighbours {
         &self.neighbours
     }
@@ -191,6 +197,7 @@ impl Context {
         self.outlet.wait(interface, self.now)
     }
 
+    /// The router's generator. With any other, runs would not repeat.
     pub fn random(&mut self) -> &mut fastrand::Rng {
         &mut self.random
     }
@@ -213,6 +220,7 @@ impl Context {
         None
     }
 
+    /// Sends the packet on, with the routing header that it now holds.
     pub fn forward(&mut self, packet: Packet, to: Neighbour) {
         let Some(packet) = self.queue_if_busy(packet, to) else { return };
         let Some(packet) = self.filter(packet, |filter, cx, packet| filter.on_forward(cx, packet, to)) else {
@@ -227,16 +235,19 @@ impl Context {
         self.outputs.push_back(Output::Forward(packet, to));
     }
 
+    /// Passes a packet for this node up, without its routing header.
     pub fn deliver(&mut self, packet: Packet) {
         self.facts.remove(&packet.handle);
         self.outputs.push_back(Output::Deliver(packet));
     }
 
+    /// Ends the packet, which a result counts under this reason.
     pub fn drop_packet(&mut self, packet: Packet, reason: DropReason) {
         self.facts.remove(&packet.handle);
         self.outputs.push_back(Output::Drop(packet, reason));
     }
 
+    /// Sends a message to one neighbour, at once.
     pub fn unicast(&mut self, message: Message, to: Neighbour) {
         self.send(message, Recipient::One(to), Duration::ZERO);
     }
@@ -253,6 +264,7 @@ impl Context {
         }
     }
 
+    /// Sends a message after a delay.
     pub fn send(&mut self, message: Message, to: Recipient, delay: Duration) {
         let Some(message) = self.filter(message, |filter, cx, message| filter.on_send(cx, message, to))
         else {
@@ -277,6 +289,7 @@ impl Context {
         }
     }
 
+    /// Has the data that waits for this neighbour come back, to be routed again.
     pub fn take_back(&mut self, neighbour: Neighbour) {
         self.outlet.take_back(neighbour);
         self.outputs.push_back(Output::TakeBack(neighbour));
@@ -292,6 +305,7 @@ impl Context {
         neighbour
     }
 
+    /// Tells the trace and the counters.
     pub fn report(&mut self, event: Event) {
         match event {
             Event::Discovery(_) => self.counters.discoveries += 1,

@@ -180,6 +180,7 @@ pub struct Message {
     pub bytes: Bytes,
 }
 
+/// Who gets a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Recipient {
     One(Neighbour),
@@ -187,6 +188,7 @@ pub enum Recipient {
     All(u32),
 }
 
+/// Why a router ends a packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DropReason {
     /// A relay had no next hop.

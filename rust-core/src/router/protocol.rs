@@ -30,6 +30,7 @@ pub struct Needs {
     pub backlog: bool,
 }
 
+/// How a routing header is carried: as an IP protocol of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct HeaderFormat {
     pub ip_protocol: u8,
@@ -63,6 +64,7 @@ impl TableKind {
     }
 }
 
+/// One next hop of a [`RouteInfo`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NextHopInfo {
     pub neighbour: Neighbour,
@@ -124,6 +126,7 @@ pub trait Protocol {
         cx.drop_packet(packet, super::DropReason::Congestion);
     }
 
+    /// A packet from another node was passed up here.
     fn on_delivered(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
 
     /// Who sent a message over its last hop. The host cannot tell that of a [`super::BARE`] one.
@@ -134,22 +137,28 @@ pub trait Protocol {
     /// A refused message must leave the protocol as it was.
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed>;
 
+    /// A packet between two other nodes was heard. See [`Needs::overhearing`].
     fn on_overheard(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
 
+    /// Any frame was heard. See [`Needs::signal`].
     fn on_signal(&mut self, _cx: &mut Context, _frame: Frame) {}
 
+    /// The length of a device's queue has changed. See [`Needs::backlog`].
     fn on_backlog(&mut self, _cx: &mut Context, _interface: u32, _frames: u32) {}
 
     /// The failed packet, if it was data, follows in [`Protocol::on_data`].
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour);
 
+    /// An interface has come up, or its addresses have changed.
     fn on_interface_up(&mut self, _cx: &mut Context) {}
 
+    /// The interface with this index has gone down.
     fn on_interface_down(&mut self, cx: &mut Context, interface: u32);
 
     /// May also be called before the deadline.
     fn on_wake(&mut self, cx: &mut Context);
 
+    /// When it next wants [`Protocol::on_wake`].
     fn deadline(&self) -> Option<Time>;
 
     /// Superseded by [`Protocol::routes_over`].

@@ -27,6 +27,7 @@ pub trait Agent {
     /// Adds what it wants of the host, beyond its port.
     fn add_needs(&self, _needs: &mut Needs) {}
 
+    /// A message has come to its port. A refused one must leave it as it was.
     fn on_control(
         &mut self,
         cx: &mut Context,
@@ -34,14 +35,18 @@ pub trait Agent {
         message: &Received,
     ) -> Result<(), Malformed>;
 
+    /// A packet leaves, passes or arrives.
     fn on_data(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _passage: Passage) {}
 
+    /// Its deadline has come. It may also be called earlier.
     fn on_wake(&mut self, _cx: &mut Context, _routes: &mut RouteTable) {}
 
+    /// When it next wants [`Agent::on_wake`].
     fn deadline(&self) -> Option<Time> {
         None
     }
 
+    /// One of its own messages as `key=value` pairs, for the trace.
     fn describe(&self, message: &Message) -> Option<String>;
 
     /// A link of a route that carried data has broken. Returns whether it begins to search for another way.
@@ -125,6 +130,7 @@ pub trait Scheme: Agent {
         None
     }
 
+    /// A packet between two other nodes was heard, if it asked for that in [`Agent::add_needs`].
     fn on_overheard(&mut self, _cx: &mut Context, _routes: &mut RouteTable, _packet: &Packet, _frame: Frame) {
     }
 }
