@@ -111,6 +111,12 @@ impl Neighbours {
         self.prices.get(&neighbour).map_or(1.0, |&(price, _)| price)
     }
 
+    /// What a good link costs here: the least price, once there are two to compare.
+    pub(crate) fn going_price(&self) -> f32 {
+        let least = self.prices.values().map(|&(price, _)| price).reduce(f32::min);
+        least.filter(|price| self.prices.len() > 1 && price.is_finite()).unwrap_or(1.0)
+    }
+
     pub(crate) fn priced_at(&self, neighbour: Neighbour) -> Option<Time> {
         self.prices.get(&neighbour).map(|&(_, at)| at)
     }

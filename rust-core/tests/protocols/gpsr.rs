@@ -75,6 +75,25 @@ fn the_two_planar_graphs_differ() {
 }
 
 #[test]
+fn a_tour_ends_though_the_node_that_began_it_moves_meanwhile() {
+    for [east, north] in [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0], [1.0, -1.0], [0.1, -1.0]] {
+        let mut network =
+            placed(&[('s', 0.0, 0.0), ('a', -5.0, 80.0), ('b', -60.0, 130.0), ('d', 900.0, 0.0)], &[], 1);
+        let packet = network.send('s', 'd');
+        for step in 1..100 {
+            network.place('s', [0.03 * east * f64::from(step), 0.03 * north * f64::from(step), 0.0]);
+            network.run(0.001);
+        }
+        let journey = &network.journeys[packet];
+        assert_eq!(
+            (journey.path.as_str(), journey.dropped),
+            ("sabas", Some(DropReason::NoRoute)),
+            "{east} {north}"
+        );
+    }
+}
+
+#[test]
 fn a_failed_unicast_removes_the_neighbour_and_the_packet_takes_another() {
     let mut network =
         placed(&[('s', 0.0, 0.0), ('a', 60.0, 0.0), ('b', 90.0, 20.0), ('d', 150.0, 0.0)], &[], 1);

@@ -60,9 +60,10 @@ fn price_to(cx: &Context, routes: &mut RouteTable, destination: Ipv4Addr) -> Opt
     route.cheapest_priced().map(|hop| route.cost_of(&hop))
 }
 
-/// The most hops of a way that is cheaper, if no link costs less than one.
-fn hops_below(price: f32) -> u8 {
-    (price.ceil() as u8).saturating_sub(1)
+/// The most hops of a way that is cheaper, if no link costs less than this node's best. So prices that all rise
+/// alike, as batteries drain, widen no search.
+fn hops_below(cx: &Context, price: f32) -> u8 {
+    ((price / cx.neighbours().going_price()).ceil() as u8).saturating_sub(1)
 }
 
 impl Aodv {
@@ -163,7 +164,7 @@ impl Aodv {
             && let Some(price) =
                 self.repricing.on_own_packet(destination, price_to(cx, routes, destination), now)
         {
-            self.seek_cheaper(cx, routes, destination, hops_below(price));
+            self.seek_cheaper(cx, routes, destination, hops_below(cx, price));
         }
     }
 
@@ -222,7 +223,9 @@ impl Aodv {
                 let price = price_to(cx, routes, destination);
                 self.repricing.note_search(destination, price, cx.now());
                 // The cheapest way may lie beyond the ring that found this one.
-                let wider = price.map(hops_below).filter(|&hops| hops.min(self.config.net_diameter) > reach);
+                let wider = price
+                    .map(|price| hops_below(cx, price))
+                    .filter(|&hops| hops.min(self.config.net_diameter) > reach);
                 wider.into_iter().for_each(|hops| self.seek_cheaper(cx, routes, destination, hops));
             }
             Some(Search { repairs, .. }) if routes.entry(destination, cx.now()).last_distance() > repairs => {

@@ -38,14 +38,14 @@ pub fn next_hop(
     came_with: Option<Header>,
 ) -> Option<(Neighbour, Option<Perimeter>)> {
     let (here, target) = (Point::new(cx.position()), goal.position);
-    let tour = came_with
-        .and_then(|header| header.perimeter)
-        .filter(|tour| here.distance(target) >= tour.start.distance(target));
-    if let Some(to) = greedy(cx, map, here, goal).filter(|to| tour.is_none() || to.address == goal.node) {
+    let (address, tour) = (cx.own_address()?, came_with.and_then(|header| header.perimeter));
+    let is_nearer = tour.is_none_or(|tour| here.distance(target) < tour.start.distance(target));
+    if let Some(to) = greedy(cx, map, here, goal).filter(|to| is_nearer || to.address == goal.node) {
         return Some((to, None));
     }
-    let corner =
-        Corner { address: cx.own_address()?, position: here, edges: map.planar(graph, here, cx.now()) };
+    // The node that began a face is nearer only because it has moved, which must not begin the tour anew.
+    let tour = tour.filter(|tour| !is_nearer || tour.first_from == address);
+    let corner = Corner { address, position: here, edges: map.planar(graph, here, cx.now()) };
     let step = match tour.zip(came_with) {
         Some((tour, header)) => {
             // An older position of the sender must not pass for the edge that comes next.

@@ -7,6 +7,9 @@ use super::map::Site;
 use super::wire::Perimeter;
 use crate::router::Neighbour;
 
+/// A crossing that is less far ahead may be the last one, moved with its nodes. It would renew the tour for ever.
+const LEAST_ADVANCE_METRES: f64 = 2.0;
+
 /// This node, with its links in the planar graph.
 pub struct Corner {
     pub address: Ipv4Addr,
@@ -38,15 +41,17 @@ impl Corner {
         destination: Point,
     ) -> Option<(Neighbour, Perimeter)> {
         let mut edge = self.edge_after(previous)?;
-        let mut is_round = (tour.first_from, tour.first_to) == (self.address, edge.neighbour.address);
+        if (tour.first_from, tour.first_to) == (self.address, edge.neighbour.address) {
+            return None;
+        }
+        let least_advance = (LEAST_ADVANCE_METRES / tour.start.distance(destination)) as f32;
         // An edge that crosses the line nearer the destination borders the next face, and is not taken.
         while let Some(entry) = crossing([tour.start, destination], [self.position, edge.position])
-            && entry > tour.entry
+            && entry > tour.entry + least_advance
         {
             edge = self.edge_after(edge.position)?;
             tour = Perimeter { entry, first_from: self.address, first_to: edge.neighbour.address, ..tour };
-            is_round = false;
         }
-        (!is_round).then_some((edge.neighbour, tour))
+        Some((edge.neighbour, tour))
     }
 }
