@@ -194,11 +194,13 @@ proptest! {
     #[test]
     fn a_packet_for_an_unreachable_node_is_dropped_after_one_tour_of_the_face(
         (seed, is_on_a_grid, is_rng) in any::<(u64, bool, bool)>(),
-        (x, y) in (-100.0..600.0, -100.0..600.0),
+        (mut x, y) in (-100.0..600.0, -100.0..600.0),
     ) {
         // Few enough that a tour fits IP's TTL.
         let mut places = connected_places(seed, is_on_a_grid)[..16].to_vec();
-        prop_assume!(places.iter().all(|place| f64::hypot(place.1 - x, place.2 - y) > RANGE));
+        while places.iter().any(|place| f64::hypot(place.1 - x, place.2 - y) <= RANGE) {
+            x += 10.0;
+        }
         places.push(('Z', x, y));
         let mut network = placed(&places, &[("gpsr.relative_neighbourhood", is_rng.into())], seed);
         let journey = network.probe('a', 'Z', 0.2);

@@ -154,10 +154,15 @@ fn a_flow_leaves_a_relay_whose_links_become_dear_or_forbidden_while_it_runs() {
 }
 
 #[test]
-fn under_aomdv_a_cheaper_path_takes_the_place_of_one_that_it_overlaps() {
-    let dear_relay = pricing(|node, _| if node == 'a' { 1.5 } else { 1.0 });
-    assert_path(&[dear_relay], "aomdv", "smad mbd", "smbd");
-    assert_path(&[dear_relay], "aomdv", "samd sbm", "sbmd");
+fn under_aomdv_a_cheaper_path_takes_the_place_of_the_dearest() {
+    let dear_link = pricing(|node, other| if is_link(node, other, "ad") { 2.0 } else { 1.0 });
+    let register = Register::default().with(Part::policy("one", "", move |_| dear_link)).unwrap();
+    for seed in 1..=10 {
+        let mut network =
+            Network::build_from(&register, "aomdv+one", "sad sbd", &[("aomdv.max_paths", 1.0)], true, seed);
+        network.probe('s', 'd', 0.5);
+        assert_eq!(network.next_hops('s', 'd'), "b", "seed {seed}");
+    }
 }
 
 #[test]

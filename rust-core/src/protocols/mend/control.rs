@@ -88,6 +88,15 @@ impl Mend {
         Ok(Some((from, stamp)))
     }
 
+    /// A neighbour that sends data over a link that a policy forbids gets this node's complaint of itself.
+    pub(super) fn turn_away_if_forbidden(cx: &mut Context, frame: Frame) {
+        if let Some(from) = frame.neighbour().filter(|&from| cx.forbids(from))
+            && let Some(own) = cx.interface(frame.interface)
+        {
+            cx.unicast(Complaint { relay: own.address }.message(), from);
+        }
+    }
+
     pub(super) fn hear_relay(&mut self, cx: &Context, packet: &Packet, frame: Frame) {
         if let Some(relay) = frame.neighbour().filter(|sender| sender.address != packet.source) {
             self.routes.watchdog.hear_relay(relay, cx.now());
@@ -111,7 +120,9 @@ impl Mend {
         if let Some(complaint) = Complaint::parse(received.bytes)? {
             // Only the relay's own neighbours pass it on.
             let relay = Neighbour { address: complaint.relay, ..from };
-            if !cx.is_own(relay.address)
+            if relay == from {
+                self.routes.watchdog.excuse(relay, cx.now());
+            } else if !cx.is_own(relay.address)
                 && self.routes.watchdog.believe(relay, cx.now())
                 && cx.neighbours().get(relay).is_some()
             {

@@ -216,6 +216,7 @@ impl Protocol for Mend {
             Arrival::Local => self.pace(cx, packet),
             Arrival::Returned => self.route(cx, packet),
             Arrival::Received(frame) => {
+                Self::turn_away_if_forbidden(cx, frame);
                 self.route(cx, packet);
                 self.say_hello_if_due(cx, destination, frame.interface);
             }

@@ -84,6 +84,11 @@ impl Watchdog {
         self.0.get_mut(&neighbour).into_iter().for_each(|record| record.swallowed = 0);
     }
 
+    /// The relay itself has asked not to be used.
+    pub fn excuse(&mut self, relay: Neighbour, now: Time) {
+        self.record(relay, now).shunned_until = now + TRUSTED_BAN;
+    }
+
     /// Another node accuses the relay. Returns whether that is news, and believed: it is not of one that was overheard.
     pub fn believe(&mut self, relay: Neighbour, now: Time) -> bool {
         let has_room = self.0.has_room_for(&relay);
