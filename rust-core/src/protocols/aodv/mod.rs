@@ -118,7 +118,9 @@ impl Aodv {
         if is_best_way(cx, routes, neighbour) {
             let route = routes.entry(neighbour.address, cx.now());
             route.install(neighbour, None, cx.now() + self.config.active_route_timeout);
-            route.note_way(cx.way(neighbour, 0, None));
+            if cx.asks(Asks::LINK_COST) {
+                route.note_way(cx.way(neighbour, 0, None));
+            }
         }
     }
 }

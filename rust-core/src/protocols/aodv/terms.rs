@@ -26,6 +26,7 @@ impl Terms {
     }
 
     /// Of a request or a reply. A cost that is no cost is passed over.
+    #[inline]
     pub fn parse(bytes: &[u8]) -> Self {
         let mut terms = Self::default();
         for (kind, value) in wire::extensions_of(bytes) {

@@ -272,7 +272,9 @@ impl Protocol for NextHopProtocol {
     }
 
     fn on_overheard(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
-        if frame.neighbour().is_some_and(|from| !self.price_link(cx, from, Context::price_link_if_stale)) {
+        if cx.asks(Asks::LINK_COST)
+            && frame.neighbour().is_some_and(|from| !self.price_link(cx, from, Context::price_link_if_stale))
+        {
             return;
         }
         for scheme in &mut self.agents.schemes {
@@ -293,7 +295,7 @@ impl Protocol for NextHopProtocol {
     }
 
     fn on_control(&mut self, cx: &mut Context, message: &Received) -> Result<(), Malformed> {
-        if !self.price_link(cx, message.from, Context::price_link) {
+        if cx.asks(Asks::LINK_COST) && !self.price_link(cx, message.from, Context::price_link) {
             return Ok(());
         }
         let agent = self.agents.iter_mut().find(|agent| agent.port() == message.port);

@@ -71,6 +71,7 @@ pub fn wait_for_price(cx: &Context, neighbour: Neighbour) -> Duration {
 
 impl<T> Copies<T> {
     /// Returns the copy if its turn is now. Otherwise it waits for [`Copies::pop_due`], or has lost.
+    #[inline]
     pub fn hear(&mut self, cx: &Context, ends: Ends, number: SeqNo, request: T, way: Way) -> Option<Turn<T>> {
         let (now, as_plain) = (cx.now(), |request| Some(Turn { request, way, is_priced: false }));
         if !cx.asks(Asks::LINK_COST) || cx.is_own(ends.0) {

@@ -186,8 +186,10 @@ impl Route {
     }
 
     /// Keeps the cost of a way, if that is through a next hop.
+    #[inline]
     pub(crate) fn note_way(&mut self, way: Way) {
-        if self.next_hop(way.neighbour).is_some() {
+        let is_news = !way.is_plain() || !self.prices.is_empty();
+        if is_news && self.next_hop(way.neighbour).is_some() {
             let is_next_hop = |known| self.next_hops.iter().any(|hop| hop.neighbour == known);
             self.prices.retain(|&(known, _)| known != way.neighbour && is_next_hop(known));
             self.prices.extend(way.stated_cost().map(|cost| (way.neighbour, cost)));
@@ -210,6 +212,9 @@ impl Route {
 
     /// The cheapest next hop that a search has found, if any has a price. Those of schemes then only stand by.
     pub(crate) fn cheapest_priced(&self) -> Option<NextHop> {
+        if self.prices.is_empty() {
+            return None;
+        }
         let is_priced = |hop: &NextHop| self.price_of(hop.neighbour).is_some();
         self.next_hops.iter().any(is_priced).then(|| self.cheapest_of(|hop| hop.primary || is_priced(hop)))?
     }
