@@ -59,7 +59,8 @@ ROUTEMEND_CASE_OF(TwoWays, ASourceOfTheEnergyFrameworkIsRead, OnBothRadios({"aod
 
 ROUTEMEND_CASE_OF(TwoWays, AScriptSetsTheBatteryItself, OnBothRadios({"aodv+battery"}))
 {
-    ExpectDetourRound([&](uint32_t node) { At(5, [=] { Router(node)->SetEnergy(0.5); }); });
+    ExpectDetourRound(
+        [&](uint32_t node) { At(5, [this, node] { Router(node)->SetEnergy(0.5); }); });
 }
 
 ROUTEMEND_CASE(APacketGoesRoundAVoidToANodeThatHasMoved, OnBothRadios({"gpsr"}))
