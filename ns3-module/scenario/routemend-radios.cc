@@ -169,7 +169,17 @@ FinishRadio(const Ptr<NetDevice>& device, const Witness& witness, run::Totals& t
     }
     for (const auto& queue : ListQueues(*DynamicCast<WifiNetDevice>(device)->GetMac()))
     {
+        // ns-3.44 tells of an expiry in a later event, which a finished run never reaches.
+        const Callback<void, Ptr<const WifiMpdu>> onWiped([&](const auto& mpdu) {
+            witness.ForEachPiece(*mpdu, [&](auto piece) {
+                witness.SawDropped(piece,
+                                   core::Mishap::MacQueueExpired,
+                                   ToLink(mpdu->GetHeader().GetAddr1()));
+            });
+        });
+        Connect(queue, "Dequeue", onWiped);
         queue->WipeAllExpiredMpdus();
+        queue->TraceDisconnectWithoutContext("Dequeue", onWiped);
         // The only link, or in later versions any: those skip what a link is kept from sending.
         while (const auto mpdu = queue->Peek({}))
         {
