@@ -7,10 +7,12 @@ mod terminal;
 
 #[cfg(not(feature = "mimalloc"))]
 pub use std::alloc::System as Allocator;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use commands::plugins::{self, Plugins};
 use commands::{catalogue, help, new, replay, rerun, run, sweep, view};
 /// It also replaces malloc, on which ns-3 spends a tenth of a run.
 #[cfg(feature = "mimalloc")]
@@ -53,9 +55,15 @@ enum Command {
     Protocols {
         /// A protocol, such as aodv+prm
         spec: Option<String>,
+        #[command(flatten)]
+        plugins: Plugins,
     },
     /// Runs one router of `run --record` again, checks its outputs and prints its trace
-    Replay { file: std::path::PathBuf },
+    Replay {
+        file: std::path::PathBuf,
+        #[command(flatten)]
+        plugins: Plugins,
+    },
     /// Writes a crate with a small working protocol or policy, its tests and its own command
     New(new::Arguments),
     /// Prints the completions for a shell
@@ -75,21 +83,24 @@ pub fn main_with(register: Register) -> ExitCode {
 
 pub fn main() -> ExitCode {
     routemend_lab::serve_if_worker(std::env::args_os().skip(1));
-    let command = Arguments::parse().command;
-    Register::installed().warnings().for_each(|warning| eprintln!("routemend: {warning}"));
     // Without /proc, the name by which it was started is the best that it knows.
     let program =
         std::env::current_exe().unwrap_or_else(|_| std::env::args_os().next().unwrap_or_default().into());
-    let mut lab = Lab::new(Worker::new(program));
-    let outcome = obey(&mut lab, command);
+    let outcome = obey_arguments(Worker::new(program), &std::env::args_os().collect::<Vec<_>>());
+    outcome.map_or_else(|error| error.exit_code(), |()| ExitCode::SUCCESS)
+}
+
+/// The command, for a program that starts its workers in another way. The error has been printed.
+#[doc(hidden)]
+pub fn obey_arguments(worker: Worker, arguments: &[OsString]) -> Result<(), Error> {
+    let mut lab = Lab::new(worker);
+    let outcome = plugins::load(&lab, Arguments::command(), arguments).and_then(|()| {
+        let command = Arguments::parse_from(arguments).command;
+        Register::installed().warnings().for_each(|warning| eprintln!("routemend: {warning}"));
+        obey(&mut lab, command)
+    });
     terminal::show_warnings(&lab);
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("routemend: {error}");
-            error.exit_code()
-        }
-    }
+    outcome.inspect_err(|error| eprintln!("routemend: {error}"))
 }
 
 fn obey(lab: &mut Lab, command: Command) -> Result<(), Error> {
@@ -101,10 +112,10 @@ fn obey(lab: &mut Lab, command: Command) -> Result<(), Error> {
         Command::Report { folder } => sweep::report(lab, &folder),
         Command::Rerun(arguments) => rerun::rerun(lab, arguments),
         Command::View(arguments) => view::view(lab, &arguments),
-        Command::Protocols { spec } => print(&catalogue::describe(spec.as_deref())?),
+        Command::Protocols { spec, .. } => print(&catalogue::describe(spec.as_deref())?),
         Command::Dissector => print(&dissector::plug_in()),
         Command::New(arguments) => new::write_crate(&arguments),
-        Command::Replay { file } => replay::replay(&file),
+        Command::Replay { file, .. } => replay::replay(&file),
         Command::Completions { shell } => print(&help::completions(Arguments::command(), shell)),
         Command::Man => print(&help::man_page(&Arguments::command())),
     }

@@ -4,6 +4,7 @@ pub mod catalogue;
 mod figures;
 pub mod help;
 pub mod new;
+pub mod plugins;
 pub mod replay;
 pub mod rerun;
 pub mod run;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use routemend_lab::{Error, Lab, Repetition};
 
+use super::plugins::Plugins;
 use crate::terminal::{self, Count};
 
 const MOST_SHOWN: usize = 10;
@@ -19,6 +20,11 @@ pub struct Arguments {
     /// How many runs at once [default: one for each core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZero<usize>>,
+    /// Runs the Python code that the folder holds, which can do all that you can
+    #[arg(long)]
+    trust_code: bool,
+    #[command(flatten)]
+    _plugins: Plugins,
 }
 
 fn describe(Repetition { file, differences, .. }: &Repetition) -> String {
@@ -32,8 +38,12 @@ fn describe(Repetition { file, differences, .. }: &Repetition) -> String {
     )
 }
 
-pub fn rerun(lab: &mut Lab, Arguments { folder, inputs, jobs }: Arguments) -> Result<(), Error> {
+pub fn rerun(
+    lab: &mut Lab,
+    Arguments { folder, inputs, jobs, trust_code, .. }: Arguments,
+) -> Result<(), Error> {
     lab.set_jobs(jobs);
+    lab.set_trusts_code(trust_code);
     let all = terminal::with_progress(lab, Count::Runs, |listener| lab.rerun(&folder, &inputs, listener))?;
     let differing: Vec<String> = all.iter().filter(|run| !run.differences.is_empty()).map(describe).collect();
     let runs = all.iter().filter(|run| !run.file.is_dir()).count();

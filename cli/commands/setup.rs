@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use routemend_lab::{Protocol, RadioModel, Setup};
 
+use super::plugins::Plugins;
+
 #[derive(clap::Args)]
 pub struct Options {
     /// A TOML file, or a built-in name: prm, lrcn, ira, compare, highway, drones, mesh, city, swarm, sensors
@@ -23,10 +25,12 @@ pub struct Options {
     /// Takes the flows from a cbrgen file, or a CSV of source,destination,start,stop,rate,bytes
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     traffic: Option<String>,
+    #[command(flatten)]
+    _plugins: Plugins,
 }
 
 impl From<Options> for Setup {
-    fn from(Options { scenario, protocols, radio, settings, movement, traffic }: Options) -> Self {
+    fn from(Options { scenario, protocols, radio, settings, movement, traffic, .. }: Options) -> Self {
         let mut setup = Self::new(scenario);
         (setup.protocols, setup.radio, setup.settings) = (protocols, radio, settings);
         (setup.movement, setup.traffic) = (movement, traffic);

@@ -64,6 +64,9 @@ pub struct WorkArguments {
     part: usize,
     /// Into how many parts the batch is dealt
     parts: NonZero<usize>,
+    /// Runs the Python code that the batch's folder holds
+    #[arg(long)]
+    trust_code: bool,
 }
 
 /// Where runs are done, and where their results go.
@@ -121,7 +124,11 @@ pub fn reproduce(lab: &mut Lab, arguments: StudyArguments) -> Result<(), Error> 
     show(lab, &outcomes)
 }
 
-pub fn work(lab: &Lab, WorkArguments { batch, part, parts }: WorkArguments) -> Result<(), Error> {
+pub fn work(
+    lab: &mut Lab,
+    WorkArguments { batch, part, parts, trust_code }: WorkArguments,
+) -> Result<(), Error> {
+    lab.set_trusts_code(trust_code);
     fail_if_any(terminal::with_progress(lab, Count::Runs, |listener| {
         lab.work(&batch, part, parts, listener)
     })?)

@@ -1,6 +1,6 @@
 //! A sweep from its request to its report, here or on other machines.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::num::NonZero;
 use std::path::Path;
 
@@ -50,6 +50,8 @@ pub enum Placement {
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Outcome {
+    /// The names of the sweep's runs, done or not. The folder may hold others, of earlier sweeps.
+    pub runs: Vec<String>,
     /// How many runs failed here. They are in no mean, and the same sweep tries them again.
     pub failed: usize,
     /// None if the runs were handed out, or if all failed.
@@ -103,22 +105,28 @@ pub fn carry_out(
 ) -> Result<Outcome, Error> {
     let context = files.context;
     folder.begin(plan)?;
-    let (mut missing, mut names) = (Vec::new(), HashSet::new());
+    for part in plan.code.keys() {
+        context.code_of(part)?.iter().try_for_each(|code| folder.code().add(code))?;
+    }
+    let (mut missing, mut names) = (Vec::new(), BTreeSet::new());
     for index in 0..plan.runs() {
         let name = plan.run(index, files)?.name;
+        if !names.insert(name.clone()) {
+            continue;
+        }
         match folder.runs().read(&name) {
             Some(Ok(_)) if kept::are_there(&plan.keep.outputs(folder.path(), &name)) => continue,
             Some(Err(flaw)) => context.warn(format!("{flaw}; that run is done again")),
             _ => {}
         }
-        missing.extend(names.insert(name).then_some(index));
+        missing.push(index);
     }
     listener(Progress::Surveyed {
         folder: folder.path(),
         missing: missing.len(),
         runs: plan.distinct_runs(),
     });
-    let mut outcome = Outcome::default();
+    let mut outcome = Outcome { runs: names.into_iter().collect(), ..Outcome::default() };
     match placement {
         Placement::Commands => {
             outcome.commands = batch::commands(context, folder, plan, &missing)?;

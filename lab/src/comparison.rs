@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::os::fd::AsRawFd;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::context::{Context, Listener, Progress};
 use crate::error::Error;
@@ -10,7 +10,7 @@ use crate::outputs::{self, Outputs};
 use crate::parallel::on_threads;
 use crate::result::RunResult;
 use crate::scenario::{Files, Scenario, Setup};
-use crate::simulation::{self, Job, Messages, memory};
+use crate::simulation::{self, Episode, Job, Messages, memory};
 use crate::view;
 
 #[derive(Debug, Default)]
@@ -41,7 +41,7 @@ pub fn run(
     let at_once = context.at_once(jobs.len());
     let memory_share = memory::share(at_once, at_once);
     let outcomes = on_threads(at_once, &jobs, |job| {
-        let outcome = simulation::run(&context.worker, job, memory_share, listener, Messages::PassedOn);
+        let outcome = simulation::run(context, job, memory_share, listener, Messages::PassedOn);
         listener(Progress::Ended);
         outcome
     });
@@ -63,7 +63,7 @@ pub fn run(
     if let Some(path) = outputs.view.as_ref().filter(|_| !traces.is_empty()) {
         let has_tcp = comparison.results[0].goodput_bps.is_some();
         let notes = has_tcp.then(|| "The TCP flows are not shown, and are in no count.".to_owned());
-        let subject = setup.scenario.file_name().unwrap_or(setup.scenario.as_os_str()).to_string_lossy();
+        let subject = Path::new(draft.title()).file_name().unwrap_or_default().to_string_lossy();
         let page = view::page(&traces, Some(&subject), notes.into_iter().collect());
         match page.and_then(|page| view::write(path, &page)) {
             Ok(()) => comparison.page = Some(path.clone()),
@@ -71,6 +71,15 @@ pub fn run(
         }
     }
     Ok(comparison)
+}
+
+/// Of the first protocol.
+pub fn episode(context: &Context, setup: &Setup, seed: u64) -> Result<Episode, Error> {
+    let draft = setup.draft(context)?;
+    let scenario = draft.clone().finish(&Files::new(context), seed)?;
+    draft.warn_of_overruled_settings(context, &[&scenario]);
+    let job = plan(context, setup, &scenario, seed, &Outputs::default())?.into_iter().next();
+    Episode::begin(&context.worker, job.ok_or_else(|| Error::BadInput("no protocol is named".to_owned()))?)
 }
 
 /// Gives each job that has no trace one in a file without a name, of which even a kill leaves nothing.
@@ -130,7 +139,8 @@ fn plan(
             );
         }
         outputs.check(inputs.clone())?;
-        jobs.push(Job::new(protocol, seed, scenario.for_protocol(protocol), outputs));
+        let code = context.code_for(&scenario.protocols_with(protocol))?;
+        jobs.push(Job::new(protocol, seed, scenario.for_protocol(protocol), outputs, code));
     }
     if let Some(page) = &wanted.view {
         outputs::check_files(jobs.iter().flat_map(|job| job.outputs.files()).chain([page]), inputs)?;

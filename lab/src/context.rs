@@ -1,38 +1,15 @@
-//! What all work shares: the program that simulates, and where warnings and progress go.
+//! What all work shares: the program that simulates, the code that it gets, and where warnings and progress go.
 
-use std::ffi::OsString;
+use std::collections::BTreeMap;
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 use std::sync::Mutex;
 
+use crate::code::{self, Code};
+use crate::error::Error;
 use crate::parallel;
-
-/// The program that is started for each simulation: the `routemend` command, or any that calls
-/// [`serve_if_worker`](crate::serve_if_worker). Runs that are handed to other machines need the command.
-#[derive(Clone, Debug)]
-pub struct Worker {
-    pub(crate) program: PathBuf,
-    pub(crate) arguments: Vec<OsString>,
-}
-
-impl Worker {
-    pub fn new(program: impl Into<PathBuf>) -> Self {
-        Self { program: program.into(), arguments: Vec::new() }
-    }
-
-    /// They come before those that say what to do, as `-m routemend` would after `python`.
-    pub fn with_arguments(mut self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        self.arguments.extend(arguments.into_iter().map(Into::into));
-        self
-    }
-
-    pub(crate) fn command(&self) -> Command {
-        let mut command = Command::new(&self.program);
-        command.args(&self.arguments);
-        command
-    }
-}
+use crate::protocol::Protocol;
+use crate::worker::{Running, Worker};
 
 /// What happens while a call is under way.
 #[derive(Clone, Copy, Debug)]
@@ -65,12 +42,43 @@ pub type Listener<'a> = &'a (dyn Fn(Progress) + Sync);
 pub struct Context {
     pub worker: Worker,
     pub jobs: Option<NonZero<usize>>,
+    /// Whether code that a result folder holds may be run.
+    pub trusts_code: bool,
+    pub running: Running,
+    /// By part. It is taken once, so that all runs get the same.
+    code: Mutex<BTreeMap<String, Option<Code>>>,
     warnings: Mutex<Vec<String>>,
 }
 
 impl Context {
     pub fn new(worker: Worker) -> Self {
-        Self { worker, jobs: None, warnings: Mutex::default() }
+        let (running, code, warnings) = Default::default();
+        Self { worker, jobs: None, trusts_code: false, running, code, warnings }
+    }
+
+    /// None for a part that is compiled in, or unknown.
+    pub fn code_of(&self, part: &str) -> Result<Option<Code>, Error> {
+        let Ok(interpreter) = code::interpreter() else { return Ok(None) };
+        let mut known = self.code.lock().expect("no holder panics");
+        if !known.contains_key(part) {
+            known.insert(part.to_owned(), interpreter.code_of(part).map_err(Error::BadInput)?);
+        }
+        Ok(known[part].clone())
+    }
+
+    /// Of all their parts.
+    pub fn code_for(&self, protocols: &[Protocol]) -> Result<Vec<Code>, Error> {
+        let mut parts: Vec<&str> = protocols.iter().flat_map(Protocol::part_names).collect();
+        parts.sort_unstable();
+        parts.dedup();
+        parts.into_iter().filter_map(|part| self.code_of(part).transpose()).collect()
+    }
+
+    /// Runs stored code, and gives it to the runs of its part.
+    pub fn adopt(&self, code: Code) -> Result<(), String> {
+        code::interpreter()?.load(&code)?;
+        self.code.lock().expect("no holder panics").insert(code.part.clone(), Some(code));
+        Ok(())
     }
 
     /// How many of these runs go at once.

@@ -4,16 +4,20 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use crate::campaign::{self, Outcome, Placement, Sweep};
+use crate::code;
 use crate::comparison::{self, Comparison};
-use crate::context::{Context, Listener, Worker};
+use crate::context::{Context, Listener};
 use crate::error::Error;
 use crate::outputs::{self, Outputs};
-use crate::report::{self, Report};
+use crate::report::{self, Report, Table};
 use crate::rerun::{self, Repetition};
 use crate::scenario::Setup;
+use crate::simulation::Episode;
 use crate::studies::{self, Reproduction};
-use crate::sweep::batch;
+use crate::sweep::folder::Folder;
+use crate::sweep::{batch, stored_code};
 use crate::view;
+use crate::worker::Worker;
 
 /// Each method does what the subcommand of `routemend` with its name does.
 #[derive(Debug)]
@@ -27,6 +31,30 @@ impl Lab {
     /// How many runs go at once, or how many tasks of Slurm. The default is one run for each core.
     pub fn set_jobs(&mut self, jobs: Option<NonZero<usize>>) {
         self.0.jobs = jobs;
+    }
+
+    /// Whether `rerun` and `work` may run the code that a result folder holds. By default they may not.
+    #[doc(hidden)]
+    pub fn set_trusts_code(&mut self, trusts: bool) {
+        self.0.trusts_code = trusts;
+    }
+
+    /// Runs a file of Python, or one of a result folder's code files. Specs can then name its parts.
+    #[doc(hidden)]
+    pub fn load_plugin(&self, file: &Path) -> Result<(), Error> {
+        let refuse = |problem| Error::BadInput(format!("--plugin {}: {problem}", file.display()));
+        let interpreter = code::interpreter().map_err(refuse)?;
+        if file.extension().is_some_and(|extension| extension == "json") {
+            self.0.adopt(stored_code::read(file)?).map_err(refuse)
+        } else {
+            interpreter.open(file).map_err(refuse)
+        }
+    }
+
+    /// For another thread: ends the workers of the call that is under way, and lets no more start. A sweep keeps
+    /// the runs that it has finished.
+    pub fn stop(&self) {
+        self.0.running.stop();
     }
 
     /// Those that arose since the last call, also in work that then failed. A [`Listener`] may call it, to
@@ -44,6 +72,18 @@ impl Lab {
         listener: Listener,
     ) -> Result<Comparison, Error> {
         comparison::run(&self.0, setup, seed, outputs, listener)
+    }
+
+    /// Begins a run in which the caller chooses each next hop.
+    #[doc(hidden)]
+    pub fn episode(&self, setup: &Setup, seed: u64) -> Result<Episode, Error> {
+        comparison::episode(&self.0, setup, seed)
+    }
+
+    /// Those of an [`Outcome::runs`] that are done.
+    #[doc(hidden)]
+    pub fn table(&self, folder: &Path, runs: &[String]) -> Result<Table, Error> {
+        report::table(&Folder::at(folder)?, runs)
     }
 
     /// Does the runs that the folder lacks, and writes its report.

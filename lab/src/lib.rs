@@ -19,6 +19,7 @@
 //! ```
 
 mod campaign;
+mod code;
 mod comparison;
 mod context;
 mod digest;
@@ -34,6 +35,7 @@ mod simulation;
 mod studies;
 mod sweep;
 mod view;
+mod worker;
 
 // The crate `routemend` has released these.
 #[doc(hidden)]
@@ -47,7 +49,7 @@ pub mod statistics;
 
 pub use campaign::{Outcome, Placement, Sweep};
 pub use comparison::Comparison;
-pub use context::{Listener, Progress, Worker};
+pub use context::{Listener, Progress};
 pub use error::Error;
 pub use lab::Lab;
 pub use outputs::Outputs;
@@ -60,3 +62,13 @@ pub use simulation::serve_if_worker;
 pub use studies::Reproduction;
 pub use sweep::kept::Kept;
 pub use sweep::plan::{Axis, Seeds};
+pub use worker::Worker;
+
+/// For the Python package. These, and the hidden methods of [`Lab`], are no part of the released interface.
+#[doc(hidden)]
+pub mod bindings {
+    pub use crate::code::{Code, Interpreter, install_interpreter};
+    pub use crate::report::Table;
+    pub use crate::scenario::MAX_NODES;
+    pub use crate::simulation::{Episode, NodeState, Pause, Question, fail_run};
+}

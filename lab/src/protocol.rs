@@ -32,13 +32,17 @@ impl Protocol {
         self.0.parse::<Self>().is_ok()
     }
 
+    pub(crate) fn part_names(&self) -> impl Iterator<Item = &str> {
+        self.0.split('+')
+    }
+
     pub(crate) fn is_oracle(&self) -> bool {
         self.0 == "oracle"
     }
 
     /// Protocols with the same one understand each other's messages.
     pub(crate) fn language(&self) -> &str {
-        match self.0.split('+').next().unwrap_or_default() {
+        match self.part_names().next().unwrap_or_default() {
             "ns3-aodv" => "aodv",
             base => base,
         }

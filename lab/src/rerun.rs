@@ -1,10 +1,12 @@
 //! Does a result folder's runs again, from what it holds, and finds what differs.
 
-use std::collections::BTreeSet;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::code::Code;
 use crate::context::{Context, Listener, Progress};
 use crate::error::Error;
 use crate::outputs::Outputs;
@@ -34,7 +36,7 @@ pub fn rerun(
 ) -> Result<Vec<Repetition>, Error> {
     let top = Folder::at(path)?;
     let studies = top.studies(parts)?;
-    let files = Files::new(context);
+    let (files, mut code) = (Files::new(context), BTreeMap::new());
     let (mut jobs, mut repetitions, mut makers) = (Vec::new(), Vec::new(), BTreeSet::new());
     for folder in [&top].into_iter().chain(studies.iter().map(|(_, study)| study)) {
         let before = jobs.len();
@@ -42,7 +44,7 @@ pub fn rerun(
             match result {
                 Ok(result) => {
                     makers.insert(result.maker());
-                    jobs.push((prepare(&files, folder, inputs, result, &file)?, file));
+                    jobs.push((prepare(&files, folder, inputs, &mut code, result, &file)?, file));
                 }
                 Err(flaw) if flaw.kind == FlawKind::Newer => return Err(flaw.refusal("")),
                 Err(flaw) => repetitions.push(Repetition { file, differences: vec![flaw.problem] }),
@@ -66,7 +68,7 @@ pub fn rerun(
     let at_once = context.at_once(jobs.len());
     let memory_share = memory::share(at_once, at_once);
     repetitions.extend(on_threads(at_once, &jobs, |(job, file)| {
-        let again = simulation::run(&context.worker, job, memory_share, listener, Messages::Kept);
+        let again = simulation::run(context, job, memory_share, listener, Messages::Kept);
         listener(Progress::Ended);
         let differences = again.and_then(|again| compare(file, &again));
         let differences = differences.unwrap_or_else(|cause| vec![format!("the run failed: {cause}")]);
@@ -80,19 +82,29 @@ fn prepare(
     files: &Files,
     folder: &Folder,
     given: &[PathBuf],
+    found: &mut BTreeMap<(String, String), Code>,
     result: RunResult,
     file: &Path,
 ) -> Result<Job, Error> {
     let refuse = |problem: String| Error::BadInput(format!("{}: {problem}", file.display()));
-    let RunResult { protocol, seed, mut scenario, .. } = result;
-    if !protocol.is_installed() {
+    let RunResult { protocol, seed, mut scenario, code, .. } = result;
+    let code = code.into_iter().map(|key| match found.entry(key) {
+        Entry::Occupied(known) => Ok(known.get().clone()),
+        Entry::Vacant(new) => {
+            let code = folder.code().find(files.context, &new.key().0, &new.key().1)?;
+            Ok(new.insert(code).clone())
+        }
+    });
+    let code: Vec<Code> = code.collect::<Result<_, Error>>().map_err(|error| refuse(error.to_string()))?;
+    // Only the worker runs the code, so only it can tell what that defines.
+    if code.is_empty() && !protocol.is_installed() {
         return Err(refuse(format!(
             "this program lacks the protocol {protocol}; use the command of its crate"
         )));
     }
     // A folder from elsewhere gets no attribute that a scenario could not.
     attributes::settle(&mut scenario, files).map_err(refuse)?;
-    let mut job = Job::new(&protocol, seed, scenario, Outputs::default());
+    let mut job = Job::new(&protocol, seed, scenario, Outputs::default(), code);
     for (input, reading) in job.scenario.inputs() {
         let InputFile { path, digest, .. } = &input;
         let copy = folder.inputs().copy_of(&input);

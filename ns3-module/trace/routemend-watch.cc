@@ -199,7 +199,7 @@ WatchRouter(const Ptr<RoutingProtocol>& router, const Witness& witness)
                 witness.ledger.count_control(NowInNanoseconds(), witness.node);
             });
     }
-    if (witness.ledger.is_tracing())
+    if (witness.ledger.hears_routers())
     {
         On<const core::HostedRouter*, const Packet*>(
             router,

@@ -116,6 +116,7 @@ fn in_the_core() {
 fn in_the_lab() {
     let floors = [
         "digest error parallel statistics protocol",
+        "code worker",
         "context",
         "scenario inputs outputs",
         "result",
@@ -133,7 +134,7 @@ fn in_the_lab() {
 #[test]
 fn in_the_labs_simulations() {
     let files = "bridge job memory message random budget paths oracle layout flows timetable node_table faults plan summary entry \
-                 attribute_check child parent mod";
+                 attribute_check turn agent child parent episode mod";
     assert_floors("lab/src/simulation", "super::", &files.split(' ').collect::<Vec<_>>());
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::metrics::Metric;
-use super::rows::{ADVICE, Reading, Row};
+use super::rows::{ADVICE, Reading, Results, Row};
 use crate::error::Error;
 use crate::scenario::{Draft, FileKeys, InputFile};
 use crate::statistics::Sample;
@@ -14,14 +14,16 @@ use crate::sweep::folder::Folder;
 use crate::sweep::json::Flaw;
 use crate::sweep::outline::Study;
 use crate::sweep::plan::Series;
+use crate::sweep::stored_code::StoredCode;
 
 pub struct Data {
     /// The last sweep's scenario.
     pub base: Option<Draft>,
-    /// The keys of the protocols' parameters, also of those that this program lacks.
+    /// The keys of the protocols' parameters and of their code, also of those that this program lacks.
     pub parameters: BTreeSet<String>,
     /// By digest, the folder's copy of each input file that has been moved or changed.
     pub stand_ins: BTreeMap<String, PathBuf>,
+    pub code: StoredCode,
     /// The files that contradict their names or themselves.
     pub left_out: Vec<Flaw>,
     pub has_old_rates: bool,
@@ -41,10 +43,15 @@ pub struct Data {
 
 impl Data {
     pub fn load(folder: &Folder) -> Result<Self, Error> {
+        Self::of(folder, &mut folder.runs().all())
+    }
+
+    /// Of some of the folder's results.
+    pub fn of(folder: &Folder, results: Results) -> Result<Self, Error> {
         let plan = folder.plan()?;
         let planned = plan.as_ref().map_or(&[][..], |plan| &plan.files);
         let Reading { mut rows, parameters, inputs, left_out, has_old_rates, .. } =
-            Reading::of(folder, planned)?;
+            Reading::of(results, planned)?;
         if rows.is_empty() {
             return Err(left_out
                 .first()
@@ -75,6 +82,7 @@ impl Data {
             base: plan.as_ref().map(|plan| plan.base.clone()),
             parameters,
             stand_ins,
+            code: folder.code(),
             left_out,
             has_old_rates,
             keeps_files: plan.as_ref().is_some_and(|plan| !plan.keep.files.is_empty()),

@@ -12,6 +12,7 @@ mod tables;
 mod verdict;
 mod worst;
 
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use data::Data;
@@ -51,6 +52,32 @@ pub fn report(context: &Context, path: &Path, parts: &[&'static str]) -> Result<
 
 pub fn page(folder: &Folder) -> Result<String, Error> {
     Ok(Page::of(&Data::load(folder)?, &folder.failures()).html())
+}
+
+/// Some of a folder's runs.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Table {
+    /// As `results.csv` would be if the folder had no others. Empty if none is done.
+    pub csv: Vec<u8>,
+    /// For each of its rows, the result's `values`.
+    pub values: Vec<BTreeMap<String, Vec<serde_json::Value>>>,
+}
+
+pub fn table(folder: &Folder, runs: &[String]) -> Result<Table, Error> {
+    let (stored, mut values) = (folder.runs(), HashMap::new());
+    let results = runs.iter().filter_map(|name| {
+        let mut result = stored.read(name)?.ok()?;
+        values.insert(name, std::mem::take(&mut result.values));
+        Some((stored.path_of(name), Ok(result)))
+    });
+    let mut results = results.peekable();
+    if results.peek().is_none() {
+        return Ok(Table::default());
+    }
+    let data = Data::of(folder, &mut results)?;
+    let values = data.rows().map(|row| values.remove(&row.name).unwrap_or_default()).collect();
+    Ok(Table { csv: csv_file::render(&[&data]), values })
 }
 
 pub fn write(context: &Context, folder: &Folder) -> Result<Report, Error> {

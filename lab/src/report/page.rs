@@ -31,7 +31,7 @@ pub struct Section {
 }
 
 pub fn title(data: &Data) -> String {
-    let source = data.base.as_ref().map_or("results", |base| base.source());
+    let source = data.base.as_ref().map_or("results", |base| base.title());
     data.study.as_ref().map_or_else(|| format!("A sweep of {source}"), |study| study.title.clone())
 }
 

@@ -10,13 +10,17 @@ use super::metrics::{CLASS_METRICS, METRICS, Metric};
 use crate::error::Error;
 use crate::result::{ClassResult, RunResult, Timeline};
 use crate::scenario::{FileKeys, InputFile, Role, Scenario};
-use crate::sweep::folder::Folder;
 use crate::sweep::json::{Flaw, FlawKind};
 
 pub const ADVICE: &str = "Delete it; the same sweep does any run that is then missing";
 
+/// With a part's name, the key of the digest of its code.
+pub const CODE: &str = "code:";
+
 /// By dotted key.
 pub type Settings = BTreeMap<String, String>;
+
+pub type Results<'a> = &'a mut dyn Iterator<Item = (PathBuf, Result<RunResult, Flaw>)>;
 
 pub struct Row {
     /// That of its file, without the extension.
@@ -78,10 +82,10 @@ pub struct Reading {
 
 impl Reading {
     /// A content goes by its path among the `planned` files, if it has one.
-    pub fn of(folder: &Folder, planned: &[InputFile]) -> Result<Self, Error> {
+    pub fn of(results: Results, planned: &[InputFile]) -> Result<Self, Error> {
         let paths = planned.iter().rev().map(|file| ((file.role, file.digest.clone()), file.path.clone()));
         let mut reading = Self { paths: paths.collect(), ..Self::default() };
-        for (path, result) in folder.runs().all() {
+        for (path, result) in results {
             match result {
                 Ok(result) => reading.add(path.file_stem().unwrap_or_default().display().to_string(), result),
                 Err(flaw) if flaw.kind == FlawKind::Untrue => reading.left_out.push(flaw),
@@ -124,6 +128,10 @@ impl Reading {
         let mut settings = settings_of(&result.scenario);
         settings.insert("version".to_owned(), result.version.clone());
         settings.insert("ns3_version".to_owned(), result.ns3_version.clone());
+        for (part, digest) in &result.code {
+            self.parameters.insert(format!("{CODE}{part}"));
+            settings.insert(format!("{CODE}{part}"), digest.clone());
+        }
         let entry = self.kinds.entry(Rc::new(settings));
         let settings = entry.key().clone();
         // A file sets these two, so they tell of the run.

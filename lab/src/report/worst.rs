@@ -6,7 +6,7 @@ use routemend_core::router::parameters::{self, Parameter};
 
 use super::data::Data;
 use super::metrics::Metric;
-use super::rows::{Row, Settings, settings_of};
+use super::rows::{CODE, Row, Settings, settings_of};
 use crate::scenario::{Draft, FileKeys};
 use crate::sweep::shell;
 
@@ -54,6 +54,10 @@ pub fn command(data: &Data, row: &Row) -> Option<String> {
     settings.sort_by_key(|(key, _)| key.starts_with("groups") || key.starts_with("traffic.classes"));
     let mut start = settings_of(&draft.unchecked());
     for (key, value) in settings.into_iter().filter(|(key, _)| is_settable(key, row)) {
+        if let Some(part) = key.strip_prefix(CODE) {
+            words.extend(data.code.arguments(part, &value));
+            continue;
+        }
         let copy = FileKeys::of(key).and_then(|keys| data.stand_ins.get(row.setting(&keys.digest)));
         let value = copy.map_or(value, |copy| copy.display().to_string());
         if start.get(key).cloned().or_else(|| parameters::find(key).ok().map(default_text)).as_ref()

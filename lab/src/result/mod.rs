@@ -67,6 +67,12 @@ pub struct RunResult {
     pub flows: Vec<FlowResult>,
     /// Missing in results of earlier releases.
     pub timeline: Option<Timeline>,
+    /// For each part that is written in Python, the digest of its code.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub code: BTreeMap<String, String>,
+    /// What such a part has handed back, for each node.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub values: BTreeMap<String, Vec<serde_json::Value>>,
 }
 
 /// Each figure is defined as the run's of that name.

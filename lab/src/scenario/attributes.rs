@@ -9,8 +9,8 @@ use toml::Value;
 
 use super::radio::{Loss, RateChoice, Standard};
 use super::{Files, MobilityModel, Scenario};
-use crate::context::Worker;
 use crate::protocol::Protocol;
+use crate::worker::Worker;
 
 /// The argument that makes a worker ask ns-3 about one attribute.
 pub const CHECK_ATTRIBUTE: &str = "check-attribute";

@@ -1,4 +1,4 @@
-//! From a built-in name or a TOML file, and `--set`, to a checked scenario.
+//! From a built-in name, a TOML file or an inline table, and `--set`, to a checked scenario.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -28,6 +28,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("sensors", include_str!("../../scenarios/sensors.toml")),
 ];
 const MAX_FILE_BYTES: u64 = 4 << 20;
+const TITLE_OF_A_TABLE: &str = "the given scenario";
 
 /// A scenario whose keys are each valid, but not yet checked against one another.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -37,7 +38,7 @@ pub struct Draft {
     parts: Parts,
     /// The keys that the user's file or `--set` gave.
     given: BTreeSet<String>,
-    /// A built-in name or an absolute path.
+    /// A built-in name, an absolute path or an inline table.
     source: String,
     /// What was applied since, with absolute paths.
     settings: Vec<String>,
@@ -77,6 +78,11 @@ impl Draft {
         } else if source.exists() {
             draft.source = absolute(source).map_err(Error::BadInput)?;
             draft.read(&name, &read_text(source, MAX_FILE_BYTES)?).map_err(Error::BadInput)?;
+        } else if name.starts_with('{') {
+            draft
+                .read_table(&name)
+                .map_err(|problem| Error::BadInput(format!("{TITLE_OF_A_TABLE}: {problem}")))?;
+            draft.source = name;
         } else {
             let built_in = BUILT_IN.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ");
             return Err(Error::BadInput(format!(
@@ -95,6 +101,11 @@ impl Draft {
 
     pub fn source(&self) -> &str {
         &self.source
+    }
+
+    /// What messages and pages call it.
+    pub fn title(&self) -> &str {
+        if self.source.starts_with('{') { TITLE_OF_A_TABLE } else { &self.source }
     }
 
     /// The arguments of `routemend run` that give this scenario from any folder.
@@ -119,6 +130,16 @@ impl Draft {
             let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
             format!("{name}, line {line}: {problem}")
         })
+    }
+
+    /// All keys in one inline table, such as `{nodes = 20, radio.model = "fast"}`.
+    fn read_table(&mut self, text: &str) -> Result<(), String> {
+        if text.len() as u64 > MAX_FILE_BYTES {
+            return Err(format!("it is over the limit of {MAX_FILE_BYTES} bytes"));
+        }
+        let table: Value = text.parse().map_err(|error: toml::de::Error| error.message().to_owned())?;
+        let document = table.as_table().map(ToString::to_string).unwrap_or_default();
+        self.read_entries(&document, Path::new(&absolute(Path::new("."))?)).map_err(|(_, problem)| problem)
     }
 
     /// Paths are relative to `folder`.
@@ -266,7 +287,8 @@ impl Draft {
 
     /// The seed chooses among files that are another for each.
     pub fn finish(mut self, files: &Files, seed: u64) -> Result<Scenario, Error> {
-        let refuse = |problem| Error::BadInput(format!("{}: {problem}", self.source));
+        let title = self.title().to_owned();
+        let refuse = |problem| Error::BadInput(format!("{title}: {problem}"));
         let scenario = &mut self.scenario;
         self.parts.add_to(scenario).map_err(refuse)?;
         let mut counted = BTreeSet::from_iter(self.given.contains("nodes").then(String::new));

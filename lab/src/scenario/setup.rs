@@ -11,7 +11,7 @@ use crate::protocol::Protocol;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Setup {
-    /// A TOML file, or the name of a built-in scenario.
+    /// A TOML file, the name of a built-in scenario, or an inline table such as `{nodes = 20}`.
     pub scenario: PathBuf,
     /// If there are none, the scenario's are run.
     pub protocols: Vec<Protocol>,

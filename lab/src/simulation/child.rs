@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::pin::Pin;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{fs, io};
 
@@ -15,12 +16,15 @@ use super::job::{Job, SIMULATE};
 use super::message::{Message, tell};
 use super::plan::{Run, plan};
 use super::timetable::{Timetable, nanoseconds};
-use super::{entry, memory, node_table, summary};
+use super::{agent, entry, memory, node_table, summary};
+use crate::code::{self, Interpreter};
 use crate::result::RunResult;
 use crate::scenario::attributes::CHECK_ATTRIBUTE;
 
 /// Into how many steps a result's timeline divides the duration.
 const TIMELINE_STEPS: u64 = 40;
+
+static IS_SIMULATING: AtomicBool = AtomicBool::new(false);
 
 /// Call it first in a program that is to be a [`Worker`](crate::Worker), with the arguments after the worker's
 /// own. If they ask for a worker's task, it does that and ends the process. Otherwise it returns.
@@ -35,22 +39,42 @@ pub fn serve_if_worker(arguments: impl IntoIterator<Item = OsString>) {
     exit(0);
 }
 
+/// Ends a worker's run as one that failed. In any other process it gives the cause back.
+pub fn fail_run(cause: String) -> String {
+    if IS_SIMULATING.load(Ordering::Relaxed) { fail(cause) } else { cause }
+}
+
 fn fail(cause: String) -> ! {
     tell(&Message::Failed(cause));
     exit(1)
 }
 
+fn read_job() -> Result<Job, String> {
+    let mut order = String::new();
+    io::stdin().read_line(&mut order).map_err(|error| error.to_string())?;
+    serde_json::from_str(&order).map_err(|error| error.to_string())
+}
+
 fn simulate() -> Result<RunResult, String> {
-    let job: Job = serde_json::from_reader(io::stdin().lock()).map_err(|error| error.to_string())?;
-    if !job.protocol.is_installed() {
-        return Err(format!("the worker lacks the protocol {}", job.protocol));
-    }
+    IS_SIMULATING.store(true, Ordering::Relaxed);
+    let mut job = read_job()?;
     let trace = job.outputs.trace.as_ref().map(|path| path.display().to_string()).unwrap_or_default();
     let mut ledger = routemend_core::open_ledger(&trace)?;
     if let Some(megabytes) = job.max_memory {
         let cause =
             format!("it needed more than its cap of {megabytes} MB of memory; the key max_memory sets that");
         memory::watch(megabytes, || fail(cause));
+    }
+    let interpreter = (!job.code.is_empty()).then(code::interpreter).transpose()?;
+    if let Some(interpreter) = interpreter {
+        job.code.iter().try_for_each(|code| interpreter.load(code))?;
+        interpreter.begin_run(job.seed)?;
+    }
+    if !job.protocol.is_installed() {
+        return Err(format!("the worker lacks the protocol {}", job.protocol));
+    }
+    if job.is_steered {
+        job.protocol = agent::take_over(&job.protocol, ledger.ledger())?;
     }
     let Run { plan, flows, buildings } = plan(&job).map_err(|error| error.to_string())?;
     brief(ledger.ledger(), &job, &flows);
@@ -66,7 +90,15 @@ fn simulate() -> Result<RunResult, String> {
         node_table::write(path, &plan, &packets.history.intervals)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     }
-    Ok(summary::summarize(job, &flows, packets, totals))
+    if job.is_steered {
+        agent::tell_last_fates();
+    }
+    let mut result = summary::summarize(job, &flows, packets, totals);
+    for (part, mut by_node) in interpreter.map(Interpreter::end_run).transpose()?.unwrap_or_default() {
+        let values = (0..result.nodes()).map(|node| by_node.remove(&node).unwrap_or_default());
+        result.values.insert(part, values.collect());
+    }
+    Ok(result)
 }
 
 /// Tells the ledger each flow's class, and what to keep of the run's history.

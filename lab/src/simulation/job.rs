@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::code::Code;
 use crate::outputs::Outputs;
 use crate::protocol::Protocol;
 use crate::scenario::{Scenario, Sources};
@@ -19,11 +20,29 @@ pub struct Job {
     pub outputs: Outputs,
     /// In MB.
     pub max_memory: Option<u64>,
+    /// Of the parts that the worker lacks until it has run this.
+    #[serde(default)]
+    pub code: Vec<Code>,
+    /// The parent chooses each next hop.
+    #[serde(default)]
+    pub is_steered: bool,
 }
 
 impl Job {
-    pub fn new(protocol: &Protocol, seed: u64, mut scenario: Scenario, outputs: Outputs) -> Self {
+    pub fn new(
+        protocol: &Protocol,
+        seed: u64,
+        mut scenario: Scenario,
+        outputs: Outputs,
+        code: Vec<Code>,
+    ) -> Self {
         let max_memory = scenario.max_memory.take().map(u64::from);
-        Self { protocol: protocol.clone(), seed, scenario, sources: Sources::new(), outputs, max_memory }
+        let (protocol, sources) = (protocol.clone(), Sources::new());
+        Self { protocol, seed, scenario, sources, outputs, max_memory, code, is_steered: false }
+    }
+
+    /// As the worker reads it: one line.
+    pub fn order(&self) -> Vec<u8> {
+        (serde_json::to_string(self).expect("a job is plain data") + "\n").into_bytes()
     }
 }

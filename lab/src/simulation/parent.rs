@@ -1,11 +1,10 @@
 //! Starts a worker on a job, and takes only a result that is true to it.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::process::Stdio;
 
 use super::job::{Job, SIMULATE};
 use super::message::Message;
-use crate::context::{Listener, Progress, Worker};
+use crate::context::{Context, Listener, Progress};
 use crate::result::RunResult;
 
 const KEPT_MESSAGE_BYTES: usize = 2000;
@@ -38,13 +37,9 @@ fn listen(source: impl Read, listener: Listener, messages: Messages) -> String {
     String::from_utf8_lossy(&kept).into_owned()
 }
 
-fn converse(worker: &Worker, job: &Job, listener: Listener, messages: Messages) -> io::Result<RunResult> {
-    let mut command = worker.command();
-    let child =
-        command.arg(SIMULATE).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
-    let mut child = child
-        .map_err(|error| io::Error::other(format!("cannot start {}: {error}", worker.program.display())))?;
-    let (order, stderr) = (serde_json::to_vec(job)?, child.stderr.take().expect("stderr is piped"));
+fn converse(context: &Context, job: &Job, listener: Listener, messages: Messages) -> io::Result<RunResult> {
+    let mut child = context.running.start(&context.worker, SIMULATE)?;
+    let (order, stderr) = (job.order(), child.stderr.take().expect("stderr is piped"));
     let (mut result, mut cause) = (None, None);
     let said = std::thread::scope(|scope| {
         let said = scope.spawn(|| listen(stderr, listener, messages));
@@ -60,7 +55,7 @@ fn converse(worker: &Worker, job: &Job, listener: Listener, messages: Messages) 
         }
         said.join().unwrap_or_default()
     });
-    let status = child.wait()?;
+    let status = context.running.wait_for(child)?;
     result.filter(|_| status.success()).ok_or_else(|| {
         let cause = cause.unwrap_or_else(|| format!("the simulation ended with {status}"));
         io::Error::other(format!("{cause}\n{said}").trim_end())
@@ -69,17 +64,20 @@ fn converse(worker: &Worker, job: &Job, listener: Listener, messages: Messages) 
 
 /// `memory_share` caps a job that has no cap of its own.
 pub fn run(
-    worker: &Worker,
+    context: &Context,
     job: &Job,
     memory_share: u64,
     listener: Listener,
     messages: Messages,
 ) -> Result<RunResult, String> {
     let job = &Job { max_memory: job.max_memory.or(Some(memory_share)), ..job.clone() };
-    let outcome = converse(worker, job, listener, messages);
+    let outcome = converse(context, job, listener, messages);
     // First, since an ns-3 with assertions aborts when it cannot write.
     job.outputs.check_written(job.scenario.total_nodes(), outcome.is_ok())?;
-    let result = outcome.map_err(|error| error.to_string())?;
+    checked(outcome.map_err(|error| error.to_string())?)
+}
+
+pub fn checked(result: RunResult) -> Result<RunResult, String> {
     if result.maker() != RunResult::own_maker() {
         return Err(format!("the worker is {}, and this is {}", result.maker(), RunResult::own_maker()));
     }

@@ -7,6 +7,7 @@ use routemend_core::ledger::{self, FlowTotals, Series, Step};
 use super::bridge::ffi::{FlowKind, Totals};
 use super::flows::Flow;
 use super::job::Job;
+use crate::code;
 use crate::result::{ClassResult, FORMAT, FlowOutcome, FlowResult, OWN_VERSIONS, RunResult, Timeline};
 
 const MILLISECONDS: f64 = 1000.0;
@@ -154,6 +155,8 @@ pub fn summarize(job: Job, plans: &[Flow], packets: ledger::Totals, totals: Tota
         frames: totals.frames,
         flows: flows.collect(),
         classes: classes.collect(),
+        code: code::digests(&job.code),
+        values: BTreeMap::new(),
         protocol: job.protocol,
         scenario,
     }

@@ -39,6 +39,11 @@ pub fn work(
     let folder = Folder::at(&path.with_file_name(".."))?;
     let share = runs.into_iter().skip(part).step_by(parts.get());
     let runs: Vec<usize> = share.filter(|&index| index < plan.runs()).collect();
+    for (part, digest) in &plan.code {
+        let refuse = |problem| Error::BadInput(format!("{}: {problem}", path.display()));
+        let code = folder.code().find(context, part, digest).map_err(|error| refuse(error.to_string()))?;
+        context.adopt(code).map_err(refuse)?;
+    }
     if let Some(Series { protocol, .. }) = plan.series.iter().find(|series| !series.protocol.is_installed()) {
         return Err(Error::BadInput(format!(
             "{}: this program lacks the protocol {protocol}",
@@ -60,13 +65,19 @@ fn store(folder: &Folder, plan: &Plan, runs: &[usize]) -> Result<String, Error> 
     Ok(path.display().to_string())
 }
 
+/// It trusts the code that this very sweep has stored.
+fn work_command(context: &Context, plan: &Plan, batch: &str) -> Result<String, Error> {
+    let trust = (!plan.code.is_empty()).then_some("--trust-code");
+    shell::routemend(&context.worker, &["work"].into_iter().chain(trust).chain([batch]).collect::<Vec<_>>())
+}
+
 pub fn commands(
     context: &Context,
     folder: &Folder,
     plan: &Plan,
     runs: &[usize],
 ) -> Result<Vec<String>, Error> {
-    let command = shell::routemend(&context.worker, &["work", &store(folder, plan, runs)?])?;
+    let command = work_command(context, plan, &store(folder, plan, runs)?)?;
     if command.contains('\n') {
         return Err(Error::BadInput(
             "a path with a line break in it cannot be printed on one line".to_owned(),
@@ -97,8 +108,7 @@ pub fn submit(
         folder.write(&script, format!("#!/bin/sh\nexec {command}\n").as_bytes())?;
         sbatch(&option, &log_pattern(stem), &script)
     };
-    let work =
-        format!("{} \"$SLURM_ARRAY_TASK_ID\" {tasks}", shell::routemend(&context.worker, &["work", &batch])?);
+    let work = format!("{} \"$SLURM_ARRAY_TASK_ID\" {tasks}", work_command(context, plan, &batch)?);
     let throttle = context.jobs.map(|count| format!("%{count}")).unwrap_or_default();
     let array = submit(format!("--array=0-{}{throttle}", tasks - 1), "", work)?;
     listener(Progress::Submitted { job: &array, runs: runs.len(), tasks });

@@ -11,6 +11,7 @@ use super::copies::Copies;
 use super::json::{self, FlawKind};
 use super::plan::{FORMAT, Plan};
 use super::runs::Runs;
+use super::stored_code::StoredCode;
 use crate::error::Error;
 use crate::result::RunResult;
 
@@ -20,6 +21,7 @@ pub const FIGURES: &str = "figures";
 const PLAN: &str = "sweep.json";
 const RUNS: &str = "runs";
 const INPUTS: &str = "inputs";
+const CODE: &str = "code";
 const FAILED: &str = "failed";
 const LOCKS: &str = ".locks";
 const START_OF_CSV: &[u8] = b"protocol,seed,";
@@ -60,6 +62,10 @@ impl Folder {
 
     pub fn inputs(&self) -> Copies {
         Copies(self.0.join(INPUTS))
+    }
+
+    pub fn code(&self) -> StoredCode {
+        StoredCode(self.0.join(CODE))
     }
 
     pub fn plan(&self) -> Result<Option<Plan>, Error> {

@@ -80,16 +80,20 @@ impl Shift<'_> {
     fn simulate(&self, run: Run) -> Result<(), Error> {
         let unfinished = Unfinished::of(self.plan.keep.outputs(self.folder.path(), &run.name))?;
         let job = Job { sources: self.sources.clone(), outputs: unfinished.outputs.clone(), ..run.job };
-        let worker = &self.files.context.worker;
-        match simulation::run(worker, &job, self.memory_share, self.listener, Messages::Kept) {
+        let context = self.files.context;
+        match simulation::run(context, &job, self.memory_share, self.listener, Messages::Kept) {
             Ok(mut result) => {
                 result.series = run.label;
                 unfinished.finish()?;
                 self.folder.store(&run.name, &result)
             }
             Err(error) => {
+                context.running.check_not_stopped()?;
                 self.failed.fetch_add(1, Ordering::Relaxed);
-                let command = shell::routemend(worker, &run.arguments)?;
+                let plugins =
+                    job.code.iter().flat_map(|code| self.folder.code().arguments(&code.part, &code.digest));
+                let arguments: Vec<String> = run.arguments.into_iter().chain(plugins).collect();
+                let command = shell::routemend(&context.worker, &arguments)?;
                 (self.listener)(Progress::Failed { error: &error, command: &command });
                 self.folder.store_failure(&run.name, &Failure { format: FORMAT, command, error })
             }

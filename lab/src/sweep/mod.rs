@@ -12,3 +12,4 @@ pub mod outline;
 pub mod plan;
 mod runs;
 pub mod shell;
+pub mod stored_code;

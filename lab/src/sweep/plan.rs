@@ -9,6 +9,7 @@ pub use super::axis::Axis;
 use super::kept::Keeping;
 use super::outline::Study;
 use super::runs;
+use crate::code::{self, Digests};
 use crate::error::Error;
 use crate::outputs::Outputs;
 use crate::protocol::Protocol;
@@ -48,6 +49,9 @@ pub struct Plan {
     all_repeats: Option<usize>,
     #[serde(default, skip_serializing_if = "Keeping::is_unset")]
     pub keep: Keeping,
+    /// Of its parts that are written in another language.
+    #[serde(default, skip_serializing_if = "Digests::is_empty")]
+    pub code: Digests,
 }
 
 pub struct Run {
@@ -102,6 +106,7 @@ impl Plan {
             repeats: 0,
             all_repeats: None,
             keep: Keeping::default(),
+            code: Digests::new(),
         }
     }
 
@@ -135,7 +140,8 @@ impl Plan {
         // One seed stands for all, unless each has files of its own.
         let (mut index, mut checked) = (0, self.runs_a_seed());
         while index < checked {
-            let Run { job: Job { scenario, .. }, name, .. } = self.run(index, files)?;
+            let Run { job: Job { scenario, code, .. }, name, .. } = self.run(index, files)?;
+            self.code.extend(code::digests(&code));
             (index, checked) = (index + 1, if scenario.per_seed.is_empty() { checked } else { self.runs() });
             self.keep.outputs(Path::new(""), &name).check_interval(scenario.total_nodes(), scenario.end())?;
             names.insert(name);
@@ -171,6 +177,7 @@ impl Plan {
 
     /// The seed changes most slowly, so that a sweep that is cut short has whole seeds.
     pub fn run(&self, index: usize, files: &Files) -> Result<Run, Error> {
+        files.context.running.check_not_stopped()?;
         let seed = self.seeds[index / self.runs_a_seed()];
         let series = &self.series[index % self.series.len()];
         let mut rest = index / self.series.len();
@@ -200,8 +207,10 @@ impl Plan {
                 scenario.set_parameter(&format!("{group}.{name}"), value);
             }
         }
-        let job = Job::new(&series.protocol, seed, scenario, Outputs::default());
-        let name = runs::name(OWN_VERSIONS, series.label.as_deref(), &job.protocol, seed, &job.scenario);
+        let code = files.context.code_for(&given.protocols_with(&series.protocol))?;
+        let (label, digests) = (series.label.as_deref(), code::digests(&code));
+        let job = Job::new(&series.protocol, seed, scenario, Outputs::default(), code);
+        let name = runs::name(OWN_VERSIONS, label, &job.protocol, seed, &job.scenario, &digests);
         Ok(Run { job, label: series.label.clone(), name, arguments })
     }
 }

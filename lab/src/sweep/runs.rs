@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::json::{self, Flaw, FlawKind};
+use crate::code::Digests;
 use crate::digest;
 use crate::protocol::Protocol;
 use crate::result::{self, RunResult};
@@ -20,20 +21,22 @@ pub fn name(
     protocol: &Protocol,
     seed: u64,
     scenario: &Scenario,
+    code: &Digests,
 ) -> String {
     let mut scenario = scenario.clone();
     scenario.rename_files(|_| PathBuf::new());
-    let text = serde_json::to_string(&(versions, series, scenario)).expect("a scenario is plain data");
+    let mut text = serde_json::to_string(&(versions, series, scenario)).expect("a scenario is plain data");
+    text.extend(code.iter().map(|(part, digest)| format!(" {part}={digest}")));
     start_of_name(protocol, seed) + &digest::of(&text)
 }
 
 fn check_name(result: &RunResult, stem: &str) -> Result<(), String> {
-    let RunResult { version, ns3_version, series, protocol, seed, scenario, .. } = result;
+    let RunResult { version, ns3_version, series, protocol, seed, scenario, code, .. } = result;
     let Some(rest) = stem.strip_prefix(&start_of_name(protocol, *seed)) else {
         return Err(format!("it holds the run of {protocol} with seed {seed}, which its name does not say"));
     };
     let fits = if result.is_named_by_content() {
-        stem == name([version, ns3_version], series.as_deref(), protocol, *seed, scenario)
+        stem == name([version, ns3_version], series.as_deref(), protocol, *seed, scenario, code)
     } else {
         digest::has_form(rest)
     };
@@ -69,9 +72,10 @@ impl Runs {
         let mut seen = HashSet::new();
         json::list(&self.0).into_iter().map(move |path| {
             let result = read(&path).and_then(|result| {
-                let RunResult { version, ns3_version, series, protocol, seed, scenario, .. } = &result;
+                let RunResult { version, ns3_version, series, protocol, seed, scenario, code, .. } = &result;
                 let run = || {
-                    serde_json::json!([version, ns3_version, series, protocol, seed, scenario]).to_string()
+                    serde_json::json!([version, ns3_version, series, protocol, seed, scenario, code])
+                        .to_string()
                 };
                 if result.is_named_by_content() || seen.insert(digest::of(&run())) {
                     return Ok(result);

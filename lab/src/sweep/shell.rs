@@ -1,7 +1,7 @@
 //! Command lines in which users' text stays text.
 
-use crate::context::Worker;
 use crate::error::Error;
+use crate::worker::Worker;
 
 pub fn quote(word: &str) -> Result<String, Error> {
     shlex::try_quote(word).map(String::from).map_err(|error| Error::BadInput(format!("{word:?}: {error}")))

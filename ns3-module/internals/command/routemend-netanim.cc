@@ -4,6 +4,7 @@
 #include "ns3/simulator.h"
 
 #include <dlfcn.h>
+#include <filesystem>
 #include <stdexcept>
 
 namespace ns3::routemend
@@ -11,6 +12,33 @@ namespace ns3::routemend
 
 namespace
 {
+
+std::string
+FindBeside(const std::string& core)
+{
+    const std::string module = "-core";
+    const size_t at = core.rfind(module);
+    if (at == std::string::npos)
+    {
+        return "libns3-netanim.so";
+    }
+    const std::string start = core.substr(0, at) + "-netanim";
+    std::string twin = start + core.substr(at + module.size());
+    std::error_code ignored;
+    if (!std::filesystem::exists(twin, ignored))
+    {
+        // In a Python wheel each name ends with a digest of its own.
+        const auto folder = std::filesystem::path(core).parent_path();
+        for (const auto& entry : std::filesystem::directory_iterator(folder, ignored))
+        {
+            if (entry.path().string().compare(0, start.size(), start) == 0)
+            {
+                return entry.path();
+            }
+        }
+    }
+    return twin;
+}
 
 /// A member of AnimationInterface, by the end of its symbol.
 template <typename... Arguments>
@@ -32,15 +60,11 @@ FindInNetAnim(const std::string& member)
 void*
 LoadNetAnim()
 {
-    // It lies beside the core that is in use, under a name of the same form.
-    const std::string core = "-core";
+    // It lies beside the core that is in use, under a name that begins alike.
     Dl_info loaded{};
     dladdr(dlsym(RTLD_DEFAULT, "_ZN3ns39Simulator3NowEv"), &loaded);
-    std::string path = loaded.dli_fname != nullptr ? loaded.dli_fname : "";
-    const size_t at = path.rfind(core);
-    path =
-        at != std::string::npos ? path.replace(at, core.size(), "-netanim") : "libns3-netanim.so";
-    return dlopen(path.c_str(), RTLD_LAZY | RTLD_GLOBAL);
+    const std::string core = loaded.dli_fname != nullptr ? loaded.dli_fname : "";
+    return dlopen(FindBeside(core).c_str(), RTLD_LAZY | RTLD_GLOBAL);
 }
 
 std::shared_ptr<void>

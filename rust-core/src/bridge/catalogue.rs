@@ -29,10 +29,12 @@ pub fn is_hop_by_hop(table: &str) -> bool {
 }
 
 pub fn attributes(base: &str) -> Vec<ffi::Attribute> {
+    /// Those that every router has in C++.
+    const COMMON: [&str; 4] = ["Spec", "RecordFile", "Workarounds", "DeviceFeedback"];
     let mut attributes: Vec<ffi::Attribute> = Vec::new();
     for mut new in Register::installed().parameters_with(base).into_iter().map(attribute) {
         // A policy `ttl` with a parameter `start` must not hide AODV's `TtlStart`.
-        while attributes.iter().any(|known| known.name == new.name) {
+        while COMMON.contains(&new.name.as_str()) || attributes.iter().any(|known| known.name == new.name) {
             new.name.push('2');
         }
         attributes.push(new);

@@ -66,6 +66,10 @@ impl HostedLedger {
         self.ledger.is_tracing()
     }
 
+    pub(super) fn hears_routers(&self) -> bool {
+        self.ledger.hears_routers()
+    }
+
     pub(super) fn counts_by_node(&self) -> bool {
         self.ledger.counts_by_node()
     }

@@ -73,6 +73,7 @@ pub mod ffi {
         /// An empty `trace_file` is none.
         fn open_ledger(trace_file: &str) -> Result<Box<HostedLedger>>;
         fn is_tracing(&self) -> bool;
+        fn hears_routers(&self) -> bool;
         fn counts_by_node(&self) -> bool;
         /// Fails if the trace could not be written.
         fn check(&self) -> Result<()>;

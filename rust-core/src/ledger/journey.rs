@@ -162,6 +162,14 @@ impl Journey {
         }
     }
 
+    /// Its loss, if every copy that is known has either moved on or been reported lost.
+    pub fn loss_of_last_copy(&self) -> Option<Loss> {
+        let is_empty =
+            |stay: &Stay| stay.has_crossed || stay.loss.is_some_and(|loss| loss.0 != Weight::Presumed);
+        let (loss, is_sure) = self.loss()?;
+        (is_sure && self.stays.iter().all(|(_, stay)| is_empty(stay))).then_some(loss)
+    }
+
     /// Of the copy or fragment that was lost last, and whether that surely was the packet's end.
     pub fn loss(&self) -> Option<(Loss, bool)> {
         // Fragments wait for one another without a word, so for them a presumption yields to any report.

@@ -3,6 +3,7 @@
 //! The host names a packet by a key that its fragments and copies share, and reports what it sees of them.
 
 mod census;
+mod herald;
 mod history;
 mod journey;
 mod reason;
@@ -13,6 +14,8 @@ use std::io::{self, Write};
 use std::net::Ipv4Addr;
 
 use census::Census;
+use herald::Herald;
+pub use herald::{Fate, Outcome};
 pub use history::{History, NodeInterval, Series, Step};
 use journey::Journey;
 pub use reason::Reason;
@@ -79,6 +82,7 @@ pub struct Ledger {
     flows: FxHashMap<FlowEnds, u32>,
     totals: Totals,
     trace: Writer,
+    herald: Herald,
 }
 
 impl Ledger {
@@ -90,11 +94,23 @@ impl Ledger {
             flows: FxHashMap::default(),
             totals: Totals::default(),
             trace: Writer::new(trace),
+            herald: Herald::default(),
         }
     }
 
     pub fn is_tracing(&self) -> bool {
         self.trace.is_on()
+    }
+
+    /// Whether it wants [`Ledger::router_output`].
+    pub fn hears_routers(&self) -> bool {
+        self.is_tracing() || self.herald.listener.is_some()
+    }
+
+    /// Before the run. The listener hears of a delivery at once, of a loss as soon as no copy of the packet is
+    /// known to be left, and of the rest when the ledger closes.
+    pub fn tell_fates(&mut self, listener: impl FnMut(Fate) + 'static) {
+        self.herald.listener = Some(Box::new(listener));
     }
 
     pub fn counts_by_node(&self) -> bool {
@@ -187,7 +203,11 @@ impl Ledger {
 
     /// Traces what one of our routers did. `key` is that of the data that the output is about, if any.
     pub fn router_output(&mut self, now: Time, node: NodeId, router: &Router, output: &Output, key: u64) {
+        if let Output::Forward(packet, _) | Output::Drop(packet, _) = output {
+            self.herald.name(key, packet.id);
+        }
         let label = match output {
+            _ if !self.is_tracing() => return,
             // It gets no further than `withholds`.
             Output::Forward(..) if self.census.node(node).is_selfish => return,
             Output::Forward(packet, _) | Output::Drop(packet, _) => {
@@ -242,6 +262,8 @@ impl Ledger {
     fn open_journey(&mut self, now: Time, node: NodeId, key: u64, flow: u32, ends: FlowEnds) {
         let FlowTotals { sent, class, .. } = self.totals.flow(flow);
         let name = PacketName { flow, seq: *sent as u32 };
+        let deadline = class.as_ref().map_or(f64::INFINITY, |class| class.deadline);
+        self.herald.follow(key, [ends.source, ends.destination], deadline);
         *sent += 1;
         if *sent == 1 {
             let class = class.as_ref().and_then(|class| Some((class.name.as_deref()?, class.deadline)));
@@ -301,6 +323,18 @@ impl Ledger {
             }
             Event::Found => journey.found_at = Some(node),
         }
+        // What a MAC gives up may go back to the router.
+        if matches!(event, Event::Dropped(_) | Event::Acknowledged) {
+            self.tell_if_lost(key);
+        }
+    }
+
+    fn tell_if_lost(&mut self, key: u64) {
+        if self.herald.follows(key)
+            && let Some(loss) = self.open.get(&key).and_then(Journey::loss_of_last_copy)
+        {
+            self.herald.tell(key, Outcome::Lost(loss.reason));
+        }
     }
 
     /// Whether the node is selfish and discards this, which is about to go to its device. `protocol` is the one
@@ -313,6 +347,7 @@ impl Ledger {
                 journey.note_fault((node, piece.offset), Reason::Selfish);
                 journey.lose(now, (node, piece.offset), Reason::Selfish);
             }
+            self.tell_if_lost(piece.key);
         }
         is_withheld
     }
@@ -324,7 +359,8 @@ impl Ledger {
             return None;
         };
         let (name, hops) = (journey.name, journey.hops_to(node));
-        self.totals.count_delivery(name.flow, [journey.sent, now], bytes, hops);
+        let outcome = self.totals.count_delivery(name.flow, [journey.sent, now], bytes, hops);
+        self.herald.tell(key, outcome);
         self.totals.history.count_at(now, node, |interval| interval.received += 1);
         self.trace.deliver(now, node, name, hops);
         if self.is_tracing() {
@@ -347,16 +383,18 @@ impl Ledger {
     pub fn close(&mut self, now: Time, search: Search) {
         let mut journeys: Vec<_> = self.open.iter().collect();
         journeys.sort_unstable_by_key(|&(&key, _)| key);
-        for (_, journey) in journeys {
+        for (&key, journey) in journeys {
             let loss = journey.loss().filter(|&(_, is_sure)| is_sure || search == Search::Done);
             let presumed_at = (search == Search::Impossible && loss.is_none()).then(|| journey.last_node());
             if let Some(node) = journey.found_at.or(presumed_at) {
                 self.totals.in_flight += 1;
                 self.trace.in_flight(now, node, journey.name);
+                self.herald.tell(key, Outcome::InFlight);
             } else if let Some((loss, _)) = loss {
                 *self.totals.drops.entry(loss.reason).or_default() += 1;
                 self.totals.history.count_at(loss.at, loss.node, |interval| interval.dropped += 1);
                 self.trace.lost(now, loss.node, journey.name, loss.reason.name(), loss.at, loss.to);
+                self.herald.tell(key, Outcome::Lost(loss.reason));
             }
         }
         self.open.clear();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::herald::Outcome;
 use super::history::History;
 use super::reason::Reason;
 use crate::Time;
@@ -59,7 +60,13 @@ impl Totals {
         &mut self.flows[index]
     }
 
-    pub(super) fn count_delivery(&mut self, flow: u32, [sent, now]: [Time; 2], bytes: u32, hops: u32) {
+    pub(super) fn count_delivery(
+        &mut self,
+        flow: u32,
+        [sent, now]: [Time; 2],
+        bytes: u32,
+        hops: u32,
+    ) -> Outcome {
         let (delay, flow) = (seconds(now - sent), self.flow(flow));
         let is_on_time = flow.class.as_ref().is_some_and(|class| delay as f32 <= class.deadline as f32);
         flow.delivered += 1;
@@ -74,5 +81,6 @@ impl Totals {
             step.delivered += 1;
             step.on_time += u64::from(is_on_time);
         });
+        Outcome::Delivered { delay, is_on_time, hops }
     }
 }

@@ -1,25 +1,32 @@
 //! The program's own register, and all that looks in it without being handed one.
 
 use std::str::FromStr;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{LazyLock, RwLock};
 
 use super::{Register, Role, SpecError, Variant, VariantError};
 use crate::protocols::{Spec, mend};
 use crate::router::parameters::{Parameter, ParameterError};
 use crate::router::{Parameters, Router};
 
-static INSTALLED: OnceLock<Register> = OnceLock::new();
+static INSTALLED: RwLock<Option<&'static Register>> = RwLock::new(None);
 
 impl Register {
     /// Makes it the one of the command, of ns-3's helper and of recordings. Only the first call has an effect.
     pub fn install(self) -> &'static Self {
-        INSTALLED.get_or_init(|| self)
+        INSTALLED.write().expect("no holder panics").get_or_insert_with(|| Box::leak(Box::new(self)))
+    }
+
+    /// As [`Register::install`], in place of any earlier one, which is never freed. For a language in which parts
+    /// can be defined again.
+    #[doc(hidden)]
+    pub fn reinstall(self) {
+        *INSTALLED.write().expect("no holder panics") = Some(Box::leak(Box::new(self)));
     }
 
     /// The default one, until another is installed.
     pub fn installed() -> &'static Self {
         static DEFAULT: LazyLock<Register> = LazyLock::new(Register::default);
-        INSTALLED.get().unwrap_or(&DEFAULT)
+        INSTALLED.read().expect("no holder panics").unwrap_or_else(|| &DEFAULT)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::net::Ipv4Addr;
 
+use serde::{Deserialize, Serialize};
+
 use super::own_state::Vector;
 
 bitflags::bitflags! {
@@ -81,7 +83,7 @@ pub struct Node<'a> {
 }
 
 /// A link to a neighbour, as this node has measured it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Link {
     /// The address of the node at its other end.
@@ -139,7 +141,7 @@ pub struct OfferedRoute {
 }
 
 /// A data packet that needs a next hop.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Data {
     /// The node that it comes from.
@@ -152,4 +154,8 @@ pub struct Data {
     pub tos: u8,
     /// IP's time to live, as the packet came to this node.
     pub ttl: u8,
+    /// IP's identification, which tells it from the other recent packets between its two nodes.
+    pub id: u16,
+    /// Where its header says that the destination is. Only `gpsr`'s packets say so.
+    pub destination_position: Option<Vector>,
 }

@@ -181,6 +181,7 @@ impl Context {
     pub(crate) fn choose_next_hop<Safe: IntoIterator<Item = Neighbour>>(
         &mut self,
         packet: Packet,
+        destination_position: Option<Vector>,
         own: Neighbour,
         safe: impl FnOnce(&Self) -> Safe,
     ) -> Option<(Packet, Neighbour)> {
@@ -191,8 +192,8 @@ impl Context {
         let candidates: Vec<_> =
             [own].into_iter().chain(others).map(|neighbour| self.link(neighbour)).collect();
         let Facts { bytes, ttl, .. } = self.facts(&packet);
-        let data =
-            Data { source: packet.source, destination: packet.destination, bytes, tos: packet.tos, ttl };
+        let Packet { source, destination, tos, id, .. } = packet;
+        let data = Data { source, destination, bytes, tos, ttl, id, destination_position };
         let end_of = |link: &Link| Neighbour { address: link.neighbour, interface: link.interface };
         let mut chosen = None;
         self.ask(Asks::NEXT_HOP, |policy, node| {

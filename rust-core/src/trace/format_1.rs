@@ -3,20 +3,11 @@
 use std::collections::{BTreeSet, HashMap};
 use std::net::Ipv4Addr;
 
+use super::addresses::{address_of, node_at};
 use super::line::{EventKind, Fact, Heading, IpName, Line, NodeId, PacketName, State};
 use super::story::{Trace, check_order};
 
-/// The command gives node 0 the address after this, and so on through the /16.
-const NETWORK: Ipv4Addr = Ipv4Addr::new(10, 1, 0, 0);
 const IP_IDS: usize = 1 << 16;
-
-fn address_of(node: NodeId) -> Ipv4Addr {
-    NETWORK.to_bits().wrapping_add(node).wrapping_add(1).into()
-}
-
-fn node_at(address: Ipv4Addr) -> Option<NodeId> {
-    address.to_bits().checked_sub(NETWORK.to_bits() + 1).filter(|&node| node < 1 << 16)
-}
 
 pub fn check(line: &Line, before: Option<&Line>) -> Result<(), String> {
     if matches!(

@@ -1,5 +1,6 @@
 //! The trace's format. Nothing else writes or reads it.
 
+mod addresses;
 mod file;
 mod format_1;
 mod line;
@@ -8,6 +9,7 @@ mod routes;
 mod story;
 mod writer;
 
+pub use addresses::{address_of, node_at};
 pub use file::{MAX_BYTES, read};
 pub use line::{Class, Course, EventKind, Heading, IpName, Loss, Nanoseconds, NodeId, PacketName, State};
 pub use packet::{Fate, Hop, Packet};

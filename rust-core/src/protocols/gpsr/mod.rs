@@ -94,7 +94,10 @@ impl Gpsr {
             return cx.drop_packet(packet, failure);
         };
         let everyone = |_: &Context| self.map.sites(now).map(|site| site.neighbour);
-        let Some((mut packet, to)) = cx.choose_next_hop(packet, own, everyone) else { return };
+        let Some((mut packet, to)) = cx.choose_next_hop(packet, Some(goal.position.vector()), own, everyone)
+        else {
+            return;
+        };
         let Some(sender) = cx.interface(to.interface).map(|interface| interface.address) else {
             return cx.drop_packet(packet, failure);
         };

@@ -145,7 +145,7 @@ impl Routes {
         own: Choice,
     ) -> Option<(Packet, Choice)> {
         let (destination, mut choices) = (packet.destination, Vec::new());
-        let (packet, to) = cx.choose_next_hop(packet, own.neighbour, |cx| {
+        let (packet, to) = cx.choose_next_hop(packet, None, own.neighbour, |cx| {
             choices.extend(
                 self.get(destination)
                     .into_iter()

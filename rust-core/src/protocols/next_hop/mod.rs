@@ -129,7 +129,7 @@ impl NextHopProtocol {
             }
             if let Some(own) = self.agents.base.choose(route, cx.random()) {
                 let feasible = |_: &Context| route.next_hops().iter().map(|hop| hop.neighbour);
-                let Some((mut packet, to)) = cx.choose_next_hop(packet, own, feasible) else { return };
+                let Some((mut packet, to)) = cx.choose_next_hop(packet, None, own, feasible) else { return };
                 packet.header = self
                     .agents
                     .schemes
