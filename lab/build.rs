@@ -68,6 +68,7 @@ fn main() {
     // A program that depends on this crate does not inherit its run path.
     println!("cargo::metadata=ns3_libdir={}", ns3["libdir"]);
     println!("cargo::metadata=ns3_version={}", ns3["version"]);
+    println!("cargo::metadata=ns3_library={}", ns3["library"]);
     println!("cargo::rerun-if-changed=find-ns3");
     println!("cargo::rerun-if-env-changed=NS3_DIR");
     println!("cargo::rerun-if-env-changed={RUST_ONLY}");

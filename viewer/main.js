@@ -37,6 +37,8 @@ function startPlayer(page) {
 
   /** At once, and once more after the pause if the view has moved on by then. */
   function writeAddress() {
+    // In a notebook's frame the page has no address to write.
+    if (location.protocol === "about:") return;
     clearTimeout(addressTimer);
     history.replaceState(null, "", toAddress(view));
     addressTimer = window.setTimeout(() => {

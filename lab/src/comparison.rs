@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::outputs::{self, Outputs};
 use crate::parallel::on_threads;
 use crate::result::RunResult;
-use crate::scenario::{Files, Scenario, Setup};
+use crate::scenario::{Draft, Files, Scenario, Setup};
 use crate::simulation::{self, Episode, Job, Messages, memory};
 use crate::view;
 
@@ -31,9 +31,7 @@ pub fn run(
     outputs: &Outputs,
     listener: Listener,
 ) -> Result<Comparison, Error> {
-    let draft = setup.draft(context)?;
-    let scenario = draft.clone().finish(&Files::new(context), seed)?;
-    draft.warn_of_overruled_settings(context, &[&scenario]);
+    let (draft, scenario) = settle(context, setup, seed)?;
     let mut jobs = plan(context, setup, &scenario, seed, outputs)?;
     let _scratch = outputs.view.as_ref().map(|_| trace_for_the_page(&mut jobs)).transpose()?;
 
@@ -75,11 +73,16 @@ pub fn run(
 
 /// Of the first protocol.
 pub fn episode(context: &Context, setup: &Setup, seed: u64) -> Result<Episode, Error> {
+    let (_, scenario) = settle(context, setup, seed)?;
+    let job = plan(context, setup, &scenario, seed, &Outputs::default())?.into_iter().next();
+    Episode::begin(&context.worker, job.ok_or_else(|| Error::BadInput("no protocol is named".to_owned()))?)
+}
+
+fn settle(context: &Context, setup: &Setup, seed: u64) -> Result<(Draft, Scenario), Error> {
     let draft = setup.draft(context)?;
     let scenario = draft.clone().finish(&Files::new(context), seed)?;
     draft.warn_of_overruled_settings(context, &[&scenario]);
-    let job = plan(context, setup, &scenario, seed, &Outputs::default())?.into_iter().next();
-    Episode::begin(&context.worker, job.ok_or_else(|| Error::BadInput("no protocol is named".to_owned()))?)
+    Ok((draft, scenario))
 }
 
 /// Gives each job that has no trace one in a file without a name, of which even a kill leaves nothing.

@@ -16,9 +16,14 @@ pub enum Error {
 impl Error {
     /// The status with which the command ends.
     pub fn exit_code(&self) -> ExitCode {
+        self.exit_status().into()
+    }
+
+    /// The same as a number.
+    pub fn exit_status(&self) -> u8 {
         match self {
-            Self::Failed(_) => ExitCode::from(1),
-            Self::BadInput(_) => ExitCode::from(2),
+            Self::Failed(_) => 1,
+            Self::BadInput(_) => 2,
         }
     }
 }

@@ -6,6 +6,7 @@ use super::{Draft, RadioModel};
 use crate::context::Context;
 use crate::error::Error;
 use crate::protocol::Protocol;
+use crate::worker::Worker;
 
 /// A scenario, and what to change in it. Errors name a field by its option in the command.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +28,14 @@ pub struct Setup {
 impl Setup {
     pub fn new(scenario: impl Into<PathBuf>) -> Self {
         Self { scenario: scenario.into(), ..Self::default() }
+    }
+
+    /// Those that a run of it would have.
+    #[doc(hidden)]
+    pub fn chosen_protocols(&self) -> Result<Vec<Protocol>, Error> {
+        // The run itself gives the warnings.
+        let unheard = Context::new(Worker::new(""));
+        Ok(self.draft(&unheard)?.unchecked().choose_protocols(&self.protocols))
     }
 
     pub(crate) fn draft(&self, context: &Context) -> Result<Draft, Error> {

@@ -29,6 +29,7 @@ pub struct Episode {
     answers: ChildStdin,
     turns: BufReader<ChildStdout>,
     fates: Vec<Fate>,
+    nodes: u32,
     /// A copy that a fork has made must leave the worker alone.
     owner: u32,
 }
@@ -36,6 +37,7 @@ pub struct Episode {
 impl Episode {
     pub(crate) fn begin(worker: &Worker, job: Job) -> Result<Self, Error> {
         agent::join(&job.protocol).map_err(Error::BadInput)?;
+        let nodes = job.scenario.total_nodes();
         let max_memory = job.max_memory.or_else(|| Some(memory::share(1, 1)));
         let mut worker =
             worker.start(SIMULATE, Stdio::inherit()).map_err(|error| Error::Failed(error.to_string()))?;
@@ -43,7 +45,11 @@ impl Episode {
         let turns = BufReader::new(worker.stdout.take().expect("stdout is piped"));
         // Here and in `answer`, a worker that has died tells more by its output than by the broken pipe.
         let _ = answers.write_all(&Job { max_memory, is_steered: true, ..job }.order());
-        Ok(Self { worker, answers, turns, fates: Vec::new(), owner: std::process::id() })
+        Ok(Self { worker, answers, turns, fates: Vec::new(), nodes, owner: std::process::id() })
+    }
+
+    pub fn nodes(&self) -> u32 {
+        self.nodes
     }
 
     /// To the last question: an index into its candidates. None drops the packet.

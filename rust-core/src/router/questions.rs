@@ -89,7 +89,8 @@ impl Context {
         })
     }
 
-    fn link(&self, neighbour: Neighbour) -> Link {
+    /// The link to a neighbour, as a policy would see it.
+    pub fn link(&self, neighbour: Neighbour) -> Link {
         let (links, bytes) = (&self.neighbours, Facts::default().bytes);
         let signal = links.get(neighbour).and_then(|link| link.signal);
         let track = links.get(neighbour).and_then(|link| link.inbound(self.now));

@@ -1,0 +1,150 @@
+"""A digest of what a class does: its code, and all that the code refers to.
+
+A pickle cannot serve, since it differs from one process to the next. Comments, file names and
+line numbers do not count, so a notebook's cell that is run again has the same digest.
+"""
+
+import dis
+import hashlib
+import importlib.util
+import linecache
+import os
+import sys
+import sysconfig
+from collections.abc import Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from routemend._reducers import Pickler
+
+PLAIN = (type(None), type(...), bool, int, float, complex, str)
+# What Python and its library note in a class for themselves.
+BOOKKEEPING = {
+    "__annotate_func__",
+    "__annotations__",
+    "__annotations_cache__",
+    "__dataclass_fields__",
+    "__dataclass_params__",
+    "__dict__",
+    "__firstlineno__",
+    "__module__",
+    "__slotnames__",
+    "__weakref__",
+    "_abc_impl",
+}
+
+
+def is_users_file(path: str | None) -> bool:
+    """As against one of Python's library, or of an installed package."""
+    if not path or not path.endswith(".py") or path.startswith(sysconfig.get_path("stdlib")):
+        return False
+    return not {"site-packages", "dist-packages"} & set(path.split(os.sep))
+
+
+def instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from instructions(constant)
+
+
+class Fingerprint:
+    """The user's own code counts by its content, and a library's by its name."""
+
+    def __init__(self, cls: type) -> None:
+        self.modules: set[str] = set()
+        """The user's modules that it reaches."""
+        self.sources: dict[str, str] = {}
+        """The text of their files, and of a notebook's cells."""
+        # A class from an installed package may be edited too.
+        self._homes = {base.__module__ for base in cls.__mro__ if hasattr(base, "_is_base")}
+        # Each keeps its object alive, so that no other gets its id.
+        self._known: dict[int, tuple[bytes, object]] = {}
+        self._is_partial = False
+        digest = self._digest(cls)
+        if self._is_partial:
+            digest = self._digest((digest, sorted(self.sources.values())))
+        self.text = digest.hex()
+
+    def _is_users(self, name: str | None) -> bool:
+        if name not in sys.modules or name == "__main__":
+            return True
+        is_home = name in self._homes or is_users_file(getattr(sys.modules[name], "__file__", None))
+        if is_home and name.partition(".")[0] != "routemend":
+            self.modules.add(name)
+        return name in self.modules
+
+    def _digest(self, value: Any) -> bytes:
+        if type(value) in PLAIN:
+            return hashlib.sha256(ascii(value).encode()).digest()
+        if type(value) in (bytes, bytearray):
+            return hashlib.sha256(b"\0" + value).digest()
+        if id(value) not in self._known:
+            self._known[id(value)] = (b"a cycle", value)
+            digests = [self._digest(part) for part in self._parts(value)]
+            if isinstance(value, set | frozenset):
+                digests.sort()
+            kind = type(value).__name__.encode()
+            self._known[id(value)] = (hashlib.sha256(kind + b"".join(digests)).digest(), value)
+        return self._known[id(value)][0]
+
+    def _parts(self, value: Any) -> list[Any]:
+        if type(value) in (list, tuple, set, frozenset):
+            return list(value)
+        if type(value) is dict:
+            return [part for item in value.items() for part in item]
+        if isinstance(value, CodeType):
+            return self._parts_of_code(value)
+        if isinstance(value, ModuleType):
+            if not self._is_users(value.__name__):
+                return [value.__name__]
+            return [item for item in vars(value).items() if not item[0].startswith("__")]
+        if isinstance(value, type | FunctionType):
+            if self._is_users(value.__module__) or "<" in value.__qualname__:
+                return self._parts_of_definition(value)
+            return [value.__module__, value.__qualname__]
+        return self._parts_of_object(value)
+
+    def _parts_of_code(self, code: CodeType) -> list[Any]:
+        if lines := linecache.getlines(code.co_filename):
+            self.sources[code.co_filename] = "".join(lines)
+        names = [code.co_names, code.co_varnames, code.co_argcount]
+        return [code.co_code, code.co_consts, getattr(code, "co_exceptiontable", None), *names]
+
+    def _parts_of_definition(self, value: type | FunctionType) -> list[Any]:
+        if isinstance(value, type):
+            members = [item for item in vars(value).items() if item[0] not in BOOKKEEPING]
+            return [value.__name__, value.__bases__, *sorted(members, key=lambda item: item[0])]
+        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, value.__closure__]
+        for instruction in instructions(value.__code__):
+            if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+                parts.append(value.__globals__.get(instruction.argval))
+            elif instruction.opname == "IMPORT_NAME":
+                parts.append(text_of_module(instruction.argval))
+        return [*parts, vars(value)]
+
+    def _parts_of_object(self, value: Any) -> list[Any]:
+        """What a pickle would hold of it."""
+        try:
+            reducer = Pickler.dispatch_table.get(type(value))
+            reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+        except Exception:
+            self._is_partial = True
+            return []
+        if isinstance(reduced, str):
+            return [reduced]
+        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+def text_of_module(name: str) -> bytes | None:
+    """Of one of the user's, which a function imports when it is called."""
+    try:
+        found = importlib.util.find_spec(name.partition(".")[0])
+        if found and found.submodule_search_locations and is_users_file(found.origin):
+            found = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    if not (found and found.origin and is_users_file(found.origin)):
+        return None
+    with open(found.origin, "rb") as file:
+        return file.read()

@@ -1,0 +1,25 @@
+"""How a simulation's process is started."""
+
+import os
+import sys
+from typing import NamedTuple
+
+
+class Launcher(NamedTuple):
+    program: str
+    arguments: list[str]
+    variables: list[tuple[str, str]]
+
+
+def launcher() -> Launcher:
+    variables = {
+        # The worker finds the modules that this process finds, and no others.
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
+        # Or a set of strings would have another order in each run.
+        "PYTHONHASHSEED": "0",
+        # Each core already has a run.
+        "OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1"),
+    }
+    # -P keeps the current folder, which may be a stranger's, off the path of a job's command too.
+    options = ["-P"] if sys.version_info >= (3, 11) else []
+    return Launcher(sys.executable, [*options, "-m", "routemend"], list(variables.items()))
