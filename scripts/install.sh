@@ -89,6 +89,18 @@ need_python() {
         fail "needs python3 with pip and venv"
 }
 
+# install_wheel FOLDER [REQUIREMENT...] builds routemend's wheel, and installs it in that virtual environment.
+install_wheel() {
+    local checkout
+    checkout=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
+    "$checkout/scripts/package-python"
+    [[ -x $1/bin/pip ]] || python3 -m venv "$1"
+    local pip=("$1/bin/pip" install --quiet --disable-pip-version-check)
+    # Each build has the same version, so pip would keep an earlier one.
+    "${pip[@]}" --force-reinstall --no-deps "$checkout"/dist/routemend-*.whl
+    "${pip[@]}" "$checkout"/dist/routemend-*.whl "${@:2}"
+}
+
 install_ns3_wheel() {
     [[ -d $cache/ns3-wheel/ns3 ]] && return
     # Only its C++ half is used, so any Python's wheel will do.

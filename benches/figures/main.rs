@@ -11,6 +11,7 @@ mod networks;
 mod ns2;
 mod papers;
 mod policies;
+mod python;
 mod radio;
 mod studies;
 mod today;
@@ -64,6 +65,9 @@ const SECTIONS: &[(&str, fn())] = &[
     ("studies-load", studies::print_load),
     ("studies-cores", studies::print_cores),
     ("studies-quick", studies::print_quick),
+    ("python-speed", || python::print("speed")),
+    ("python-numpy", || python::print("numpy")),
+    ("python-ppo", || python::print("ppo")),
     ("view", view::print),
     ("trust-replay", trust::print_replay),
     ("trust-memory", trust::print_memory),

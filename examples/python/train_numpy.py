@@ -1,4 +1,4 @@
-"""Learns to choose next hops by REINFORCE, with nothing but NumPy, and then meets its rivals."""
+"""Learns to choose next hops with nothing but NumPy, by the cross-entropy method."""
 
 import argparse
 from typing import Any
@@ -13,56 +13,64 @@ from routemend.env import FEATURES
 
 Array = NDArray[Any]
 SCENARIO = "highway"
-LEARNING_RATE = 0.1
+TRAINING = {"radio.model": "fast", "duration": 10, "traffic.start": [4, 5]}  # short episodes
+GENERATIONS, POPULATION, ELITE = 20, 20, 5
+MAX_STEPS = 4000  # twice what good routes need; the rest would be packets that go in circles
 
 
-def train(episodes: int, seed: int = 0) -> Array:
-    """Returns a weight for each feature. A candidate's score is their weighted sum."""
-    short = {"radio.model": "fast", "duration": 8, "traffic.start": [2, 3], "traffic.rate": 4}
-    env = gymnasium.make("routemend/NextHop-v0", scenario=SCENARIO, set=short)
+def choose(weights: Array, observation: Array, mask: Array) -> int:
+    """The valid candidate with the greatest weighted sum of its features."""
+    scores = observation.reshape(-1, len(FEATURES)) @ weights
+    return int(np.argmax(scores[mask == 1]))
+
+
+def play(env: gymnasium.Env[Any, Any], weights: Array, seed: int) -> float:
+    observation, info = env.reset(seed=seed)
+    total = 0.0
+    for _ in range(MAX_STEPS):
+        action = choose(weights, observation, info["action_mask"])
+        observation, reward, is_over, _, info = env.step(action)
+        total += float(reward)
+        if is_over:
+            break
+    return total
+
+
+def on_time(fate: routemend.env.Fate) -> float:
+    """With no penalty for a loss, an episode that is cut short gains nothing by that."""
+    return float(fate.on_time)
+
+
+def train(generations: int, seed: int = 0) -> Array:
+    """Each generation tries random weights on one network, and moves towards the best."""
+    env = gymnasium.make("routemend/NextHop-v0", scenario=SCENARIO, set=TRAINING, reward=on_time)
     random = np.random.default_rng(seed)
-    weights, usual_reward = np.zeros(len(FEATURES)), 0.0
-    for episode in range(episodes):
-        # Each episode is a new network, of a seed that no comparison uses.
-        observation, info = env.reset(seed=int(random.integers(10**6, 10**7)))
-        gradients: dict[object, Array] = {}  # by packet, summed over its hops
-        is_over = False
-        while not is_over:
-            rows = observation.reshape(-1, len(FEATURES))[info["action_mask"] == 1]
-            scores = rows @ weights
-            chances = np.exp(scores - scores.max())
-            chances /= chances.sum()
-            action = int(np.argmax(scores + random.gumbel(size=len(rows))))  # drawn by its chance
-            packet = info["packet"]
-            gradients[packet] = gradients.get(packet, 0) + rows[action] - chances @ rows
-            observation, _, is_over, _, info = env.step(action)
-            # A packet's reward comes many steps later, and is due to that packet's choices alone.
-            for fate, reward in zip(info["fates"], info["rewards"], strict=True):
-                gradient = gradients.pop(fate.packet, np.zeros_like(weights))
-                gradient /= max(1.0, float(np.linalg.norm(gradient)))
-                weights += LEARNING_RATE * (reward - usual_reward) * gradient
-                usual_reward += 0.02 * (reward - usual_reward)
-        if episode % 10 == 9:
-            print(f"episode {episode + 1}: {info['result']['on_time_ratio']:.0%} on time")
+    mean, spread = np.zeros(len(FEATURES)), np.ones(len(FEATURES))
+    for generation in range(1, generations + 1):
+        network = int(random.integers(10**6, 10**7))  # a seed that no comparison uses
+        tries = random.normal(mean, spread, (POPULATION, len(FEATURES)))
+        totals = np.array([play(env, weights, network) for weights in tries])
+        best = tries[np.argsort(-totals)[:ELITE]]
+        mean = 0.3 * mean + 0.7 * best.mean(axis=0)
+        spread = 0.5 * spread + 0.5 * (best.std(axis=0) + 0.1)  # some noise keeps it searching
+        print(f"generation {generation}: {totals.mean():.0f} packets on time, on average")
     env.close()
-    return weights
+    return mean
 
 
 class Learned(routemend.env.Model):
-    """Takes the candidate with the best score."""
+    """The trained weights as a policy."""
 
     weights: Array = np.zeros(len(FEATURES))
 
     def act(self, observation: Array, mask: Array) -> int:
-        scores = observation.reshape(-1, len(FEATURES)) @ self.weights
-        return int(np.argmax(scores[mask == 1]))
+        return choose(self.weights, observation, mask)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--episodes", type=int, default=60)
-    Learned.weights = train(parser.parse_args().episodes)
-    print({name: round(float(w), 1) for name, w in zip(FEATURES, Learned.weights, strict=True)})
+    parser.add_argument("--generations", type=int, default=GENERATIONS)
+    Learned.weights = train(parser.parse_args().generations)
     protocols = ["gpsr+learned", "gpsr", "mend", "oracle"]
     runs = routemend.sweep(SCENARIO, protocols, seeds=range(1, 4), radio="fast")
     print(runs.groupby("protocol", sort=False)[["delivery_ratio", "on_time_ratio"]].mean())

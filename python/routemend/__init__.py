@@ -56,3 +56,7 @@ __all__ = [
     "sweep",
     "view",
 ]
+
+# Tracebacks and stored pickles then name them as users do, wherever they come to be defined.
+for _class in (BadInput, Error, Failed, Malformed, Message, Needs, Policy, Protocol, Timers):
+    _class.__module__ = __name__

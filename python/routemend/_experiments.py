@@ -197,12 +197,12 @@ def _data_frame(table: bytes, values: str) -> "pandas.DataFrame":
     names = pandas.read_csv(io.BytesIO(table), nrows=0).columns
     # These may look like numbers.
     texts = [name for name in names if name.endswith(("version", "digest")) or "code:" in name]
-    runs = pandas.read_csv(
-        io.BytesIO(table),
-        dtype=dict.fromkeys(texts, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
+    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    # From 3.1 it reads every digit by itself.
+    if tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1):
+        options["float_precision"] = "round_trip"
+    runs: pandas.DataFrame = pandas.read_csv(
+        io.BytesIO(table), dtype=dict.fromkeys(texts, str), **options
     )
     by_run = json.loads(values)
     return runs.assign(values=by_run) if any(by_run) else runs

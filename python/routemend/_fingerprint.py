@@ -115,7 +115,8 @@ class Fingerprint:
         if isinstance(value, type):
             members = [item for item in vars(value).items() if item[0] not in BOOKKEEPING]
             return [value.__name__, value.__bases__, *sorted(members, key=lambda item: item[0])]
-        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, value.__closure__]
+        parts: list[Any] = [value.__code__, value.__closure__]
+        parts += [value.__defaults__, value.__kwdefaults__]
         for instruction in instructions(value.__code__):
             if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 parts.append(value.__globals__.get(instruction.argval))

@@ -132,7 +132,7 @@ def begin_run(seed: int) -> None:
 
     random.seed(seed)
     if "numpy" in sys.modules:
-        sys.modules["numpy"].random.seed([seed & 0xFFFF_FFFF, seed >> 32])
+        sys.modules["numpy"].random.seed(random.getrandbits(32))
     if "torch" in sys.modules:
         sys.modules["torch"].manual_seed(seed)
 

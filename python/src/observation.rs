@@ -8,12 +8,14 @@ use pyo3::types::PyByteArray;
 use crate::arguments::{Data, Link, Node};
 
 /// What the observation has for each candidate. Each lies between -1 and 1.
-pub const FEATURES: [&str; 11] = [
+pub const FEATURES: [&str; 13] = [
     "is_valid",
     "is_destination",
     "progress",
+    "length",
     "efficiency",
     "margin",
+    "mean_margin",
     "trend",
     "deviation",
     "distance",
@@ -37,8 +39,9 @@ struct Candidate {
     /// Among the base's.
     index: u32,
     link: Link,
-    /// In metres; 0 without positions.
+    /// Both are in metres, and 0 without positions.
     gain: f64,
+    length: f64,
 }
 
 /// The arguments of one `next_hop`, with the candidates in the order of an environment's actions.
@@ -57,17 +60,15 @@ pub struct Choice {
 impl Choice {
     /// The base's own choice stays first. Then come the destination, and the others by the ground that they gain.
     pub fn of(node: Py<Node>, packet: Data, links: impl Iterator<Item = Link>, rows: NonZero<usize>) -> Self {
-        let (here, mut reach) = (node.get().position, 1f64);
+        let here = node.get().position;
         let candidate = |(link, index): (Link, u32)| {
-            reach = reach.max(link.position.map_or(0.0, |there| distance(here, there)));
             let places = link.position.zip(packet.destination_position);
-            Candidate {
-                index,
-                link,
-                gain: places.map_or(0.0, |(there, goal)| distance(here, goal) - distance(there, goal)),
-            }
+            let gain = places.map_or(0.0, |(there, goal)| distance(here, goal) - distance(there, goal));
+            let length = link.position.map_or(0.0, |there| distance(here, there));
+            Candidate { index, link, gain, length }
         };
         let mut candidates: Vec<_> = links.zip(0..).map(candidate).collect();
+        let reach = candidates.iter().map(|candidate| candidate.length).fold(1.0, f64::max);
         let rank =
             |candidate: &Candidate| (candidate.index != 0, candidate.link.neighbour != packet.destination);
         candidates.sort_by(|a, b| rank(a).cmp(&rank(b)).then(b.gain.total_cmp(&a.gain)));
@@ -84,14 +85,16 @@ impl Choice {
         self.candidate(action).map(|candidate| candidate.index)
     }
 
-    fn row(&self, Candidate { link, gain, .. }: &Candidate) -> [f64; FEATURES.len()] {
+    fn row(&self, Candidate { link, gain, length, .. }: &Candidate) -> [f64; FEATURES.len()] {
         let (node, packet) = (self.node.get(), &self.packet);
         let to_go = packet.destination_position.map_or(0.0, |goal| distance(node.position, goal));
         [
             1.0,
             f64::from(link.neighbour == packet.destination),
             gain / self.reach,
+            length / self.reach,
             link.best_airtime / link.airtime,
+            link.margin_db.unwrap_or(0.0) / MARGIN_DB,
             link.mean_margin_db.unwrap_or(0.0) / MARGIN_DB,
             link.trend_db / TREND_DB,
             link.deviation_db / DEVIATION_DB,

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 use std::net::Ipv4Addr;
+use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex};
 
 use routemend_core::Time;
-use routemend_core::ledger::{Event, Ledger, Piece, Reason, Search, Totals};
+use routemend_core::ledger::{Event, Ledger, Outcome, Piece, Reason, Search, Totals};
 use routemend_core::router::DropReason;
 use routemend_core::trace::{self, Heading, IpName, State};
 
@@ -34,6 +35,7 @@ fn link(node: u32) -> u64 {
 struct Run {
     ledger: Ledger,
     text: Text,
+    told: Receiver<Outcome>,
     seconds: u64,
     /// Of the fragment that the next events are about.
     offset: u16,
@@ -52,8 +54,10 @@ impl Run {
         (0..100).for_each(|node| {
             ledger.add_node(Time::ZERO, node, &[address(node)], &[link(node)], is_silent, None)
         });
+        let (teller, told) = channel();
+        ledger.tell_fates(move |fate| teller.send(fate.outcome).unwrap());
         ledger.send(Time::ZERO, 0, 7, 0, [address(0), address(9)]);
-        Self { ledger, text, seconds: 0, offset: 0 }
+        Self { ledger, text, told, seconds: 0, offset: 0 }
     }
 
     fn tick(&mut self) -> Time {
@@ -95,6 +99,11 @@ impl Run {
         let now = self.tick();
         self.ledger.deliver(now, node, 7, 512);
         self
+    }
+
+    /// What the listener has heard since the last call.
+    fn news(&mut self) -> Vec<Outcome> {
+        self.told.try_iter().collect()
     }
 
     fn close(&mut self, search: Search) -> End {
@@ -271,4 +280,25 @@ fn every_reason_of_a_router_is_known() {
         all.map(|reason| Reason::named(reason.name()).map(Reason::name)),
         all.map(|reason| Some(reason.name()))
     );
+}
+
+#[test]
+fn a_loss_is_told_during_the_run_when_no_copy_is_left() {
+    let mut run = Run::new(false);
+    // Node 2 has got it, but its acknowledgement was lost, so node 1 also sends it to node 3.
+    assert_eq!(run.travel(&[0, 1, 2], 64).give_up(1, 2).travel(&[1, 3], 63).news(), []);
+    assert_eq!(run.note(2, Event::Dropped(Reason::TtlExpired)).news(), []);
+    assert_eq!(run.note(3, Event::Transmitted).give_up(3, 4).note(3, Event::Unroutable).news(), []);
+    assert_eq!(run.note(3, Event::Dropped(Reason::LinkBreak)).news(), [Outcome::Lost(Reason::LinkBreak)]);
+    run.close(Search::Done);
+    assert_eq!(run.news(), []);
+}
+
+#[test]
+fn a_delivery_is_told_at_once_and_a_packet_in_flight_at_the_end() {
+    let news = Run::new(false).travel(&[0, 1, 9], 64).deliver(9).news();
+    assert_eq!(news, [Outcome::Delivered { delay: 5.0, is_on_time: false, hops: 2 }]);
+    let mut run = Run::new(false);
+    run.travel(&[0, 1], 64).note(1, Event::Found).close(Search::Done);
+    assert_eq!(run.news(), [Outcome::InFlight]);
 }

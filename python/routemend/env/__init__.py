@@ -13,4 +13,7 @@ from routemend.env._task import FEATURES, Fate, default_reward
 
 __all__ = ["FEATURES", "Fate", "Model", "NextHopAEC", "NextHopEnv", "aec", "default_reward"]
 
+# For stored pickles.
+Fate.__module__ = Model.__module__ = __name__
+
 gymnasium.register("routemend/NextHop-v0", entry_point="routemend.env:NextHopEnv")

@@ -91,7 +91,7 @@ class NextHopEnv(gymnasium.Env[Any, SupportsIndex]):
         """Ends any episode, and begins the run that `routemend.run` has with this seed."""
         super().reset(seed=None if seed is None else _setup.whole("seed", seed, 0))
         if seed is None and self._seeds:
-            seed = self._seeds[self.np_random.integers(len(self._seeds))]
+            seed = self._seeds[int(self.np_random.integers(len(self._seeds)))]
         elif seed is None:
             seed = int(self.np_random.integers(*DRAWN_SEEDS))
         episode = self._begin(seed)

@@ -192,7 +192,7 @@ impl HostedLedger {
             Mishap::MacQueueFull => Reason::MacQueueFull,
             Mishap::MacQueueExpired => Reason::MacQueueExpired,
             Mishap::MacRetryLimit => Reason::MacRetryLimit,
-            _ => Reason::NoRoute,
+            _ => return self.ledger.note(time(now), node, piece.into(), Event::Unroutable),
         };
         self.ledger.note(time(now), node, piece.into(), drop_event(reason, receiver));
     }

@@ -54,6 +54,8 @@ pub enum Event {
         ttl: u8,
     },
     Dropped(Reason),
+    /// IP was told that it has no route. One of our routers then gives its own reason.
+    Unroutable,
     /// The MAC dropped a frame for this receiver.
     GivenUp {
         reason: Reason,
@@ -312,6 +314,7 @@ impl Ledger {
                 }
             }
             Event::Dropped(reason) => lose(journey, reason),
+            Event::Unroutable => lose(journey, Reason::NoRoute),
             Event::GivenUp { reason, receiver } => {
                 if let Some(receiver) = self.census.owner(receiver) {
                     journey.note_next_hop(place, receiver);
@@ -324,7 +327,7 @@ impl Ledger {
             Event::Found => journey.found_at = Some(node),
         }
         // What a MAC gives up may go back to the router.
-        if matches!(event, Event::Dropped(_) | Event::Acknowledged) {
+        if matches!(event, Event::Dropped(_)) {
             self.tell_if_lost(key);
         }
     }
