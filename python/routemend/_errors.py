@@ -1,5 +1,8 @@
 """What routemend raises, and warns of."""
 
+import os
+import sys
+import warnings
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -27,3 +30,11 @@ class Malformed(Exception):
 
 class RoutemendWarning(UserWarning):
     """What the command would print as a warning, such as that a key has no effect."""
+
+
+def warn(warning: str) -> None:
+    """It names the user's line, and none of this package's."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(warning, RoutemendWarning, stacklevel=level)

@@ -5,17 +5,18 @@ line numbers do not count, so a notebook's cell that is run again has the same d
 """
 
 import dis
+import functools
 import hashlib
 import importlib.util
 import linecache
-import os
 import sys
 import sysconfig
 from collections.abc import Iterator
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from routemend._reducers import Pickler
+from routemend._pickling import contents, reducers
 
 PLAIN = (type(None), type(...), bool, int, float, complex, str)
 # What Python and its library note in a class for themselves.
@@ -34,11 +35,23 @@ BOOKKEEPING = {
 }
 
 
-def is_users_file(path: str | None) -> bool:
-    """As against one of Python's library, or of an installed package."""
-    if not path or not path.endswith(".py") or path.startswith(sysconfig.get_path("stdlib")):
+def is_users_package(name: str) -> bool:
+    """As against one of Python's library, or one that is installed. It imports nothing."""
+    found = importlib.util.find_spec(name) if name not in sys.modules else None
+    module = sys.modules.get(name)
+    file = found.origin if found else getattr(module, "__file__", None)
+    folders = found.submodule_search_locations if found else getattr(module, "__path__", None)
+    # A folder without __init__.py has no file.
+    place = file or next(iter(folders or ()), None)
+    if not place or (file and not file.endswith(".py")):
         return False
-    return not {"site-packages", "dist-packages"} & set(path.split(os.sep))
+    parents = Path(place).parents
+    return not (
+        Path(sysconfig.get_path("stdlib")) in parents
+        or any(folder.name in ("site-packages", "dist-packages") for folder in parents)
+        # As after pip install --target.
+        or any(any(folder.glob(f"{name.partition('.')[0]}-*.dist-info")) for folder in parents)
+    )
 
 
 def instructions(code: CodeType) -> Iterator[dis.Instruction]:
@@ -56,6 +69,12 @@ class Fingerprint:
         """The user's modules that it reaches."""
         self.sources: dict[str, str] = {}
         """The text of their files, and of a notebook's cells."""
+        self.imported: list[ModuleType] = []
+        """Those of the user's modules that its functions import when they are called."""
+        self.libraries: set[str] = set()
+        """The other packages that they import."""
+        self._reducers = reducers()
+        self._is_users_package = functools.cache(is_users_package)
         # A class from an installed package may be edited too.
         self._homes = {base.__module__ for base in cls.__mro__ if hasattr(base, "_is_base")}
         # Each keeps its object alive, so that no other gets its id.
@@ -69,7 +88,7 @@ class Fingerprint:
     def _is_users(self, name: str | None) -> bool:
         if name not in sys.modules or name == "__main__":
             return True
-        is_home = name in self._homes or is_users_file(getattr(sys.modules[name], "__file__", None))
+        is_home = name in self._homes or self._is_users_package(name)
         if is_home and name.partition(".")[0] != "routemend":
             self.modules.add(name)
         return name in self.modules
@@ -98,7 +117,7 @@ class Fingerprint:
         if isinstance(value, ModuleType):
             if not self._is_users(value.__name__):
                 return [value.__name__]
-            return [item for item in vars(value).items() if not item[0].startswith("__")]
+            return list(contents(value).items())
         if isinstance(value, type | FunctionType):
             if self._is_users(value.__module__) or "<" in value.__qualname__:
                 return self._parts_of_definition(value)
@@ -117,17 +136,36 @@ class Fingerprint:
             return [value.__name__, value.__bases__, *sorted(members, key=lambda item: item[0])]
         parts: list[Any] = [value.__code__, value.__closure__]
         parts += [value.__defaults__, value.__kwdefaults__]
-        for instruction in instructions(value.__code__):
+        code = [step for step in instructions(value.__code__) if step.opname != "EXTENDED_ARG"]
+        for at, instruction in enumerate(code):
             if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 parts.append(value.__globals__.get(instruction.argval))
             elif instruction.opname == "IMPORT_NAME":
-                parts.append(text_of_module(instruction.argval))
+                level, names = code[at - 2].argval, code[at - 1].argval
+                parts += self._import(value, instruction.argval, names, level)
         return [*parts, vars(value)]
+
+    def _import(self, function: FunctionType, name: str, names: Any, level: int) -> list[Any]:
+        """Does one of a function's imports now, if that is of the user's own code."""
+        package = name.partition(".")[0]
+        if not level and not self._is_users_package(package):
+            self.libraries.add(package)
+            return []
+        try:
+            module = __import__(name, function.__globals__, None, names, level)
+        except ImportError:
+            return []
+        modules = [module, sys.modules[module.__name__.partition(".")[0]]]
+        self.imported += modules
+        return modules
 
     def _parts_of_object(self, value: Any) -> list[Any]:
         """What a pickle would hold of it."""
         try:
-            reducer = Pickler.dispatch_table.get(type(value))
+            # A tensor's pickle holds its address in memory.
+            if "torch" in sys.modules and isinstance(value, sys.modules["torch"].Tensor):
+                return [str(value.dtype), value.detach().cpu().double().numpy()]
+            reducer = self._reducers.get(type(value))
             reduced = reducer(value) if reducer else value.__reduce_ex__(4)
         except Exception:
             self._is_partial = True
@@ -135,17 +173,3 @@ class Fingerprint:
         if isinstance(reduced, str):
             return [reduced]
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
-
-
-def text_of_module(name: str) -> bytes | None:
-    """Of one of the user's, which a function imports when it is called."""
-    try:
-        found = importlib.util.find_spec(name.partition(".")[0])
-        if found and found.submodule_search_locations and is_users_file(found.origin):
-            found = importlib.util.find_spec(name)
-    except (ImportError, ValueError):
-        return None
-    if not (found and found.origin and is_users_file(found.origin)):
-        return None
-    with open(found.origin, "rb") as file:
-        return file.read()

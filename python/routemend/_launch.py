@@ -20,6 +20,8 @@ def launcher() -> Launcher:
         # Each core already has a run.
         "OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1"),
     }
-    # -P keeps the current folder, which may be a stranger's, off the path of a job's command too.
-    options = ["-P"] if sys.version_info >= (3, 11) else []
-    return Launcher(sys.executable, [*options, "-m", "routemend"], list(variables.items()))
+    # -m alone would import from the current folder, which may be a stranger's result folder.
+    arguments = ["-P", "-m", "routemend"]
+    if sys.version_info < (3, 11):
+        arguments = [os.path.join(os.path.dirname(__file__), "__main__.py")]
+    return Launcher(sys.executable, arguments, list(variables.items()))

@@ -3,13 +3,14 @@
 Every worker imports this, so what only some need is imported where it is used.
 """
 
+import numbers
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, ClassVar, NamedTuple
 
 from routemend import _native
-from routemend._errors import BadInput, Error
+from routemend._errors import BadInput, Error, warn
 
 # A parameter's bound. Up to here a float holds every whole number.
 LIMIT = 1e15
@@ -54,12 +55,11 @@ def _is_ours(cls: type) -> bool:
 def _parameters(cls: type) -> dict[str, float]:
     """A name in capitals is a constant."""
     names = [name for name in dir(cls) if name.isascii() and name[0].isalpha()]
-    values = {name: getattr(cls, name, None) for name in names if not name.isupper()}
-    return {
-        name: value
-        for name, value in values.items()
-        if isinstance(value, int | float) and abs(value) <= LIMIT
-    }
+    # Keys ignore letter case, so of two names that differ only in that, the smaller letters win.
+    names = list({name.lower(): name for name in names if not name.isupper()}.values())
+    values: dict[str, Any] = {name: getattr(cls, name, None) for name in names}
+    reals = [name for name in names if isinstance(values[name], numbers.Real)]
+    return {name: values[name] for name in reals if abs(values[name]) <= LIMIT}
 
 
 def _describe(name: str, cls: type[Part]) -> Description:
@@ -102,8 +102,11 @@ def code_of(name: str) -> tuple[str, str] | None:
     from routemend import _code
 
     cls = _defined[name]
-    if cls._is_base and "on_data" not in _describe(name, cls).methods:
+    methods = _describe(name, cls).methods
+    if cls._is_base and "on_data" not in methods:
         raise BadInput(f"the protocol {cls.__name__} must define on_data")
+    if not methods:
+        warn(f"the policy {cls.__name__} defines no method such as link_cost, so it has no effect")
     return _code.pack(cls)
 
 
@@ -142,7 +145,7 @@ def instantiate(name: str, settings: list[float]) -> Part:
     (description,) = [known for known in _installed[0] if known.name == name]
     values: dict[str, object] = {}
     for (own, default, *_), value in zip(description.parameters, settings, strict=True):
-        is_whole = isinstance(default, int) and value.is_integer()
+        is_whole = isinstance(default, numbers.Integral) and value.is_integer()
         values[own] = type(default)(value) if is_whole else value
         setattr(cls, own, values[own])
     # An __init__ that takes them, as a dataclass's does, would put its defaults back.
@@ -166,8 +169,19 @@ def end_run() -> str:
             raise Error(f"{name}.hand_back failed at node {node}:\n{explain(error)}") from None
         if value is not None:
             values.setdefault(name, {})[node] = value
-    sys.stderr.flush()
+    _flush_files()
     return json.dumps(values)
+
+
+def _flush_files() -> None:
+    """A worker ends without Python's tidying up, which would lose the end of a policy's log."""
+    import gc
+    import io
+
+    for file in gc.get_objects():
+        if issubclass(type(file), io.TextIOWrapper | io.BufferedWriter | io.BufferedRandom):
+            with suppress(OSError, ValueError):
+                file.flush()
 
 
 def _as_json(value: Any) -> object:
@@ -189,7 +203,7 @@ def explain(error: BaseException) -> str:
     import os
     import traceback
 
-    sys.stderr.flush()
+    _flush_files()
     if isinstance(error, Error) and error.__cause__ is None:
         return str(error)
     frames = error.__traceback__

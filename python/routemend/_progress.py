@@ -1,12 +1,10 @@
 """What the user sees while the lab works. The native half calls these methods."""
 
-import os
 import sys
-import warnings
 from typing import Any
 
 from routemend import _native, _parts
-from routemend._errors import RoutemendWarning
+from routemend._errors import warn
 from routemend._launch import launcher
 from routemend._page import in_notebook
 from routemend._setup import whole
@@ -59,8 +57,4 @@ class Progress:
         (print if self._bar is None else self._bar.write)(line, file=sys.stderr)
 
     def warn(self, warning: str) -> None:
-        """It names the user's line, and none of this package's."""
-        level, frame = 1, sys._getframe()
-        while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
-            level, frame = level + 1, frame.f_back
-        warnings.warn(warning, RoutemendWarning, stacklevel=level)
+        warn(warning)

@@ -38,9 +38,7 @@ def setup(
     movement: Path | None = None,
     traffic: Path | None = None,
 ) -> Setup:
-    if isinstance(protocols, type):
-        protocols = [protocols]
-    specs = [spec if isinstance(spec, str) else spec.__name__ for spec in listed(protocols)]
+    specs = [spec_of(protocol) for protocol in listed(protocols)]
     return Setup(
         as_toml("scenario", scenario) if isinstance(scenario, Mapping) else os.fspath(scenario),
         specs,
@@ -51,13 +49,21 @@ def setup(
     )
 
 
+def spec_of(protocol: object) -> str:
+    if isinstance(protocol, str | type):
+        return protocol if isinstance(protocol, str) else protocol.__name__
+    raise BadInput(f"a protocol is named by a spec, such as 'aodv+frugal', not by {protocol!r}")
+
+
 def path_or_none(path: Path | None) -> str | None:
     return None if path is None else os.fspath(path)
 
 
-def listed(values: str | Iterable[Any] | None) -> list[Any]:
+def listed(values: object) -> list[Any]:
     """Text is split at commas, as on a command line."""
-    return values.split(",") if isinstance(values, str) else [] if values is None else list(values)
+    if isinstance(values, Iterable):
+        return values.split(",") if isinstance(values, str) else list(values)
+    return [] if values is None else [values]
 
 
 def dotted(option: str, table: object, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -46,21 +46,30 @@ class _Base(routemend.Policy):
         return 0.125
 
 class Mine(_Base):
-    scale = Scale()
+    @functools.cached_property
+    def scale(self):
+        return Scale()
 
     def link_cost(self, node, link):
-        import late
+        from pack import late
+        from helper import cost
         self.unrelated = LAYOUT.size + len(NAMES) + offset() + late.COST + self.bonus()
-        return choice(TABLE) * self.scale.factor + helper.cost() + self.unrelated
+        return choice(TABLE) * self.scale.factor + helper.cost() * cost() + self.unrelated
 
 print(routemend.run(SMALL, "aodv+mine")["code"]["mine"])
 """
-FILES = {"script": SCRIPT, "helper.py": "def cost():\n    return 7\n", "late.py": "COST = 9\n"}
+FILES = {
+    "script": SCRIPT,
+    "helper.py": "def cost():\n    return 7\n",
+    "pack/late.py": "from .inner import COST\n",
+    "pack/inner.py": "COST = 9\n",
+}
 
 
 def digest(old="", new=""):
     edited = {name: text.replace(old, new) for name, text in FILES.items()}
     script = edited.pop("script")
+    Path("pack").mkdir(exist_ok=True)
     for name, text in edited.items():
         write(name, text)
     return python(f"import sys\nsys.dont_write_bytecode = True\n{script}")
@@ -83,6 +92,31 @@ def test_the_digest_follows_all_that_the_code_reaches_and_nothing_else():
     assert digest("unrelated = 1\n", "unrelated = 2\n\n# A comment.\n") == first
 
 
+def test_the_users_modules_travel_with_the_class_and_stay_one():
+    write("stats.py", "calls, step = 0, 1\ndef count():\n    global calls\n    calls += step\n")
+    write("late.py", "import stats\nNAME = 'late'\n")
+    script = """
+        import stats
+        from numpy.random import rand
+        stats.step = 5
+        class Counting(routemend.Policy):
+            def on_sent(self, node, link, arrived):
+                pass
+            def hand_back(self):
+                import late
+                stats.calls = 0
+                late.stats.count()
+                return [stats.calls, late.NAME, rand()]
+        runs = routemend.sweep(SMALL, "aodv+counting", seeds=[1, 2], out="out")
+        first, second = (next(filter(None, run["counting"])) for run in runs["values"])
+        print(first[:2], first[2] != second[2])
+    """
+    assert python(script) == "[5, 'late'] True\n"
+    for file in ("stats.py", "late.py"):
+        Path(file).unlink()
+    assert "2 of 2" in command("rerun out --trust-code").stdout
+
+
 def test_an_edit_never_shares_a_mean_with_old_runs():
     write("wary.py", PLUGIN)
     command(SWEEP)
@@ -90,7 +124,7 @@ def test_an_edit_never_shares_a_mean_with_old_runs():
     write("wary.py", PLUGIN.replace("2 *", "9 *"))
     second = command(SWEEP)
     assert "2 of 4 runs are missing" in second.stderr
-    assert len(re.findall(r"aodv\+wary +[0-9a-f]{20} +2 ", second.stdout)) == 2
+    assert re.search(r"aodv\+wary +2 .*\naodv\+wary \(code [0-9a-f]{6}\) +2 ", second.stdout)
     assert pandas.read_csv("out/results.csv")["code:wary"].nunique() == 2
     assert "6 of 6" in command("rerun out --trust-code").stdout
 
@@ -118,6 +152,12 @@ def test_a_folders_code_runs_only_by_a_flag():
     assert "4 of 4" in command("rerun moved --trust-code").stdout and Path("ran").exists()
 
 
+def test_a_module_in_the_current_folder_is_not_imported():
+    command("sweep small.toml -p aodv --seeds 1 --out .")
+    write("routemend.py", "open('ran', 'w')")
+    assert "1 of 1" in command("rerun .").stdout and not Path("ran").exists()
+
+
 def test_runs_that_are_handed_out_keep_the_code_of_that_moment():
     write("wary.py", PLUGIN)
     command(SWEEP.replace("--out out", "--out here"))
@@ -142,7 +182,7 @@ def test_a_plugin_that_cannot_be_pickled_is_run_from_its_text():
     locked = PLUGIN.replace("class ", "import threading\nLOCK = threading.Lock()\nclass ")
     locked = locked.replace("return 1", "return LOCK.locked() + 1")
     write("wary.py", locked)
-    command(SWEEP)
+    assert "its digest does not cover" in command(SWEEP).stderr
     Path("wary.py").unlink()
     assert "4 of 4" in command("rerun out --trust-code").stdout
     assert "Make such an object in __init__" in python(
@@ -158,6 +198,9 @@ def test_another_python_runs_a_plugin_from_its_text():
     stored["body"] |= {"python": "3.0", "pickle": "spoilt"}
     file.write_text(json.dumps(stored))
     assert "4 of 4" in command("rerun out --trust-code").stdout
+    stored["body"]["is_plugin"] = False
+    file.write_text(json.dumps(stored))
+    assert "stored by Python 3.0" in command("rerun out --trust-code", status=1).stdout
     file.write_text(json.dumps(stored | {"format": 2}))
     assert "has format 2" in command("rerun out --trust-code", status=2).stderr
 

@@ -115,6 +115,17 @@ def test_the_observation_and_the_reward_can_be_replaced():
     steps = play(gymnasium.make(NAME, scenario=LINE, **options), lambda *_: 0)
     assert [observation["neighbour"] for observation, *_ in steps] == [1, 2, 3] * 20 + [0]
     assert sum(reward for _, reward, _ in steps) == 3 * 20
+    for own in (observe, lambda self, *arguments: observe(*arguments)):
+        members = {"observe": own, "act": lambda _, seen, __: int(seen["neighbour"] == 3) * 9}
+        type("Shy", (routemend.env.Model,), members)
+        assert routemend.run(LINE, "gpsr+shy")["drops"] == {"no_route": 20}
+
+
+def test_a_reset_without_a_seed_draws_one():
+    assert gymnasium.make(NAME, scenario=LINE).reset()[1]["seed"] >= 10**6
+    env = gymnasium.make(NAME, scenario=LINE, seeds=np.arange(101, 103))
+    env.reset(seed=1)
+    assert {env.reset()[1]["seed"] for _ in range(8)} == {101, 102}
 
 
 def test_a_packets_reward_goes_to_the_nodes_that_chose_for_it():

@@ -62,6 +62,7 @@ def test_bad_input_has_the_commands_message(options, arguments):
         (lambda: routemend.run(SMALL, seed=-1), "seed must be"),
         (lambda: routemend.run(SMALL, set=["nodes=3"]), "set must be a dict"),
         (lambda: routemend.run(SMALL, "aodv,dsr"), "one protocol"),
+        (lambda: routemend.run(SMALL, routemend.Policy()), "named by a spec"),
         (lambda: routemend.run(SMALL, radio="slow"), "wifi, fast"),
         (lambda: routemend.sweep(SMALL, seeds=5), "a list or a range"),
         (lambda: routemend.sweep(SMALL, seeds=[]), "seeds"),

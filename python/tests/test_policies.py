@@ -113,7 +113,8 @@ def test_parameters_keep_their_types():
     class Tuned(routemend.Policy):
         count: int = 2
         is_on: bool = False
-        share = 0.5
+        share = np.float32(0.5)
+        Share = 9
         CONSTANT = 7
 
         def on_sent(self, node, link, arrived):
@@ -153,6 +154,23 @@ def test_what_a_policy_prints_is_shown_and_spoils_nothing(capsys):
 
     assert routemend.run(LINE, "aodv+chatty", view="run.html")["delivery_ratio"] == 1
     assert "cost cost" in capsys.readouterr().err and "aodv+chatty" in Path("run.html").read_text()
+
+
+def test_a_file_that_stays_open_is_written_whole():
+    class Logging(routemend.Policy):
+        def next_hop(self, node, packet, candidates):
+            self.log = getattr(self, "log", None) or open(f"{node.id}.log", "w")
+            print(packet.id, file=self.log)
+            return candidates[0]
+
+    routemend.run(LINE, "aodv+logging")
+    assert len(Path("1.log").read_text().split()) == 20
+
+
+def test_a_misspelt_method_draws_a_warning():
+    type("Typo", (routemend.Policy,), {"linkcost": lambda *_: 2})
+    with pytest.warns(routemend.RoutemendWarning, match="Typo defines no method"):
+        assert figures(routemend.run(LINE, "aodv+typo")) == figures(routemend.run(LINE, "aodv"))
 
 
 def test_a_name_that_is_taken_is_refused_at_once():

@@ -50,8 +50,9 @@ impl Data {
     pub fn of(folder: &Folder, results: Results) -> Result<Self, Error> {
         let plan = folder.plan()?;
         let planned = plan.as_ref().map_or(&[][..], |plan| &plan.files);
-        let Reading { mut rows, parameters, inputs, left_out, has_old_rates, .. } =
-            Reading::of(results, planned)?;
+        let mut reading = Reading::of(results, planned)?;
+        reading.set_apart_earlier_code(&plan.as_ref().map(|plan| plan.code.clone()).unwrap_or_default());
+        let Reading { mut rows, parameters, inputs, left_out, has_old_rates, .. } = reading;
         if rows.is_empty() {
             return Err(left_out
                 .first()

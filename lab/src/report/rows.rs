@@ -7,6 +7,7 @@ use std::rc::Rc;
 use serde_json::Value;
 
 use super::metrics::{CLASS_METRICS, METRICS, Metric};
+use crate::code::Digests;
 use crate::error::Error;
 use crate::result::{ClassResult, RunResult, Timeline};
 use crate::scenario::{FileKeys, InputFile, Role, Scenario};
@@ -16,6 +17,7 @@ pub const ADVICE: &str = "Delete it; the same sweep does any run that is then mi
 
 /// With a part's name, the key of the digest of its code.
 pub const CODE: &str = "code:";
+const SHOWN_DIGITS: usize = 6;
 
 /// By dotted key.
 pub type Settings = BTreeMap<String, String>;
@@ -96,6 +98,22 @@ impl Reading {
         Ok(reading)
     }
 
+    /// Runs of code that has been edited since become a series of their own. So they share no mean with the new
+    /// runs, and both can still be paired with other protocols.
+    pub fn set_apart_earlier_code(&mut self, planned: &Digests) {
+        let mut versions: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+        for (part, digest) in self.kinds.keys().flat_map(|settings| code_in(settings)) {
+            versions.entry(part).or_default().insert(digest);
+        }
+        for row in &mut self.rows {
+            for (part, digest) in code_in(&row.settings) {
+                if planned.get(part).map_or(versions[part].len() > 1, |current| current != digest) {
+                    row.series += &format!(" (code {digest:.SHOWN_DIGITS$})");
+                }
+            }
+        }
+    }
+
     /// If one seed's file has been changed, the runs on its earlier content are a case of their own.
     fn set_apart_changed_files(&mut self, planned: &[InputFile]) {
         let planned: BTreeSet<&str> = planned.iter().map(|file| file.digest.as_str()).collect();
@@ -157,6 +175,11 @@ impl Reading {
             timeline: result.timeline,
         });
     }
+}
+
+/// Each part with its digest.
+fn code_in(settings: &Settings) -> impl Iterator<Item = (&str, &str)> {
+    settings.iter().filter_map(|(key, digest)| Some((key.strip_prefix(CODE)?, digest.as_str())))
 }
 
 pub fn settings_of(scenario: &Scenario) -> Settings {

@@ -67,14 +67,15 @@ class NextHopEnv(gymnasium.Env[Any, SupportsIndex]):
         if (observe is None) != (observation_space is None):
             raise BadInput("observe and observation_space must be given together")
         self._actions = _setup.whole("max_candidates", max_candidates, 1)
-        self._observe, self._reward, self._seeds = observe, reward, seeds
+        self._observe, self._reward = observe, reward
+        self._seeds = () if seeds is None else seeds
         self._early_fates: list[Any] = []
         if observation_space is None:
             observation_space = spaces.Box(-1, 1, (self._actions * len(FEATURES),), np.float32)
         self.observation_space = observation_space
         self.action_space = spaces.Discrete(self._actions)
         # Bad input should not wait for the first reset.
-        self._begin(seeds[0] if seeds else 1)
+        self._begin(self._seeds[0] if len(self._seeds) else 1)
         self.close()
 
     def _begin(self, seed: int) -> Episode:
@@ -90,7 +91,7 @@ class NextHopEnv(gymnasium.Env[Any, SupportsIndex]):
     ) -> tuple[Any, dict[str, Any]]:
         """Ends any episode, and begins the run that `routemend.run` has with this seed."""
         super().reset(seed=None if seed is None else _setup.whole("seed", seed, 0))
-        if seed is None and self._seeds:
+        if seed is None and len(self._seeds):
             seed = self._seeds[int(self.np_random.integers(len(self._seeds)))]
         elif seed is None:
             seed = int(self.np_random.integers(*DRAWN_SEEDS))
