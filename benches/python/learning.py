@@ -13,7 +13,7 @@ from routemend import Data, Link, Node
 SEEDS = range(1, 11)
 # Student's t for 95% of ten seeds.
 T = 2.262
-TRAINING_SECONDS = 590
+TRAINING_SECONDS = 580
 
 
 class Random(routemend.Policy):
@@ -66,7 +66,7 @@ def main(learner: str) -> None:
     print("| --- | --- | --- | --- |")
     for spec in protocols:
         cells = [f"{means[key][spec]:.1f} ± {intervals[key][spec]:.1f}" for key in means.columns]
-        print(f"| `{spec}` | {' | '.join(cells)} | {100 * closed[spec]:.0f} |")
+        print(f"| `{spec}` | {' | '.join(cells)} | {round(100 * closed[spec])} |")
 
 
 if __name__ == "__main__":

@@ -36,14 +36,9 @@ def play(env: gymnasium.Env[Any, Any], weights: Array, seed: int) -> float:
     return total
 
 
-def on_time(fate: routemend.env.Fate) -> float:
-    """With no penalty for a loss, an episode that is cut short gains nothing by that."""
-    return float(fate.on_time)
-
-
 def train(generations: int, seed: int = 0) -> Array:
     """Each generation tries random weights on one network, and moves towards the best."""
-    env = gymnasium.make("routemend/NextHop-v0", scenario=SCENARIO, set=TRAINING, reward=on_time)
+    env = gymnasium.make("routemend/NextHop-v0", scenario=SCENARIO, set=TRAINING)
     random = np.random.default_rng(seed)
     mean, spread = np.zeros(len(FEATURES)), np.ones(len(FEATURES))
     for generation in range(1, generations + 1):
@@ -53,7 +48,7 @@ def train(generations: int, seed: int = 0) -> Array:
         best = tries[np.argsort(-totals)[:ELITE]]
         mean = 0.3 * mean + 0.7 * best.mean(axis=0)
         spread = 0.5 * spread + 0.5 * (best.std(axis=0) + 0.1)  # some noise keeps it searching
-        print(f"generation {generation}: {totals.mean():.0f} packets on time, on average")
+        print(f"generation {generation}: a mean reward of {totals.mean():.0f}")
     env.close()
     return mean
 

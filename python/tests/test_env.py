@@ -80,7 +80,7 @@ def test_each_packet_is_rewarded_once_by_the_fate_that_the_result_has(settings):
         {None: result["delivered"], "in_flight": result["in_flight"], **result["drops"]}
     )
     assert np.mean([fate.on_time for fate in fates]) == pytest.approx(result["on_time_ratio"])
-    earned = sum(1 - fate.delay / 0.3 if fate.on_time else -1 for fate in fates)
+    earned = sum(1 - fate.delay / 0.3 if fate.on_time else 0 for fate in fates)
     assert sum(reward for _, reward, _ in steps) == pytest.approx(earned)
 
 
@@ -90,7 +90,8 @@ def test_an_action_outside_the_mask_loses_the_packet_at_once(action):
     _, info = env.reset(seed=1)
     assert list(info["action_mask"]) == [1] + [0] * 31
     _, reward, _, _, after = env.step(action)
-    assert reward == -1 and after["fates"][0].packet == info["packet"]
+    (fate,) = after["fates"]
+    assert (reward, fate.packet, fate.reason) == (0, info["packet"], "no_route")
 
 
 def test_the_features_of_a_relay():
@@ -172,7 +173,7 @@ def test_a_thousand_resets_neither_hang_nor_grow():
 def test_a_run_without_a_choice_ends_at_its_first_step():
     apart = LINE | {"mobility": {"positions": [[1000 * node, 0] for node in range(4)]}}
     steps = play(gymnasium.make(NAME, scenario=apart), lambda *_: 0)
-    assert [reward for _, reward, _ in steps] == [0, -20]
+    assert [len(info["fates"]) for *_, info in steps] == [0, 20]
 
 
 def test_a_worker_that_dies_is_an_error_and_the_next_reset_works():

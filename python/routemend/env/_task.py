@@ -34,8 +34,11 @@ class Fate(NamedTuple):
 
 
 def default_reward(fate: Fate) -> float:
-    """From 1 for no delay down to 0.5 at the deadline. A late packet is -1, as a lost one is."""
-    return 1 - fate.delay / fate.deadline / 2 if fate.on_time and fate.delay is not None else -1.0
+    """From 1 for no delay down to 0.5 at the deadline. A late packet earns 0, as a lost one does.
+
+    A penalty for a loss would make it pay to put the loss off, by sending the packet in circles.
+    """
+    return 1 - fate.delay / fate.deadline / 2 if fate.on_time and fate.delay is not None else 0.0
 
 
 def observation_of(choice: Choice, observe: Observe | None) -> Any:
