@@ -31,8 +31,9 @@ class Page:
 
         # The frame keeps the page's styles and scripts apart from the notebook's.
         return (
-            f'<div><iframe sandbox="allow-scripts" srcdoc="{escape(self.html)}" title="routemend" '
-            f'style="width: 100%; height: {HEIGHT}px; border: 0; background: white"></iframe></div>'
+            f'<div><iframe sandbox="allow-scripts allow-downloads" srcdoc="{escape(self.html)}" '
+            f'title="routemend" style="width: 100%; height: {HEIGHT}px; border: 0">'
+            "</iframe></div>"
         )
 
 

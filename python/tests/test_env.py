@@ -57,14 +57,18 @@ def test_the_first_action_is_the_bases_own_choice(base):
 
 
 def test_a_seed_repeats_an_episode_and_a_model_gives_its_run():
+    env = gymnasium.make(NAME, scenario=SMALL)
+
     class Wanderer(routemend.env.Model):
+        trained_on = env
+
         def act(self, observation, mask):
             return wander(observation, mask)
 
-    env = gymnasium.make(NAME, scenario=SMALL)
     first, other, again = (play(env, wander, seed) for seed in (5, 6, 5))
     assert gymnasium.utils.env_checker.data_equivalence(first, again, exact=True)
     assert first[-1][2]["result"] != other[-1][2]["result"]
+    env.reset()
     assert figures(first[-1][2]["result"]) == figures(routemend.run(SMALL, "gpsr+wanderer", 5))
     runs = routemend.sweep(SMALL, ["gpsr+wanderer", "gpsr"], seeds=[5])
     assert runs.hops_mean[0] == first[-1][2]["result"]["hops_mean"] > runs.hops_mean[1]

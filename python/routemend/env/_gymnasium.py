@@ -135,6 +135,10 @@ class NextHopEnv(gymnasium.Env[Any, SupportsIndex]):
         choice = self._episode.choice if self._episode else None
         return np.zeros(self._actions, np.int8) if choice is None else mask_of(choice)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no episode. A trained model often holds its environment, and is pickled."""
+        return vars(self) | {"_episode": None}
+
     def close(self) -> None:
         """Ends the simulation's process."""
         if self._episode is not None:
