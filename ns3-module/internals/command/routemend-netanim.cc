@@ -14,7 +14,7 @@ namespace
 {
 
 std::string
-FindBeside(const std::string& core)
+FindBeside(std::string core)
 {
     const std::string module = "-core";
     const size_t at = core.rfind(module);
@@ -22,16 +22,14 @@ FindBeside(const std::string& core)
     {
         return "libns3-netanim.so";
     }
-    const std::string start = core.substr(0, at) + "-netanim";
-    std::string twin = start + core.substr(at + module.size());
+    const std::filesystem::path twin = core.replace(at, module.size(), "-netanim");
     std::error_code ignored;
-    if (!std::filesystem::exists(twin, ignored))
+    if (!std::filesystem::exists(twin, ignored) && twin.parent_path().extension() == ".libs")
     {
-        // In a Python wheel each name ends with a digest of its own.
-        const auto folder = std::filesystem::path(core).parent_path();
-        for (const auto& entry : std::filesystem::directory_iterator(folder, ignored))
+        // In a Python wheel each name has a digest of its own in it.
+        for (const auto& entry : std::filesystem::directory_iterator(twin.parent_path(), ignored))
         {
-            if (entry.path().string().compare(0, start.size(), start) == 0)
+            if (entry.path().filename().string().find("-netanim") != std::string::npos)
             {
                 return entry.path();
             }
@@ -60,7 +58,7 @@ FindInNetAnim(const std::string& member)
 void*
 LoadNetAnim()
 {
-    // It lies beside the core that is in use, under a name that begins alike.
+    // It lies beside the core that is in use, under a name of the same form.
     Dl_info loaded{};
     dladdr(dlsym(RTLD_DEFAULT, "_ZN3ns39Simulator3NowEv"), &loaded);
     const std::string core = loaded.dli_fname != nullptr ? loaded.dli_fname : "";
