@@ -23,7 +23,7 @@ _plugins: set[str] = set()
 
 def pack(cls: type) -> tuple[str, str]:
     """Returns its fingerprint, and what `unpack` needs."""
-    from routemend._fingerprint import Fingerprint
+    from routemend._fingerprint import Fingerprint, has_no_name
     from routemend._pickling import pickle_whole
 
     linecache.checkcache()
@@ -32,7 +32,7 @@ def pack(cls: type) -> tuple[str, str]:
     body["imports"] = sorted(SEEDED & found.libraries)
     # To run a script again would start its experiment again.
     home = sys.modules.get(cls.__module__) if cls.__module__ != "__main__" else None
-    if (file := getattr(home, "__file__", None)) and "<" not in cls.__qualname__:
+    if (file := getattr(home, "__file__", None)) and not has_no_name(cls):
         body |= {"file": file, "is_plugin": cls.__module__ in _plugins}
         found.sources[file] = "".join(linecache.getlines(file))
     try:

@@ -19,6 +19,7 @@ from typing import Any
 from routemend._pickling import contents, reducers
 
 PLAIN = (type(None), type(...), bool, int, float, complex, str)
+DEFINED_AT_RUN_TIME = 1 << 9  # Py_TPFLAGS_HEAPTYPE
 # What Python and its library note in a class for themselves.
 BOOKKEEPING = {
     "__annotate_func__",
@@ -54,6 +55,16 @@ def is_users_package(name: str) -> bool:
     )
 
 
+def has_no_name(value: type | FunctionType) -> bool:
+    """Whether no import leads to it, as with a lambda, or a class that `exec` has made."""
+    if isinstance(value, type) and not value.__flags__ & DEFINED_AT_RUN_TIME:
+        return False
+    found: object = sys.modules.get(value.__module__)
+    for name in value.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is not value
+
+
 def instructions(code: CodeType) -> Iterator[dis.Instruction]:
     yield from dis.get_instructions(code)
     for constant in code.co_consts:
@@ -76,7 +87,8 @@ class Fingerprint:
         self._reducers = reducers()
         self._is_users_package = functools.cache(is_users_package)
         # A class from an installed package may be edited too.
-        self._homes = {base.__module__ for base in cls.__mro__ if hasattr(base, "_is_base")}
+        parts = [base for base in cls.__mro__ if hasattr(base, "_is_base")]
+        self._homes = {part.__module__ for part in parts if not has_no_name(part)}
         # Each keeps its object alive, so that no other gets its id.
         self._known: dict[int, tuple[bytes, object]] = {}
         self._is_partial = False
@@ -119,7 +131,7 @@ class Fingerprint:
                 return [value.__name__]
             return list(contents(value).items())
         if isinstance(value, type | FunctionType):
-            if self._is_users(value.__module__) or "<" in value.__qualname__:
+            if self._is_users(value.__module__) or has_no_name(value):
                 return self._parts_of_definition(value)
             return [value.__module__, value.__qualname__]
         return self._parts_of_object(value)

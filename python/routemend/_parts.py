@@ -18,6 +18,7 @@ LIMIT = 1e15
 _defined: dict[str, type["Part"]] = {}
 _installed: tuple[list["Description"], list[str]] = ([], [])
 _is_muted = False
+_settings: dict[str, dict[str, object]] = {}
 _instances: list[tuple[str, int, "Part"]] = []
 
 
@@ -142,16 +143,23 @@ def begin_run(seed: int) -> None:
 
 def instantiate(name: str, settings: list[float]) -> Part:
     cls = _defined[name]
+    if name not in _settings:
+        _settings[name] = _apply(name, settings)
+    # An __init__ that takes them, as a dataclass's does, would put its defaults back.
+    code = getattr(cls.__init__, "__code__", None)
+    arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount] if code else ()
+    return cls(**{own: value for own, value in _settings[name].items() if own in arguments})
+
+
+def _apply(name: str, settings: list[float]) -> dict[str, object]:
+    """Once for all nodes, or each new instance would reset a counter that the class keeps."""
     (description,) = [known for known in _installed[0] if known.name == name]
     values: dict[str, object] = {}
     for (own, default, *_), value in zip(description.parameters, settings, strict=True):
         is_whole = isinstance(default, numbers.Integral) and value.is_integer()
         values[own] = type(default)(value) if is_whole else value
-        setattr(cls, own, values[own])
-    # An __init__ that takes them, as a dataclass's does, would put its defaults back.
-    code = getattr(cls.__init__, "__code__", None)
-    arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount] if code else ()
-    return cls(**{own: value for own, value in values.items() if own in arguments})
+        setattr(_defined[name], own, values[own])
+    return values
 
 
 def enrol(name: str, node: int, instance: Part) -> None:

@@ -167,6 +167,28 @@ def test_a_file_that_stays_open_is_written_whole():
     assert len(Path("1.log").read_text().split()) == 20
 
 
+def test_a_class_from_exec_with_a_counter_of_its_own():
+    text = """
+import routemend
+class Step:
+    size = {}
+class Census(routemend.Policy):
+    count = 0
+    def __init__(self):
+        Census.count += Step.size
+    def link_cost(self, node, link):
+        return 1
+    def hand_back(self):
+        return self.count
+"""
+    results = []
+    for size in (1, 2):
+        exec(text.format(size), {})
+        results.append(routemend.run(LINE, "aodv+census"))
+    assert [result["values"]["census"] for result in results] == [[4] * 4, [8] * 4]
+    assert results[0]["code"] != results[1]["code"]
+
+
 def test_a_misspelt_method_draws_a_warning():
     type("Typo", (routemend.Policy,), {"linkcost": lambda *_: 2})
     with pytest.warns(routemend.RoutemendWarning, match="Typo defines no method"):
