@@ -100,7 +100,8 @@ def _compare(
 
     with Progress(progress) as shown:
         lab = shown.lab()
-        setup = setup._replace(protocols=lab.protocols(setup)[:most])
+        if most and not setup.protocols:
+            setup = setup._replace(protocols=lab.protocols(setup)[:most])
         results, failures = lab.run(setup, _setup.whole("seed", seed, 0), json.dumps(outputs))
     if failures:
         raise Failed("\n".join(failures))

@@ -57,16 +57,14 @@ def reducers() -> Mapping[type, Callable[[Any], Any]]:
     return table
 
 
-class StandIn:
-    """Unpickles as a module's stand-in, or as its globals."""
+class Call:
+    """Unpickles as what the function returns."""
 
-    def __init__(self, name: str, as_globals: bool) -> None:
-        self.name, self.as_globals = name, as_globals
+    def __init__(self, function: Callable[..., Any], *arguments: object) -> None:
+        self.function, self.arguments = function, arguments
 
     def __reduce__(self) -> Any:
-        if self.as_globals:
-            return vars, (StandIn(self.name, as_globals=False),)
-        return module_named, (self.name, False)
+        return self.function, self.arguments
 
 
 class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -76,7 +74,8 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._users_modules = users_modules
         # Or a module and its functions would each have their own copy of a global.
         for name in users_modules | {"__main__"}:
-            self.globals_ref[id(vars(sys.modules[name]))] = StandIn(name, as_globals=True)
+            stand_in = Call(module_named, name, False)
+            self.globals_ref[id(vars(sys.modules[name]))] = Call(vars, stand_in)
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType) and value.__name__ in self._users_modules:

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use pyo3::call::PyCallArgs;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
-use pyo3::intern;
 use pyo3::prelude::*;
 use routemend_core::extend::{self as core, HeaderFormat, NextHopInfo, RouteInfo, Senses, Time};
 
@@ -157,16 +156,13 @@ impl Protocol {
             };
             self.or_end(py, method, outcome)
         });
-        self.read_deadline();
+        self.refresh_deadline();
         is_malformed
     }
 
-    fn read_deadline(&mut self) {
+    fn refresh_deadline(&mut self) {
         if self.recipe.defines("deadline") {
-            self.deadline = Python::attach(|py| {
-                let answer = self.object(py).call_method0(intern!(py, "deadline"));
-                self.or_end(py, "deadline", answer.and_then(|answer| read_deadline(&answer)))
-            });
+            self.deadline = self.ask("deadline", (), read_deadline);
         }
     }
 }
@@ -231,7 +227,7 @@ impl core::Protocol for Protocol {
         if let Some(own) = cx.own_address().filter(|_| self.context.is_none()) {
             let met = Python::attach(|py| self.or_end(py, "__init__", self.meet_node(py, cx, number(own))));
             self.context = Some(met);
-            self.read_deadline();
+            self.refresh_deadline();
         }
         self.tell("on_interface_up", cx, |cx| (cx,));
     }

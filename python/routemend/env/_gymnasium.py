@@ -118,12 +118,12 @@ class NextHopEnv(gymnasium.Env[Any, SupportsIndex]):
         return observation, float(sum(rewards)), result is not None, False, info
 
     def _show(self, episode: Episode) -> tuple[Any, dict[str, Any]]:
-        choice = episode.choice
+        choice, mask = episode.choice, self.action_masks()
         if choice is None:
-            return self.blank(), {"action_mask": self.action_masks()}
+            return self.blank(), {"action_mask": mask}
         node, packet = choice.node, choice.packet
         name = (packet.source, packet.destination, packet.id)
-        info = {"action_mask": mask_of(choice), "node": node.id, "time": node.now, "packet": name}
+        info = {"action_mask": mask, "node": node.id, "time": node.now, "packet": name}
         return observation_of(choice, self._observe), info
 
     def blank(self) -> Any:
