@@ -6,7 +6,7 @@ target_include_directories(routemend-test-runner PRIVATE ns3-module/model)
 ns3_libraries(wave wave)
 target_link_libraries(routemend-test-runner PRIVATE routemend ${wave})
 
-foreach(suite scripts links interface radio twin schemes senses workarounds)
+foreach(suite scripts links interface radio twin schemes senses attacks workarounds)
   add_test(NAME routemend-${suite} COMMAND routemend-test-runner --suite=routemend-${suite} --verbose)
 endforeach()
 add_test(NAME installed-package
@@ -40,7 +40,10 @@ add_executable(routemend-forged-loop tests/forged-loop.cc)
 target_link_libraries(routemend-forged-loop PRIVATE routemend)
 add_test(NAME loop-watch COMMAND routemend-forged-loop)
 set_tests_properties(loop-watch PROPERTIES
-                     PASS_REGULAR_EXPRESSION "the way to 10.1.0.99 loops through the nodes 2 -> 1 -> 0 -> 2")
+                     PASS_REGULAR_EXPRESSION "the way to 10.1.0.99 loops through the nodes 2 -> 1 -> 0 -> 2" FAIL_REGULAR_EXPRESSION "the run has ended")
+add_test(NAME loop-watch-liar COMMAND routemend-forged-loop aodv+wormhole)
+set_tests_properties(loop-watch-liar PROPERTIES
+                     PASS_REGULAR_EXPRESSION "nodes 2 -> 1 -> 0 -> 2, of which 1 is a liar.*the run has ended")
 
 # The command's tests run it.
 add_executable(routemend-traced-script tests/traced-script.cc)

@@ -1,4 +1,5 @@
 // Forged AODV replies lead three nodes round in a circle. CTest checks that the watch names it.
+// An argument is the spec of node 1. If that is a liar's, the run goes on.
 
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
@@ -11,11 +12,12 @@
 #include <array>
 #include <csignal>
 #include <cstdlib>
+#include <iostream>
 
 using namespace ns3;
 
 int
-main()
+main(int count, char** arguments)
 {
     // CTest reads no output from a program that a signal ends.
     std::signal(SIGABRT, [](int /*signal*/) { std::_Exit(1); });
@@ -23,8 +25,11 @@ main()
     nodes.Create(3);
     const auto devices = SimpleNetDeviceHelper().Install(nodes);
     InternetStackHelper stack;
-    stack.SetRoutingHelper(RoutemendHelper("aodv"));
-    stack.Install(nodes);
+    for (uint32_t node = 0; node < nodes.GetN(); ++node)
+    {
+        stack.SetRoutingHelper(RoutemendHelper(node == 1 && count > 1 ? arguments[1] : "aodv"));
+        stack.Install(nodes.Get(node));
+    }
     const auto addresses = Ipv4AddressHelper("10.1.0.0", "255.255.0.0").Assign(devices);
     RoutemendHelper::WatchLoops(nodes);
 
@@ -52,4 +57,5 @@ main()
     }
     Simulator::Stop(Seconds(5));
     Simulator::Run();
+    std::cerr << "the run has ended\n";
 }

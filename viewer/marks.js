@@ -12,6 +12,11 @@ const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3]];
 /** @type {Paint} */
 export const BUILDING = { fill: "#ebe6dd", stroke: "#c4bcae", width: 0.75 };
 
+/** Under the path of a flow that an attacker has drawn. @type {Paint} */
+export const DRAWN = { stroke: TROUBLE, width: 9, opacity: 0.25 };
+/** From a node to one that it shuns. @type {Paint} */
+export const SHUNNING = { stroke: "#7b3294", width: 1.2, dash: [1, 3] };
+
 /** For a flow or a run. The counts have no common factor, so twenty in a row differ. @param {number} index @returns {Paint} */
 export function lineStyle(index) {
   return { stroke: COLOURS[index % COLOURS.length], dash: DASHES[index % DASHES.length], width: 2 };
@@ -50,11 +55,24 @@ function square([x, y], half, paint) {
   return box([x - half, y - half], 2 * half, 2 * half, paint);
 }
 
+/** With a point upwards. @param {Point} at @param {number} points @param {number} outer @param {number} inner @param {Paint} paint */
+function star(at, points, outer, inner, paint) {
+  const corners = Array.from({ length: 2 * points + 1 }, (_, index) => {
+    const [angle, reach] = [(Math.PI * index) / points, index % 2 === 0 ? outer : inner];
+    return [reach * Math.sin(angle), -reach * Math.cos(angle)];
+  });
+  return figure(at, corners.flat(), paint);
+}
+
 /** @type {Record<State, (at: Point, radius: number) => Shape>} */
 export const NODE_MARKS = {
   on: (at, radius) => circle(at, radius, { fill: "#555" }),
   off: (at, radius) => circle(at, radius, { fill: PAPER, stroke: "#aaa", dash: [2, 2] }),
   selfish: (at, radius) => square(at, radius + 1, { fill: TROUBLE, stroke: INK }),
+  black_hole: (at, radius) => circle(at, radius + 3, { fill: "#000", stroke: TROUBLE, width: 3 }),
+  grey_hole: (at, radius) => star(at, 2, radius + 4.5, radius + 4.5, { fill: "#b0b0b0", stroke: TROUBLE, width: 2 }),
+  flooder: (at, radius) => star(at, 6, radius + 5, radius, { fill: TROUBLE, stroke: INK }),
+  wormhole: (at, radius) => star(at, 3, radius + 6, (radius + 6) / 2, { fill: PAPER, stroke: TROUBLE, width: 2.5 }),
   failed: (at, radius) => square(at, radius + 1, { fill: PAPER, stroke: INK, width: 1.5 }),
   exhausted: (at, radius) => square(at, radius + 1, { fill: PAPER, stroke: INK, width: 1.5 }),
 };
@@ -69,6 +87,10 @@ export const MARKS = {
   link_break: (at) => [
     circle(at, 7, { fill: PAPER }),
     figure(at, [4, -9, -4, 0, 4, 0, -4, 9], { stroke: TROUBLE, width: 2.5 }),
+  ],
+  shunned: (at) => [
+    circle(at, 12, { ...SHUNNING, dash: [], width: 1.5 }),
+    figure(at, [-8.5, 8.5, 8.5, -8.5], { ...SHUNNING, dash: [], width: 1.5 }),
   ],
   loss: (at) => [-7, 7].map((side) => figure(at, [side, -7, -side, 7], { stroke: TROUBLE, width: 3 })),
 };
@@ -100,6 +122,10 @@ export function legendOf(page) {
   const unusual = [
     ["off", "off or absent"],
     ["selfish", "selfish: relays no data"],
+    ["black_hole", "black hole"],
+    ["grey_hole", "grey hole"],
+    ["flooder", "flooder"],
+    ["wormhole", "end of a wormhole"],
     ["failed", "failed"],
     ["exhausted", "out of energy"],
   ];
@@ -109,22 +135,26 @@ export function legendOf(page) {
   const ofGroup = (group) => [group, (at) => [NODE_MARKS.on(at, 4), groupMark(page, group, at, 4)]];
   /** @type {[string, (at: Point) => Shape[]]} */
   const building = ["building", ([x, y]) => [box([x - 10, y - 7], 20, 14, BUILDING)]];
+  /** @type {(at: Point) => Point[]} */
+  const across = ([x, y]) => [
+    [x - 13, y],
+    [x + 17, y],
+  ];
+  /** @type {[string, (at: Point) => Shape[]][]} */
+  const ofAttacks = [];
+  if (states.has("black_hole") || states.has("wormhole")) {
+    ofAttacks.push(["a path that a liar has drawn", (at) => [path(across(at), DRAWN)]]);
+  }
+  if (page.runs.some((run) => run.shuns.length > 0)) {
+    ofAttacks.push(["shunned", MARKS.shunned], ["has accused", (at) => arrow(across(at), SHUNNING)]);
+  }
   return [
     ofState(["on", page.bounds.height > 0 ? "node, larger when higher" : "node"]),
     ...unusual.filter(([state]) => states.has(state)).map(ofState),
     ...page.groups.map(ofGroup),
     ...(page.runs.some((run) => run.buildings.length > 0) ? [building] : []),
-    [
-      "a flow's path",
-      ([x, y]) =>
-        arrow(
-          [
-            [x - 13, y],
-            [x + 17, y],
-          ],
-          lineStyle(0),
-        ),
-    ],
+    ["a flow's path", (at) => arrow(across(at), lineStyle(0))],
+    ...ofAttacks,
     ["packet", MARKS.packet],
     ["starts a search", MARKS.search],
     ["relays a search", MARKS.relay],

@@ -104,6 +104,13 @@ function decodeRun(stored, buildings) {
       flow,
       before,
     })),
+    shuns: stored.shuns.map(([time, until, node, other, isAccusation]) => ({
+      time: time / MICROSECONDS,
+      until: until / MICROSECONDS,
+      node,
+      other,
+      isAccusation,
+    })),
     relays,
   };
 }
@@ -164,8 +171,18 @@ export function rangeOf(run, node) {
 }
 
 /** @param {Station} node @param {number} time */
-export function stateAt({ states }, time) {
-  return states.findLast((change) => change.time <= time)?.state ?? "on";
+export function stateAt(node, time) {
+  const state = node.states.findLast((change) => change.time <= time)?.state ?? "on";
+  return state === "on" ? (conductAt(node, time) ?? state) : state;
+}
+
+/** @type {State[]} */
+const CONDUCTS = ["selfish", "black_hole", "grey_hole", "flooder", "wormhole"];
+
+/** How the node cheats by then, if it does. @param {Station | undefined} node @param {number} time */
+export function conductAt(node, time = Infinity) {
+  const change = node?.states.find((change) => change.time <= time && CONDUCTS.includes(change.state));
+  return /** @type {Conduct | undefined} */ (change?.state);
 }
 
 /** @param {Packet} packet */

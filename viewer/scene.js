@@ -1,8 +1,10 @@
 // The shapes of one run's map at one moment.
 
+import { drawShunning, wasDrawn } from "./attacks.js";
 import { drawBuildings } from "./buildings.js";
 import { roundStep } from "./camera.js";
 import {
+  DRAWN,
   FAINT,
   GREY,
   INK,
@@ -87,7 +89,7 @@ function drawFlows(stage) {
     const points = pathOf(page, packet, view.time + LINGER)
       .map(place)
       .filter((at) => at !== undefined);
-    return arrow(
+    const line = arrow(
       points.map(([x, y]) => [x + shift, y + shift]),
       {
         ...lineStyle(flow),
@@ -96,6 +98,7 @@ function drawFlows(stage) {
         choice: { kind: "flow", flow },
       },
     );
+    return wasDrawn(packet) && isInFocus(stage, flow) ? [path(points, DRAWN), ...line] : line;
   });
 }
 
@@ -266,7 +269,7 @@ export function drawScene(page, run, view, camera) {
   run.nodes.forEach((node) => places.set(node.id, camera.project(positionAt(node, view.time))));
   /** @type {Stage} */
   const stage = { page, run, view, camera, place: (node) => places.get(node) };
-  const layers = [drawFloods, drawMeasures, drawFlows, drawNodes, drawEvents, drawPackets, drawLosses];
+  const layers = [drawFloods, drawMeasures, drawFlows, drawShunning, drawNodes, drawEvents, drawPackets, drawLosses];
   return [...drawBuildings(run, camera), ...layers.flatMap((draw) => draw(stage))];
 }
 

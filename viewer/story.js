@@ -1,5 +1,6 @@
 // The stories of a whole run, a flow and a node.
 
+import { tellAttacks, tellShunning } from "./attacks.js";
 import { tellPacket } from "./packet-story.js";
 import { choiceOf, hasArrived, pathOf } from "./run.js";
 import { STATES, explain, flowName, plural, span, tell } from "./words.js";
@@ -77,6 +78,7 @@ function tellRun(page, run) {
       const first = run.lost.find((packet) => packet.reason === reason);
       return { text: `${count} lost: ${explain(reason)}.`, ...(first && { choice: choiceOf(page, run, first) }) };
     }),
+    ...tellAttacks(run),
   ];
 }
 
@@ -119,6 +121,7 @@ function tellNode(page, run, id, time) {
     ...node.states.map((change) => ({ time: change.time, text: `From now on it ${STATES[change.state]}.` })),
     ...run.events.filter((event) => event.node === id).map((event) => ({ time: event.time, text: tell(run, event) })),
     ...tellLosses(page, run, losses),
+    ...tellShunning(run, id),
   ];
   return [
     { text: `It relayed ${about}${plural(relayed, "packet")} for others, and lost ${about}${lost}.`, isKey: true },

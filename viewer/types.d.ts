@@ -15,6 +15,7 @@ declare namespace Stored {
   type Packet = [flow: number, seq: number, sent: number, took: number, fate: number, hops: Hop[], loss?: Loss];
   type Loss = [node: number, reason: string | null, to: number | null];
   type Event = [time: number, kind: EventKind, node: number, other: number | null, flow?: number, before?: number];
+  type Shun = [time: number, until: number, node: number, other: number, isAccusation: boolean];
 
   interface Run extends Facts {
     /** Each `track` is time, x, y and z, over and over. */
@@ -23,6 +24,7 @@ declare namespace Stored {
     map: number;
     packets: Packet[];
     events: Event[];
+    shuns: Shun[];
     /** The time since the last one and the node, over and over. */
     relays: number[];
   }
@@ -37,7 +39,8 @@ declare namespace Stored {
 }
 
 type Fate = "on_time" | "late" | "lost" | "in_flight" | "unknown";
-type State = "on" | "off" | "selfish" | "failed" | "exhausted";
+type Conduct = "selfish" | "black_hole" | "grey_hole" | "flooder" | "wormhole";
+type State = "on" | "off" | "failed" | "exhausted" | Conduct;
 type EventKind = "discovery" | "repair" | "search_failed" | "route_lost" | "link_break" | "handover" | "reroute";
 
 interface Flow {
@@ -123,6 +126,16 @@ interface RouteEvent {
   before?: number;
 }
 
+/** `node` takes no route through `other`. */
+interface Shun {
+  time: number;
+  until: number;
+  node: number;
+  other: number;
+  /** It rests on the node's own evidence. */
+  isAccusation: boolean;
+}
+
 interface Building {
   corners: Point[];
   height: number;
@@ -145,6 +158,7 @@ interface Run extends Facts {
   byFlow: Map<number, Packet[]>;
   lost: Packet[];
   events: RouteEvent[];
+  shuns: Shun[];
   relays: { time: number; node: number }[];
 }
 

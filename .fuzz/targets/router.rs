@@ -15,7 +15,8 @@ use routemend_core::router::{
 };
 use routemend_core::testing;
 
-const POLICIES: [&str; 3] = ["+airtime", "+battery", "+arbitrary"];
+const PARTS: [&str; 8] =
+    ["+airtime", "+battery", "+arbitrary", "+watchdog", "+blackhole", "+greyhole", "+flooder", "+wormhole"];
 const ROUTERS: usize = 3;
 const MAX_FLIGHTS: usize = 64;
 /// For each router in one wait.
@@ -24,8 +25,8 @@ const MAX_WAKES: usize = 20;
 #[derive(Arbitrary, Debug)]
 struct Case {
     spec: u8,
-    /// One bit for each of `POLICIES`, which counts if the base takes them.
-    policies: u8,
+    /// One bit for each of `PARTS`, which counts if the base takes it.
+    parts: u8,
     /// A parameter, and whether it is at its greatest or its least.
     extreme: Option<(u8, bool)>,
     feedback: bool,
@@ -273,9 +274,9 @@ libfuzzer_sys::fuzz_target!(|case: Case| {
     let register = Register::default().with(testing::Arbitrary::part()).expect("its name is free");
     let specs = register.variants();
     let plain = &specs[usize::from(case.spec) % specs.len()];
-    let chosen = POLICIES.iter().enumerate().filter(|(bit, _)| case.policies >> bit & 1 == 1);
-    let policies: String = chosen.map(|(_, name)| *name).collect();
-    let spec = register.variant(&format!("{plain}{policies}")).unwrap_or(plain.clone());
+    let chosen = PARTS.iter().enumerate().filter(|(bit, _)| case.parts >> bit & 1 == 1);
+    let spec = chosen
+        .fold(plain.clone(), |spec, (_, name)| register.variant(&format!("{spec}{name}")).unwrap_or(spec));
     let mut parameters = Parameters::default();
     if let Some((position, is_greatest)) = case.extreme
         && let Some(parameter) = spec.parameters().nth(position.into())

@@ -2,6 +2,7 @@
 
 mod ablation;
 mod aodv;
+mod attacks;
 mod cities;
 mod links;
 mod measure;
@@ -53,6 +54,10 @@ const SECTIONS: &[(&str, fn())] = &[
     ("policies-wifi", policies::print_airtime_on_wifi),
     ("policies-battery", policies::print_battery),
     ("gpsr", policies::print_gpsr),
+    ("attacks", attacks::print),
+    ("watchdog-wifi", attacks::print_on_wifi),
+    ("watchdog-radios", attacks::print_on_other_radios),
+    ("watchdog-cost", attacks::print_cost),
     ("mix", mix::print),
     ("mend-radios", mix::print_radios),
     ("mend-oracle", mend::print_oracle),

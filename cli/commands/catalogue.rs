@@ -35,7 +35,7 @@ fn overview() -> String {
     rows.extend(Protocol::references().map(|reference| row(&reference.to_string(), &reference.summary())));
     let specs: String = register.variants().iter().map(|spec| format!("  {spec}\n")).collect();
     let table = table::render(&rows, Align::Left);
-    format!("{table}Specs (schemes may come in any order, and policies may be added)\n{specs}")
+    format!("{table}Specs (schemes may come in any order, and policies and filters may be added)\n{specs}")
 }
 
 fn parameters(spec: &Variant) -> String {

@@ -60,6 +60,11 @@ pub fn side_by_side(results: &[RunResult]) -> String {
         }));
     }
     rows.push(row("in flight", &|result| result.in_flight.to_string()));
+    if results.iter().any(|result| result.accusations().is_some()) {
+        let count = |count: Option<u64>| count.unwrap_or(0).to_string();
+        rows.push(row("true accusations", &|result| count(result.true_accusations)));
+        rows.push(row("false accusations", &|result| count(result.false_accusations)));
+    }
     for name in results.iter().take(1).flat_map(|result| result.classes.keys()) {
         let of_class = |title: &str, figure: fn(&ClassResult) -> Option<f64>| {
             row(&format!("{name}: {title}"), &|result| real(result.classes.get(name).and_then(figure)))

@@ -2,6 +2,7 @@
 
 mod layout;
 
+use routemend_core::defence;
 use routemend_core::maintenance::{lrcn, prm, repair, shortcut};
 use routemend_core::protocols::{gpsr, ira, mend, source_routed, ssa, zrp};
 
@@ -35,6 +36,7 @@ fn layouts() -> Vec<(Place, Layout)> {
                 .with_last_byte("power"),
         ),
         (Udp(gpsr::wire::PORT), Layout::of::<gpsr::wire::Beacon, ()>("gpsr.beacon")),
+        (Udp(defence::PORT), Layout::of::<defence::WatchdogMessage, ()>("watchdog")),
         (Ip(gpsr::wire::IP_PROTOCOL), Layout::of::<gpsr::wire::Header, ()>("gpsr.header")),
         (Ip(shortcut::wire::HEADER.ip_protocol), Layout::of::<shortcut::wire::Stamp, ()>("shortcut.stamp")),
         (

@@ -123,6 +123,7 @@ fn plan(
     wanted.check_interval(scenario.total_nodes(), scenario.end())?;
     let mut jobs = Vec::new();
     for protocol in &protocols {
+        scenario.check_attacks(protocol).map_err(Error::BadInput)?;
         let mut outputs = if protocols.len() == 1 { wanted.clone() } else { wanted.named_for(protocol) };
         outputs.view = None;
         let has_ours = scenario.protocols_with(protocol).iter().any(|protocol| protocol.spec().is_some());

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use routemend_core::extend::{Part, Register, Variant, VariantError};
 use routemend_core::register::SpecError;
+use routemend_core::router::Misconduct;
 use routemend_core::suggest::nearest;
 use serde::{Deserialize, Serialize};
 
@@ -46,6 +47,29 @@ impl Protocol {
             "ns3-aodv" => "aodv",
             base => base,
         }
+    }
+
+    /// What a cheat runs among nodes with this protocol. None if it runs the same, with no filter.
+    pub(crate) fn cheating(&self, conduct: Misconduct) -> Result<Option<Self>, String> {
+        let filter = conduct.name().replace('_', "");
+        let is_ours =
+            Register::installed().parts().iter().any(|part| part.name() == filter && part.gives_way());
+        let honest = match self.spec() {
+            _ if self.is_oracle() => return Ok(None),
+            Some(_) if is_ours => self.0.as_str(),
+            _ if conduct == Misconduct::Selfish => return Ok(None),
+            _ if !is_ours => {
+                return Err(format!("this program's own '{filter}' has taken the attacker's place"));
+            }
+            _ if self.language() == "aodv" => "aodv",
+            _ => {
+                return Err(format!(
+                    "no attacker speaks the messages of {self}; of ns-3's protocols, only ns3-aodv can be attacked"
+                ));
+            }
+        };
+        let has_filter = self.part_names().any(|name| name == filter);
+        (if has_filter { honest.to_owned() } else { format!("{honest}+{filter}") }).parse().map(Some)
     }
 
     /// None for a reference.

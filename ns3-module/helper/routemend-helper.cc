@@ -92,6 +92,20 @@ RoutemendHelper::EnableTrace(const std::string& file, const NodeContainer& nodes
 }
 
 void
+RoutemendHelper::AddTunnel(const Ptr<Node>& one, const Ptr<Node>& other)
+{
+    NS_ABORT_MSG_IF(one == other, "routemend: AddTunnel needs two different nodes");
+    for (const auto& [near, far] : {std::pair(one, other), std::pair(other, one)})
+    {
+        const auto protocol = near->GetObject<routemend::RoutingProtocol>();
+        NS_ABORT_MSG_IF(
+            !protocol || (protocol->GetSpec() + "+").find("+wormhole+") == std::string::npos,
+            "routemend: AddTunnel: node " << near->GetId() << " has no spec with +wormhole");
+        protocol->SetTunnel(far->GetId());
+    }
+}
+
+void
 RoutemendHelper::WatchLoops(const NodeContainer& nodes)
 {
     routemend::WatchLoops(nodes);

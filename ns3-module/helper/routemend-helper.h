@@ -43,8 +43,11 @@ class RoutemendHelper : public Ipv4RoutingHelper
     /// protocol. The file is complete after Simulator::Destroy.
     static void EnableTrace(const std::string& file, const NodeContainer& nodes);
 
-    /// Checks these nodes' next hops at each route change and each forwarding. A cycle is a fatal
-    /// error.
+    /// Makes two nodes the ends of a wormhole. Each must have a spec with +wormhole.
+    static void AddTunnel(const Ptr<Node>& one, const Ptr<Node>& other);
+
+    /// Checks these nodes' next hops at each route change and each forwarding. A cycle among honest
+    /// nodes is a fatal error, and one through a liar draws a warning.
     static void WatchLoops(const NodeContainer& nodes);
 
   private:

@@ -11,6 +11,7 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <sstream>
 
 namespace ns3::routemend
 {
@@ -35,9 +36,20 @@ class LoopWatch
         }
         for (const auto& [table, nextHops] : GetRouter(node)->GetNextHopsByTable(destination))
         {
-            if (core::is_hop_by_hop(table))
+            if (!core::is_hop_by_hop(table))
             {
-                Walk walk{destination, table, {node}, {node}};
+                continue;
+            }
+            // Honest nodes alone first, or a walk through a liar could hide their loop.
+            Walk walk{destination, table, false, {node}, {node}};
+            m_metLiar = GetRouter(node)->Lies();
+            if (!m_metLiar)
+            {
+                Follow(walk, nextHops);
+            }
+            if (m_metLiar)
+            {
+                walk = {destination, table, true, {node}, {node}};
                 Follow(walk, nextHops);
             }
         }
@@ -48,6 +60,7 @@ class LoopWatch
     {
         Ipv4Address destination;
         std::string table;
+        bool passesLiars;
         std::vector<uint32_t> path;
         std::set<uint32_t> seen;
     };
@@ -85,6 +98,11 @@ class LoopWatch
             {
                 continue;
             }
+            if (!walk.passesLiars && GetRouter(*next)->Lies())
+            {
+                m_metLiar = true;
+                continue;
+            }
             walk.path.push_back(*next);
             if (*next == walk.path.front())
             {
@@ -100,17 +118,29 @@ class LoopWatch
 
     static void Report(const Walk& walk)
     {
-        std::string cycle;
-        for (const uint32_t node : walk.path)
+        std::ostringstream text;
+        text << "at " << Now().As(Time::S) << " the way to " << walk.destination
+             << " loops through the nodes " << walk.path.front();
+        for (size_t place = 1; place < walk.path.size(); ++place)
         {
-            cycle += (cycle.empty() ? "" : " -> ") + std::to_string(node);
+            text << " -> " << walk.path[place];
         }
-        NS_FATAL_ERROR("routemend: at " << Now().As(Time::S) << " the way to " << walk.destination
-                                        << " loops through the nodes " << cycle);
+        const auto liar = std::find_if(walk.path.begin(), walk.path.end(), [](uint32_t node) {
+            return GetRouter(node)->Lies();
+        });
+        if (liar == walk.path.end())
+        {
+            NS_FATAL_ERROR("routemend: " << text.str());
+        }
+        const std::string topic = "loop through " + std::to_string(*liar);
+        WarnOnce(text.str() + ", of which " + std::to_string(*liar) +
+                     " is a liar. That is no fault of the protocol, and the run goes on",
+                 topic);
     }
 
     std::vector<uint32_t> m_nodes;
     std::map<Ipv4Address, uint32_t> m_owners;
+    bool m_metLiar{false};
 };
 
 /// From the fields of a `route` or `forward` event.

@@ -1,6 +1,7 @@
 #include "routemend-host.h"
 #include "routemend-support.h"
 
+#include "ns3/node-list.h"
 #include "ns3/udp-header.h"
 #include "ns3/udp-l4-protocol.h"
 
@@ -123,12 +124,39 @@ Host::Perform(const core::Action& action)
     case ActionKind::LinkBreak:
         m_owner.m_linkBreakTrace(Ipv4Address(action.neighbour));
         break;
+    case ActionKind::Tunnel:
+        Tunnel(action);
+        [[fallthrough]];
+    case ActionKind::Notice:
+        m_owner.m_noticeTrace(&*m_router);
+        break;
     case ActionKind::NoSignal:
         WarnOfMissingSignal();
         break;
     default:
         break;
     }
+}
+
+void
+Host::Tunnel(const core::Action& action)
+{
+    if (!m_owner.m_tunnel)
+    {
+        WarnOnce("a node with +wormhole has no tunnel; faults.wormholes makes one, and in a script "
+                 "RoutemendHelper::AddTunnel does");
+        return;
+    }
+    const auto other = NodeList::GetNode(*m_owner.m_tunnel)->GetObject<RoutingProtocol>();
+    const auto message = m_router->action_bytes();
+    const std::vector<uint8_t> bytes(message.begin(), message.end());
+    const Ipv4Address from(action.neighbour);
+    Simulator::ScheduleWithContext(*m_owner.m_tunnel, Time(), [other, from, action, bytes] {
+        if (other->m_host)
+        {
+            other->m_host->OnTunnelled(from, action, bytes);
+        }
+    });
 }
 
 void

@@ -199,6 +199,18 @@ Host::OnQueueDrop(const Ptr<Packet>& packet, const std::string& reason)
 }
 
 void
+Host::OnTunnelled(Ipv4Address from, const core::Action& action, const std::vector<uint8_t>& bytes)
+{
+    Sense();
+    m_router->tunnelled(NowInNanoseconds(),
+                        from.Get(),
+                        action.port,
+                        action.ttl,
+                        {bytes.data(), bytes.size()});
+    Act();
+}
+
+void
 Host::OnDeadline()
 {
     // A time resolution coarser than the core's may have rounded the deadline down.

@@ -85,6 +85,9 @@ class Host
     void OnDeliveredWithHeader(Ptr<Packet> packet,
                                const Ipv4Header& header,
                                Ptr<Ipv4Interface> interface);
+    void OnTunnelled(Ipv4Address from,
+                     const core::Action& action,
+                     const std::vector<uint8_t>& bytes);
     void OnDeadline();
 
     /// Carries out all that the router asks for, then moves the wake-up.
@@ -100,6 +103,8 @@ class Host
     void SendControl(const core::Action& action);
     Datagram BuildUdpMessage(const core::Action& action, Ipv4Address from, Ipv4Address to) const;
     Datagram BuildBareMessage() const;
+    /// Carries a message to the other end of a wormhole, off the air.
+    void Tunnel(const core::Action& action);
     void WarnOfMissingSignal() const;
 
     RoutingProtocol& m_owner;

@@ -79,6 +79,10 @@ RoutingProtocol::GetTypeId()
                             "For EnableTrace: the core has asked for an action. Scripts use Event.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_actionTrace),
                             "ns3::routemend::RoutingProtocol::ActionCallback")
+            .AddTraceSource("Notice",
+                            "For EnableTrace: the node cheats or shuns another. Scripts use Event.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_noticeTrace),
+                            "ns3::routemend::RoutingProtocol::NoticeCallback")
             .AddTraceSource("Event",
                             "Everything that the router does, as a name and key=value fields.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_eventTrace),
@@ -433,6 +437,18 @@ bool
 RoutingProtocol::MayLoop() const
 {
     return m_host && m_host->GetRouter().needs().may_loop;
+}
+
+bool
+RoutingProtocol::Lies() const
+{
+    return m_host && m_host->GetNeeds().lies;
+}
+
+void
+RoutingProtocol::SetTunnel(uint32_t otherNode)
+{
+    m_tunnel = otherNode;
 }
 
 void

@@ -14,6 +14,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -47,6 +48,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
                                          const std::string& fields,
                                          Ptr<const Packet> packet);
     using ActionCallback = void (*)(const core::HostedRouter* router, const Packet* packet);
+    using NoticeCallback = void (*)(const core::HostedRouter* router);
     using ControlTxCallback = void (*)(Ptr<const Packet> message, const std::string& type);
     using DropCallback = void (*)(Ptr<const Packet> packet,
                                   const Ipv4Header& header,
@@ -94,6 +96,10 @@ class RoutingProtocol : public Ipv4RoutingProtocol
         Ipv4Address destination) const;
     /// Whether the protocol declares that its next hops can form a loop for a moment.
     bool MayLoop() const;
+    /// Whether it is an attacker that tells of routes that it does not have.
+    bool Lies() const;
+    /// Makes another node the far end of this one's wormhole. See RoutemendHelper::AddTunnel.
+    void SetTunnel(uint32_t otherNode);
     /// Completes the file of the attribute RecordFile. Simulator::Destroy does so too.
     void FinishRecording();
 
@@ -132,6 +138,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     bool m_appliesWorkarounds{true};
     bool m_takesFeedback{true};
     double m_energy{1};
+    std::optional<uint32_t> m_tunnel;
     std::map<std::string, double> m_parameters;
     Ptr<UniformRandomVariable> m_seed;
     Ptr<Ipv4> m_ipv4;
@@ -141,6 +148,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol
     TracedCallback<const std::string&, const std::string&> m_eventTrace;
     TracedCallback<const std::string&, const std::string&, Ptr<const Packet>> m_packetEventTrace;
     TracedCallback<const core::HostedRouter*, const Packet*> m_actionTrace;
+    TracedCallback<const core::HostedRouter*> m_noticeTrace;
     TracedCallback<Ptr<const Packet>, const std::string&> m_controlTxTrace;
     TracedCallback<Ptr<const Packet>, const Ipv4Header&, const std::string&> m_dropTrace;
     TracedCallback<Ipv4Address> m_discoveryTrace;

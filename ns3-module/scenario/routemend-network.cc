@@ -18,13 +18,13 @@ namespace
 
 void
 InstallOwnProtocol(const run::Plan& plan,
-                   const run::Crowd& crowd,
+                   const run::Routing& wanted,
                    InternetStackHelper& stack,
                    const NodeContainer& nodes,
                    int64_t stream)
 {
-    RoutemendHelper routing{std::string(crowd.protocol)};
-    for (const auto& setting : crowd.settings)
+    RoutemendHelper routing{std::string(wanted.protocol)};
+    for (const auto& setting : wanted.settings)
     {
         routing.Set(std::string(setting.key), DoubleValue(setting.value));
     }
@@ -45,6 +45,16 @@ MakeStack()
     return stack;
 }
 
+/// Null unless the node has a cheat's protocol in place of its crowd's.
+const run::Cheat*
+FindCheat(const run::Plan& plan, uint32_t node)
+{
+    const auto cheat = std::find_if(plan.cheats.begin(), plan.cheats.end(), [node](auto& known) {
+        return known.node == node && !known.routing.protocol.empty();
+    });
+    return cheat == plan.cheats.end() ? nullptr : &*cheat;
+}
+
 void
 InstallProtocols(const run::Plan& plan, const NodeContainer& all)
 {
@@ -53,17 +63,38 @@ InstallProtocols(const run::Plan& plan, const NodeContainer& all)
     for (const run::Crowd& crowd : plan.crowds)
     {
         auto stack = MakeStack();
-        const NodeContainer nodes = NodesOf(crowd, all);
-        if (IsStockProtocol(std::string(crowd.protocol)))
+        NodeContainer nodes;
+        for (uint32_t node = crowd.first; node < crowd.first + crowd.count; ++node)
         {
-            InstallStockProtocol(std::string(crowd.protocol), stack, nodes, stream);
+            if (const run::Cheat* cheat = FindCheat(plan, node))
+            {
+                auto own = MakeStack();
+                InstallOwnProtocol(plan,
+                                   cheat->routing,
+                                   own,
+                                   all.Get(node),
+                                   streams::CHEATS + node);
+                ours.Add(all.Get(node));
+            }
+            else
+            {
+                nodes.Add(all.Get(node));
+            }
+        }
+        if (const std::string protocol(crowd.routing.protocol); IsStockProtocol(protocol))
+        {
+            InstallStockProtocol(protocol, stack, nodes, stream);
         }
         else
         {
-            InstallOwnProtocol(plan, crowd, stack, nodes, stream);
+            InstallOwnProtocol(plan, crowd.routing, stack, nodes, stream);
             ours.Add(nodes);
         }
         stream += streams::NEXT_CROWD;
+    }
+    for (const run::Tunnel& tunnel : plan.tunnels)
+    {
+        RoutemendHelper::AddTunnel(all.Get(tunnel.ends[0]), all.Get(tunnel.ends[1]));
     }
     if (plan.watch_loops)
     {
@@ -117,7 +148,8 @@ NodesOf(const run::Crowd& crowd, const NodeContainer& all)
 bool
 IsStock(const run::Plan& plan, uint32_t node)
 {
-    return IsStockProtocol(std::string(CrowdOf(plan, node).protocol));
+    return IsStockProtocol(std::string(CrowdOf(plan, node).routing.protocol)) &&
+           FindCheat(plan, node) == nullptr;
 }
 
 } // namespace ns3::routemend

@@ -81,7 +81,6 @@ MakeSelfish(const Ptr<NetDevice>& device, core::Ledger& ledger)
     }
     const Witness witness{ledger, device->GetNode()->GetId()};
     control->SetRootQueueDiscOnDevice(device, CreateObject<SelfishQueueDisc>(witness));
-    ledger.change_state(NowInNanoseconds(), witness.node, core::NodeState::Selfish);
 }
 
 } // namespace ns3::routemend

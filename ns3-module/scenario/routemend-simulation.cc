@@ -54,9 +54,17 @@ Simulate(const Plan& plan,
     const Network network = BuildNetwork(plan, buildings);
     totals.range = network.budget->range();
     ledger.begin(NowInNanoseconds(), plan.protocol, plan.seed, totals.range, plan.deadline);
-    for (const uint32_t node : plan.selfish)
+    for (const Cheat& cheat : plan.cheats)
     {
-        MakeSelfish(network.devices.Get(node), ledger);
+        // One of our routers tells the ledger by itself.
+        if (cheat.routing.protocol.empty())
+        {
+            ledger.turn(NowInNanoseconds(), cheat.node, cheat.conduct);
+        }
+        if (cheat.needs_queue_disc)
+        {
+            MakeSelfish(network.devices.Get(cheat.node), ledger);
+        }
     }
     Probes probes(plan, network, ledger, totals);
     if (plan.takes_shortcuts)

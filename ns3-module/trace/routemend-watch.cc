@@ -6,6 +6,7 @@
 #include "routemend-node-handlers.h"
 #include "routemend-queue-discs.h"
 #include "routemend-routing-protocol.h"
+#include "routemend-sniffer.h"
 #include "routemend-support.h"
 #include "routemend-wifi-pattern.h"
 
@@ -154,6 +155,10 @@ WatchInterface(const Ipv4Interface& interface, const Witness& witness)
                                                          const auto&... /*to*/) {
                              witness.SawArrive(*packet, from);
                          }));
+    if (witness.ledger.counts_by_node())
+    {
+        Sniff(device, witness);
+    }
     if (const auto cache = interface.GetArpCache())
     {
         On<Ptr<const Packet>>(cache, "Drop", [witness](const auto& packet) {
@@ -190,6 +195,9 @@ WatchRouter(const Ptr<RoutingProtocol>& router, const Witness& witness)
             const auto piece = witness.Identify(header, *packet);
             witness.ledger.dropped_as(NowInNanoseconds(), witness.node, piece, reason, 0);
         });
+    On<const core::HostedRouter*>(router, "Notice", [witness](const auto* hosted) {
+        witness.ledger.router_notice(NowInNanoseconds(), witness.node, *hosted);
+    });
     if (witness.ledger.counts_by_node())
     {
         On<Ptr<const Packet>, const std::string&>(

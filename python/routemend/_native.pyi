@@ -48,6 +48,12 @@ class Node:
     random: _random.Random
     """This policy's own generator at this node, seeded from the run's seed."""
 
+    def accuse(self, other: int, seconds: float = 60.0) -> None:
+        """This node takes no route through the other for so long.
+
+        A result counts the accusation as true or false.
+        """
+
 @final
 class Link:
     """A link to a neighbour, as this node has measured it."""

@@ -36,3 +36,6 @@ class Policy(Part):
 
     def on_sent(self, node: Node, link: Link, arrived: bool) -> None:
         """The device knows whether a unicast over this link has arrived."""
+
+    def on_relayed(self, node: Node, link: Link, overheard: bool) -> None:
+        """The neighbour has taken a packet to pass on, and was overheard to do so or not."""

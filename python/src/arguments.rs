@@ -1,7 +1,9 @@
 //! What a policy is shown. Each is a copy, so it can be kept. Nodes go by their numbers.
 
 use std::net::Ipv4Addr;
+use std::sync::{Arc, Mutex};
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use routemend_core::extend as core;
 use routemend_core::trace::node_at;
@@ -40,26 +42,51 @@ pub fn represent(object: &Bound<PyAny>, fields: &[&str]) -> PyResult<String> {
 }
 
 /// The node at which a policy is asked, at that moment.
-#[pyclass(frozen, get_all, module = "routemend")]
+#[pyclass(frozen, module = "routemend")]
 pub struct Node {
+    #[pyo3(get)]
     pub id: u32,
+    #[pyo3(get)]
     pub now: f64,
+    #[pyo3(get)]
     pub position: Vector,
+    #[pyo3(get)]
     velocity: Vector,
+    #[pyo3(get)]
     pub energy: f64,
+    #[pyo3(get)]
     pub queue_length: usize,
+    #[pyo3(get)]
     random: Py<PyAny>,
+    /// None where no policy is asked.
+    pub accusations: Option<Accusations>,
 }
+
+/// Those that a policy has made and its router has yet to take: each a node, and the seconds to shun it for.
+pub type Accusations = Arc<Mutex<Vec<(u32, f64)>>>;
 
 impl Node {
     pub fn new(id: u32, state: NodeState, random: Py<PyAny>) -> Self {
         let NodeState { now, position, velocity, energy, queue_length, .. } = state;
-        Self { id, now, position: position.into(), velocity: velocity.into(), energy, queue_length, random }
+        let (position, velocity) = (position.into(), velocity.into());
+        Self { id, now, position, velocity, energy, queue_length, random, accusations: None }
     }
 }
 
 #[pymethods]
 impl Node {
+    /// This node takes no route through the other for so many seconds. A result counts the accusation as true or false.
+    #[pyo3(signature = (other, seconds = 60.0))]
+    fn accuse(&self, other: u32, seconds: f64) -> PyResult<()> {
+        if seconds.is_nan() || seconds <= 0.0 {
+            return Err(PyValueError::new_err(format!("seconds must be above 0, not {seconds}")));
+        }
+        let accusations =
+            self.accusations.as_ref().ok_or_else(|| PyValueError::new_err("only a policy can accuse"))?;
+        accusations.lock().expect("no holder panics").push((other, seconds));
+        Ok(())
+    }
+
     fn __repr__(this: &Bound<Self>) -> PyResult<String> {
         represent(this, &["id", "now", "position", "velocity", "energy", "queue_length"])
     }

@@ -4,8 +4,9 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use routemend_core::extend::{self as core, Asks};
+use routemend_core::trace::address_of;
 
-use crate::arguments::{Data, Link, Node, OfferedRoute, Search, number};
+use crate::arguments::{Accusations, Data, Link, Node, OfferedRoute, Search, number};
 use crate::instance::{Recipe, generator};
 
 struct Seat {
@@ -13,6 +14,7 @@ struct Seat {
     /// A node that is switched off has no address to tell it by.
     node: u32,
     random: Py<PyAny>,
+    accusations: Accusations,
 }
 
 pub struct Policy {
@@ -28,7 +30,12 @@ impl Policy {
     fn take_seat(recipe: &Recipe, py: Python, node: &mut core::Node) -> PyResult<Seat> {
         let (object, id) = (recipe.make(py)?, number(node.id));
         recipe.enrol(object.bind(py), id)?;
-        Ok(Seat { object, node: id, random: generator(py, node.random.u64(..))? })
+        Ok(Seat {
+            object,
+            node: id,
+            random: generator(py, node.random.u64(..))?,
+            accusations: Accusations::default(),
+        })
     }
 
     fn ask<T>(
@@ -39,14 +46,19 @@ impl Policy {
     ) -> T {
         let (Self { recipe, seat }, now) = (self, node.now);
         Python::attach(|py| {
-            let Seat { object, node: id, random } = seat.get_or_insert_with(|| {
+            let Seat { object, node: id, random, accusations } = seat.get_or_insert_with(|| {
                 let seat = Self::take_seat(recipe, py, node);
                 seat.unwrap_or_else(|error| {
                     recipe.end_run(py, "__init__", Some((number(node.id), now)), &error)
                 })
             });
-            ask(object.bind(py), Node::new(*id, (&*node).into(), random.clone_ref(py)))
-                .unwrap_or_else(|error| recipe.end_run(py, method, Some((*id, now)), &error))
+            let mut shown = Node::new(*id, (&*node).into(), random.clone_ref(py));
+            shown.accusations = Some(accusations.clone());
+            let answer = ask(object.bind(py), shown);
+            for (other, seconds) in accusations.lock().expect("no holder panics").drain(..) {
+                node.accuse(address_of(other), seconds);
+            }
+            answer.unwrap_or_else(|error| recipe.end_run(py, method, Some((*id, now)), &error))
         })
     }
 }
@@ -109,6 +121,14 @@ impl core::Policy for Policy {
     fn on_sent(&mut self, node: &mut core::Node, link: &core::Link, arrived: bool) {
         self.ask("on_sent", node, |object, node| {
             object.call_method1(intern!(object.py(), "on_sent"), (node, Link::from(link), arrived)).map(drop)
+        });
+    }
+
+    fn on_relayed(&mut self, node: &mut core::Node, link: &core::Link, overheard: bool) {
+        self.ask("on_relayed", node, |object, node| {
+            object
+                .call_method1(intern!(object.py(), "on_relayed"), (node, Link::from(link), overheard))
+                .map(drop)
         });
     }
 }

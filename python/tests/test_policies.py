@@ -202,3 +202,21 @@ def test_a_name_that_is_taken_is_refused_at_once():
     type("Picky", (routemend.Policy,), {"next_hop": lambda *_: None})
     with pytest.raises(routemend.BadInput, match="dymo would never ask the policy 'picky'"):
         routemend.run(LINE, "dymo+picky")
+
+
+def test_a_policy_hears_whether_a_relay_was_overheard_and_can_accuse_it():
+    class Strict(routemend.Policy):
+        def on_relayed(self, node, link, overheard):
+            if not overheard:
+                node.accuse(link.neighbour, seconds=100)
+
+    scenario = {
+        "duration": 8,
+        "mobility": {"positions": [[0, 0], [200, 0], [400, 0], [-150, 100]]},
+        "traffic": {"flows": 1, "from": 0, "sink": 2, "start": 3},
+        "radio": {"model": "fast"},
+        "faults": {"black_holes": [3]},
+    }
+    result = routemend.run(scenario, "aodv+strict")
+    assert result["drops"] == {"black_hole": 1}
+    assert (result["true_accusations"], result["false_accusations"]) == (1, 0)

@@ -33,6 +33,8 @@
 //! ```
 
 #[doc(inline)]
+pub use crate::link::Handover;
+#[doc(inline)]
 pub use crate::parts::{Label, SeqNo, Table, Timers, codec};
 #[doc(inline)]
 pub use crate::protocols::next_hop::{Agent, Passage, Scheme};

@@ -5,7 +5,11 @@
 
 #![deny(unsafe_code)]
 
+mod attacks;
 mod bridge;
+#[doc(hidden)]
+pub mod defence;
+mod dialects;
 pub mod extend;
 #[doc(hidden)]
 pub mod files;
@@ -34,7 +38,7 @@ pub mod testing;
 #[doc(hidden)]
 pub mod trace;
 
-// These, `files`, `ledger` and `trace` are for routemend-lab, and are no part of the released interface. The other
+// These, `defence`, `files`, `ledger` and `trace` are for routemend-lab, and are no part of the released interface. The other
 // hidden modules are released, and stay.
 #[doc(hidden)]
 pub use bridge::{HostedBuildings, HostedLedger, open_ledger};

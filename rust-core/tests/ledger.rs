@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use routemend_core::Time;
 use routemend_core::ledger::{Event, Ledger, Outcome, Piece, Reason, Search, Totals};
 use routemend_core::router::DropReason;
+use routemend_core::router::Misconduct;
 use routemend_core::trace::{self, Heading, IpName, State};
 
 #[derive(Clone, Default)]
@@ -228,7 +229,9 @@ fn a_fault_names_the_loss_until_the_packet_goes_on() {
 #[test]
 fn a_selfish_node_drops_data_and_passes_messages() {
     let mut run = Run::new(true);
-    run.becomes(1, State::Selfish).travel(&[0, 1], 64).note(1, Event::Transmitted);
+    let start = run.tick();
+    run.ledger.turn(start, 1, Misconduct::Selfish);
+    run.travel(&[0, 1], 64).note(1, Event::Transmitted);
     let (now, ip) = (run.tick(), IpName { source: address(0), destination: address(9), id: 0 });
     let mut withholds = |node, key| run.ledger.withholds(now, node, Piece { key, offset: 0 }, ip, 17);
     assert_eq!([withholds(2, 7), withholds(1, 8), withholds(1, 7)], [false, false, true]);

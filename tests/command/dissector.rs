@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::support::{Folder, SMALL, events, sample_specs};
 
 const PLUG_IN: &str = "-X lua_script:routemend.lua";
-const OURS: &str = "(udp.dstport>=6540&&udp.dstport<=6549)||ip.proto==253||ip.proto==254";
+const OURS: &str = "(udp.dstport>=6540&&udp.dstport<=6550)||ip.proto==253||ip.proto==254";
 
 fn capture(options: &str) -> Folder {
     let folder = Folder::new();
@@ -18,8 +18,9 @@ fn capture(options: &str) -> Folder {
 
 #[test]
 fn no_message_of_any_spec_is_undecoded_or_malformed() {
-    for spec in
-        sample_specs().into_iter().chain(["aodv+airtime", "aomdv+airtime", "dymo+airtime"].map(String::from))
+    for spec in sample_specs()
+        .into_iter()
+        .chain(["aodv+airtime", "aomdv+airtime", "dymo+airtime", "olsrv2+watchdog"].map(String::from))
     {
         let folder = capture(&format!("-p {spec} --set faults.selfish=3"));
         // The payloads are the only data.

@@ -105,7 +105,7 @@ fn in_the_core() {
         "link",
         "router",
         "protocols maintenance trace",
-        "register extend policies ledger",
+        "register extend policies dialects attacks defence ledger",
         "recording testing model_check",
         "bridge lib",
     ];

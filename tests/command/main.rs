@@ -1,5 +1,6 @@
 //! The `routemend` command, end to end on ns-3.
 
+mod attacks;
 mod attributes;
 mod bad_input;
 mod buildings;

@@ -46,7 +46,7 @@ fn the_table_of_which_base_asks_what_is_true() {
             line.starts_with('|') && line.split('|').nth(1).unwrap().contains(&format!("`{base}`"))
         });
         let stated: Vec<_> =
-            row.unwrap().split('|').skip(2).take(5).map(|cell| !cell.trim().starts_with("no")).collect();
+            row.unwrap().split('|').skip(2).take(6).map(|cell| !cell.trim().starts_with("no")).collect();
         assert_eq!(
             stated,
             Asks::all().iter().map(|question| base.asks().contains(question)).collect::<Vec<_>>(),

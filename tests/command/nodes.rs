@@ -45,7 +45,7 @@ fn a_row_has_the_end_of_its_interval_and_the_counts_of_that_interval_alone() {
     let folder = Folder::new();
     let result =
         folder.write("s.toml", RELAY).write("f.csv", ONE_FLOW).result("run s.toml -p oracle --nodes n.csv");
-    let header = "time,node,group,role,x,y,z,joules_left,data_sent,data_received,data_forwarded,data_dropped,control_sent,alive\n";
+    let header = "time,node,group,role,x,y,z,joules_left,data_sent,data_received,data_forwarded,data_dropped,control_sent,alive,";
     assert!(folder.read("n.csv").starts_with(header));
     let relay: Vec<Row> = folder.table("n.csv").into_iter().filter(|row| row["group"] == "relay").collect();
     let column = |name| relay.iter().take(8).map(|row| number(row, name)).collect::<Vec<_>>();

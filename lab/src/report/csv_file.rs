@@ -27,8 +27,11 @@ pub fn render(folders: &[&Data]) -> Vec<u8> {
     let first_appended = Metric::position(FIRST_APPENDED).unwrap_or(METRICS.len());
     // An empty lifetime says that no battery ran out, which a result without a timeline does not tell.
     let tells_lifetime = rows().any(|row| row.timeline.is_some());
-    let appended =
-        (first_appended..METRICS.len()).filter(|&at| tells_lifetime || METRICS[at].key != "lifetime_s");
+    let appended = (first_appended..METRICS.len()).filter(|&at| match METRICS[at].key {
+        "lifetime_s" => tells_lifetime,
+        "true_accusations" | "false_accusations" => folders.iter().any(|data| data.has(&METRICS[at])),
+        _ => true,
+    });
     let metrics: Vec<usize> =
         (0..first_appended).filter(|&at| folders.iter().any(|data| data.has(&METRICS[at]))).collect();
     let messages: BTreeSet<&String> = rows().flat_map(|row| row.control.keys()).collect();

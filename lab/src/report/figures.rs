@@ -75,6 +75,10 @@ pub fn axis_title(key: &str) -> &str {
         "energy.initial_joules" => "Battery (J)",
         "faults.selfish" => "Selfish nodes",
         "faults.failures" => "Failing nodes",
+        "faults.black_holes" => "Black holes",
+        "faults.grey_holes" => "Grey holes",
+        "faults.flooders" => "Flooders",
+        "faults.wormholes" => "Wormholes",
         _ => key,
     }
 }

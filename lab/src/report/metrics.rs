@@ -56,6 +56,8 @@ pub const METRICS: &[Metric] = &[
     metric("airtime_s", "Airtime (s)", 2, |r| r.airtime_s),
     metric("range_m", "Range (m)", 0, |r| r.range_m),
     metric("lifetime_s", "Lifetime: the first empty battery (s)", 1, |r| r.lifetime_s),
+    metric("true_accusations", "True accusations", 1, |r| r.accusations().map(|[right, _]| right as f64)),
+    metric("false_accusations", "False accusations", 1, |r| r.accusations().map(|[_, wrong]| wrong as f64)),
 ];
 
 /// A metric that each class has too, by its key.

@@ -10,7 +10,7 @@ use super::worst;
 use crate::statistics::Estimate;
 use crate::sweep::outline::{Claim, Rival};
 
-const SHOWN: [&str; 13] = [
+const SHOWN: [&str; 15] = [
     "delivery_ratio",
     "on_time_ratio",
     "throughput_bps",
@@ -24,6 +24,8 @@ const SHOWN: [&str; 13] = [
     "goodput_kbps",
     "energy_joules",
     "lifetime_s",
+    "true_accusations",
+    "false_accusations",
 ];
 
 pub struct Table {

@@ -56,6 +56,9 @@ pub struct RunResult {
     pub discovery_packets: u64,
     pub maintenance_packets: u64,
     pub malformed: u64,
+    /// These two are missing in results of earlier releases.
+    pub true_accusations: Option<u64>,
+    pub false_accusations: Option<u64>,
     pub frames: u64,
     pub energy_joules: Option<f64>,
     pub nodes_exhausted: u32,
@@ -167,6 +170,15 @@ impl RunResult {
     /// Whether this release can work out its name. A later one may have keys that this one drops.
     pub(crate) fn is_named_by_content(&self) -> bool {
         !self.is_before_0_3() && release(&self.version) <= release(OWN_VERSIONS[0])
+    }
+
+    /// The true and the false ones. None for a run in which they are no topic: with no cheat, and none made.
+    #[doc(hidden)]
+    pub fn accusations(&self) -> Option<[u64; 2]> {
+        let counts = [self.true_accusations?, self.false_accusations?];
+        let asks_for_cheats = self.scenario.faults.kinds().any(|fault| fault.conduct.is_some());
+        (asks_for_cheats || counts != [0, 0] || self.protocol.part_names().any(|name| name == "watchdog"))
+            .then_some(counts)
     }
 
     /// Of all TCP flows together, if there are any.

@@ -6,7 +6,7 @@ use toml::Value;
 
 use super::values::{
     JOULES, MAX_METRES, POWERS_DBM, area, buildings, choice, count, end, fading, fields, flag, flows, format,
-    interval, must_be, number, positions, protocols, rate, real, text,
+    interval, must_be, nodes, number, pairs, positions, protocols, rate, real, text,
 };
 use super::{
     MAX_FLOWS, MAX_MOMENT, MAX_NODES, MAX_SECONDS, MAX_UDP_PAYLOAD, PACKET_RATES, PARETO_SHAPES,
@@ -95,8 +95,12 @@ const KEYS: &[(&str, Setter)] = keys! { value;
     "radio.buildings_digest": radio.buildings_digest = text(value);
     "radio.wall_loss": radio.wall_loss = real(value, 0.0..=1000.0);
     "radio.indoor_loss": radio.indoor_loss = real(value, 0.0..=1000.0);
-    "faults.selfish": faults.selfish = count(value, 0..=MAX_NODES);
-    "faults.failures": faults.failures = count(value, 0..=MAX_NODES);
+    "faults.selfish": faults.selfish = nodes(value);
+    "faults.failures": faults.failures = nodes(value);
+    "faults.black_holes": faults.black_holes = nodes(value);
+    "faults.grey_holes": faults.grey_holes = nodes(value);
+    "faults.flooders": faults.flooders = nodes(value);
+    "faults.wormholes": faults.wormholes = pairs(value);
     "energy.initial_joules": energy.get_or_insert_default().initial_joules = real(value, JOULES);
     "energy.transmit_watts": energy.get_or_insert_default().transmit_watts = real(value, 0.0..=1000.0);
     "energy.receive_watts": energy.get_or_insert_default().receive_watts = real(value, 0.0..=1000.0);

@@ -3,6 +3,7 @@
 pub mod attributes;
 mod content;
 mod entries;
+mod faults;
 mod files;
 mod groups;
 mod keys;
@@ -23,6 +24,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 pub use content::Content;
+pub use faults::{Chosen, Faults};
 pub use files::Files;
 pub use groups::{Battery, Crowd, Group};
 pub use load::{Draft, absolute, normal_key};
@@ -111,23 +113,6 @@ impl TryFrom<Vec<f64>> for Point {
     }
 }
 
-#[serde_with::skip_serializing_none]
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Faults {
-    pub selfish: Option<u32>,
-    pub failures: Option<u32>,
-}
-
-impl Faults {
-    fn is_unset(&self) -> bool {
-        *self == Self::default()
-    }
-
-    pub fn nodes(&self) -> u32 {
-        self.selfish.unwrap_or(0) + self.failures.unwrap_or(0)
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Energy {
     pub initial_joules: f64,
@@ -208,13 +193,18 @@ impl Scenario {
     pub fn for_protocol(&self, protocol: &Protocol) -> Self {
         let mut complete =
             Self { protocols: vec![protocol.clone()], parameters: BTreeMap::new(), ..self.clone() };
-        let specs: Vec<_> = self.protocols_with(protocol).iter().filter_map(Protocol::spec).collect();
+        let specs: Vec<_> = self.protocols_and_cheats(protocol).iter().filter_map(Protocol::spec).collect();
         for parameter in specs.iter().flat_map(|spec| spec.parameters()) {
             let given = self.settings().find(|(key, _)| key == parameter.key);
             let number = given.map_or(parameter.default, |(_, number)| number);
             complete.set_parameter(parameter.key, ParameterValue::new(parameter.kind, number));
         }
         complete
+    }
+
+    /// Those whose parameters count in a run of `protocol`.
+    fn protocols_and_cheats(&self, protocol: &Protocol) -> Vec<Protocol> {
+        self.protocols_with(protocol).into_iter().chain(self.protocols_of_cheats(protocol)).collect()
     }
 
     /// The protocols that were named, each once; or else the scenario's.
@@ -230,7 +220,7 @@ impl Scenario {
 
     pub fn warn_of_unused_parameters(&self, context: &Context, protocols: &[Protocol]) {
         let protocols: &Vec<_> =
-            &protocols.iter().flat_map(|protocol| self.protocols_with(protocol)).collect();
+            &protocols.iter().flat_map(|protocol| self.protocols_and_cheats(protocol)).collect();
         let unused = self.settings().map(|(key, _)| key);
         let unused = unused.filter(|key| !protocols.iter().any(|protocol| protocol.has_parameter(key)));
         for key in unused.chain(attributes::of_other_protocols(self, protocols)) {

@@ -57,6 +57,7 @@ impl Scenario {
             };
             return Err(format!("{key} must be a whole number from 2 to {MAX_NODES}, not {total}"));
         }
+        self.faults.check(total)?;
         self.crowds().iter().try_for_each(check_radius)?;
         if !self.radio.has_blocks() {
             return Ok(());
@@ -131,14 +132,17 @@ impl Scenario {
             0 => (listed_ends, format!("{prefix}file")),
             _ => (listed_ends.max(2), format!("{prefix}{}", if is_drawn { "flows" } else { "file" })),
         };
-        let (total, faulty) = (self.total_nodes(), self.faults.nodes());
+        // A listed node may be a flow's end.
+        let (total, faulty) = (self.total_nodes(), self.faults.kinds().map(|fault| fault.drawn).sum::<u32>());
         let eligible = named.into_iter().chain(&ends.ordinary).collect::<BTreeSet<_>>().len() as u32;
         if is_disjoint && 2 * drawn > eligible {
             Err(format!("{key} needs {needed} nodes, and nodes is {eligible}"))
         } else if needed + faulty > total {
+            let keys: Vec<_> =
+                self.faults.kinds().filter(|fault| fault.drawn > 0).map(|fault| fault.key).collect();
             Err(format!(
-                "faults.selfish and faults.failures take {faulty} nodes that are no flow's end, \
-                 but {key} needs {needed} of the {total} nodes"
+                "{} would take {faulty} nodes that are no flow's end, but {key} needs {needed} of the {total} nodes",
+                keys.join(" and ")
             ))
         } else {
             Ok(flows)

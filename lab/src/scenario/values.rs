@@ -8,7 +8,7 @@ use toml::Value;
 
 use super::parts::Kind;
 use super::radio::{BLOCKS, Rate};
-use super::{Battery, End, FORMAT, MAX_COORDINATE, MAX_FLOWS, MAX_NODES, MAX_SECONDS, Point};
+use super::{Battery, Chosen, End, FORMAT, MAX_COORDINATE, MAX_FLOWS, MAX_NODES, MAX_SECONDS, Point};
 use crate::inputs::Columns;
 use crate::protocol::Protocol;
 
@@ -105,6 +105,29 @@ pub fn positions(value: &Value) -> Result<Vec<Point>, String> {
     let list = list.ok_or_else(|| must_be(&format!("a list of 1 to {MAX_NODES} [x, y] pairs"), value))?;
     let position = |(node, value)| place(value).map_err(|problem| format!("of node {node} {problem}"));
     list.iter().enumerate().map(position).collect()
+}
+
+fn node_list(value: &Value) -> Option<Vec<u32>> {
+    value.as_array()?.iter().map(|node| count(node, 0..=MAX_NODES - 1).ok()).collect()
+}
+
+/// Whether there are such nodes is checked with the other keys.
+pub fn nodes(value: &Value) -> Result<Chosen, String> {
+    let chosen =
+        count(value, 0..=MAX_NODES).ok().map(Chosen::Count).or_else(|| node_list(value).map(Chosen::Nodes));
+    chosen.ok_or_else(|| {
+        must_be(&format!("a whole number from 0 to {MAX_NODES}, or a list of nodes such as [3, 9]"), value)
+    })
+}
+
+pub fn pairs(value: &Value) -> Result<Chosen, String> {
+    let listed =
+        || value.as_array()?.iter().map(|pair| node_list(pair)?.try_into().ok()).collect::<Option<_>>();
+    let most = MAX_NODES / 2;
+    let chosen = count(value, 0..=most).ok().map(Chosen::Count).or_else(|| listed().map(Chosen::Pairs));
+    chosen.ok_or_else(|| {
+        must_be(&format!("a whole number from 0 to {most}, or a list of pairs such as [[3, 9]]"), value)
+    })
 }
 
 /// None for "all".

@@ -31,6 +31,27 @@ pub mod ffi {
     }
 
     #[derive(Default)]
+    struct Routing {
+        protocol: String,
+        settings: Vec<Setting>,
+    }
+
+    /// A selfish node, or an attacker.
+    struct Cheat {
+        node: u32,
+        /// By its name.
+        conduct: String,
+        /// In place of its crowd's. The protocol is empty if it keeps that.
+        routing: Routing,
+        /// It is selfish, under a protocol that takes no filter.
+        needs_queue_disc: bool,
+    }
+
+    struct Tunnel {
+        ends: [u32; 2],
+    }
+
+    #[derive(Default)]
     struct EnergyPlan {
         is_counted: bool,
         transmit_watts: f64,
@@ -103,8 +124,7 @@ pub mod ffi {
         name: String,
         first: u32,
         count: u32,
-        protocol: String,
-        settings: Vec<Setting>,
+        routing: Routing,
         /// NaN if it is the radio's.
         power: f64,
         /// Infinite without a battery.
@@ -196,7 +216,8 @@ pub mod ffi {
         end: f64,
         switches: Vec<Switch>,
         flows: Vec<FlowPlan>,
-        selfish: Vec<u32>,
+        cheats: Vec<Cheat>,
+        tunnels: Vec<Tunnel>,
         radio: RadioPlan,
         energy: EnergyPlan,
         /// Those that are only for speed.

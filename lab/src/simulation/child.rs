@@ -19,6 +19,7 @@ use super::timetable::{Timetable, nanoseconds};
 use super::{agent, entry, memory, node_table, summary};
 use crate::code::{self, Interpreter};
 use crate::result::RunResult;
+use crate::scenario::Scenario;
 use crate::scenario::attributes::CHECK_ATTRIBUTE;
 
 /// Into how many steps a result's timeline divides the duration.
@@ -78,6 +79,11 @@ fn simulate() -> Result<RunResult, String> {
     }
     let Run { plan, flows, buildings } = plan(&job).map_err(|error| error.to_string())?;
     brief(ledger.ledger(), &job, &flows);
+    let crowds = job.scenario.crowds();
+    let bases = crowds.iter().flat_map(|crowd| {
+        std::iter::repeat_n(Scenario::protocol_of(crowd, &job.protocol).language(), crowd.nodes.len())
+    });
+    let readable = ledger.ledger().learn_bases(bases);
     let (buildings, mut timetable) = (HostedBuildings(buildings), Timetable::new(&flows, job.seed));
     let totals = entry::ffi::simulate(&plan, &buildings, &mut timetable, Pin::new(&mut *ledger))
         .map_err(|error| error.what().replace("std::bad_alloc", "the system refused it more memory"))?;
@@ -87,7 +93,7 @@ fn simulate() -> Result<RunResult, String> {
     }
     let packets = ledger.into_totals();
     if let Some(path) = &job.outputs.nodes {
-        node_table::write(path, &plan, &packets.history.intervals)
+        node_table::write(path, &plan, &packets.history.intervals, &readable)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     }
     if job.is_steered {

@@ -1,6 +1,8 @@
-//! Which nodes are selfish, and which fail when.
+//! Which nodes cheat, and which fail when.
 
 use std::collections::BTreeSet;
+
+use routemend_core::router::Misconduct;
 
 use super::bridge::ffi::{Cause, Switch};
 use super::flows::{self, Flow};
@@ -9,11 +11,16 @@ use crate::scenario::{Content, Scenario};
 
 pub struct Roles {
     pub flows: Vec<Flow>,
-    pub selfish: Vec<u32>,
+    /// The two ends of a wormhole follow each other.
+    pub cheats: Vec<(u32, Misconduct)>,
     pub failures: Vec<Switch>,
 }
 
-/// The flows are those of a run without faults, unless they leave too few other nodes.
+fn ends_of(flows: &[Flow]) -> BTreeSet<u32> {
+    flows.iter().flat_map(|flow| [flow.plan.source, flow.plan.destination]).collect()
+}
+
+/// The flows are those of a run without faults, unless they have a listed node or leave too few others.
 pub fn cast(scenario: &Scenario, content: &Content, seed: u64) -> Result<Roles, String> {
     let draw_flows = |barred: &[u32]| flows::plan(scenario, content, barred, seed);
     let mut flows = draw_flows(&[])?;
@@ -26,28 +33,42 @@ pub fn cast(scenario: &Scenario, content: &Content, seed: u64) -> Result<Roles, 
         );
         fixed.extend(Some(ends.sources).filter(|sources| sources.len() == 1).into_iter().flatten());
     }
-    let drawn: BTreeSet<u32> =
-        flows.iter().flat_map(|flow| [flow.plan.source, flow.plan.destination]).collect();
-    let (wanted, mut spare) = (scenario.faults.nodes() as usize, Vec::from_iter(0..scenario.total_nodes()));
-    spare.retain(|node| !fixed.contains(node));
+    let listed: Vec<u32> = scenario.faults.kinds().flat_map(|fault| fault.listed).collect();
+    // A listed node is a flow's end only where the traffic leaves no choice.
+    let mut barred: Vec<u32> = listed.iter().copied().filter(|node| !fixed.contains(node)).collect();
+    if ends_of(&flows).iter().any(|end| barred.contains(end)) {
+        match draw_flows(&barred)? {
+            others if others.len() == flows.len() => flows = others,
+            _ => barred.clear(),
+        }
+    }
+    let drawn = ends_of(&flows);
+    let wanted = scenario.faults.nodes() as usize - listed.len();
+    let mut spare = Vec::from_iter(0..scenario.total_nodes());
+    spare.retain(|node| !fixed.contains(node) && !listed.contains(node));
     let is_short = spare.iter().filter(|node| !drawn.contains(node)).count() < wanted;
     spare.retain(|node| is_short || !drawn.contains(node));
     if spare.len() < wanted {
         return Err(format!("faults take {wanted} nodes, and only {} are no flow's end", spare.len()));
     }
-    let mut random = Random::new(seed, Stream::Faults);
-    let mut selfish: Vec<u32> = (0..wanted).map(|_| random.take_one(&mut spare)).collect();
-    if is_short {
-        flows = draw_flows(&selfish)?;
+    let (mut random, mut faulty) = (Random::new(seed, Stream::Faults), Vec::new());
+    for fault in scenario.faults.kinds() {
+        let nodes = fault.listed.into_iter().chain((0..fault.drawn).map(|_| random.take_one(&mut spare)));
+        faulty.extend(nodes.map(|node| (node, fault.conduct)));
     }
-    let failing = selfish.split_off(scenario.faults.selfish.unwrap_or(0) as usize);
+    if is_short {
+        barred.extend(faulty.iter().map(|&(node, _)| node).filter(|node| !listed.contains(node)));
+        flows = draw_flows(&barred)?;
+    }
     // A failure before any traffic would break no route.
     let first_start = flows.iter().map(|flow| flow.plan.start).fold(scenario.duration, f64::min);
-    let fail = |node| Switch {
+    let fail = |&(node, _): &(u32, _)| Switch {
         time: random.between(first_start, scenario.duration),
         node,
         is_on: false,
         cause: Cause::Failure,
     };
-    Ok(Roles { flows, selfish, failures: failing.into_iter().map(fail).collect() })
+    let failures = faulty.iter().filter(|(_, conduct)| conduct.is_none()).map(fail).collect();
+    let cheats = faulty.into_iter().filter_map(|(node, conduct)| Some((node, conduct?))).collect();
+    Ok(Roles { flows, cheats, failures })
 }

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use routemend_core::radio::Nanos;
+use routemend_core::router::Misconduct::{self, BlackHole, GreyHole, Selfish};
 
-use super::bridge::ffi::{OracleAction, OracleInput, OraclePacket, OracleStep, Plan};
+use super::bridge::ffi::{Cheat, OracleAction, OracleInput, OraclePacket, OracleStep, Plan};
 use super::budget::LinkBudget;
 use super::paths::PathFinder;
 
@@ -48,13 +49,17 @@ pub struct Oracle {
 }
 
 pub fn new_oracle(plan: &Plan) -> Box<Oracle> {
-    Box::new(Oracle::new(plan.nodes, &plan.selfish, !plan.radio.is_plain))
+    // It floods nothing and takes no tunnel, so the other cheats do it no harm.
+    let drops =
+        |cheat: &&Cheat| matches!(Misconduct::named(&cheat.conduct), Some(Selfish | BlackHole | GreyHole));
+    let droppers: Vec<u32> = plan.cheats.iter().filter(drops).map(|cheat| cheat.node).collect();
+    Box::new(Oracle::new(plan.nodes, &droppers, !plan.radio.is_plain))
 }
 
 impl Oracle {
-    fn new(nodes: u32, selfish: &[u32], resends: bool) -> Self {
+    fn new(nodes: u32, droppers: &[u32], resends: bool) -> Self {
         let waiting = vec![Vec::new(); nodes as usize];
-        Self { paths: PathFinder::new(nodes, selfish), resends, holders: HashMap::new(), waiting }
+        Self { paths: PathFinder::new(nodes, droppers), resends, holders: HashMap::new(), waiting }
     }
 
     /// Whether it wants to hear of frames that the MAC gives up on.

@@ -32,7 +32,7 @@ pub struct PathFinder {
     reaches_through_walls: Vec<(f64, f64)>,
     searches: Vec<Search>,
     is_absent: Vec<bool>,
-    is_selfish: Vec<bool>,
+    drops_data: Vec<bool>,
 }
 
 fn is_within(range: f64, [x, y, _]: [f64; 3], there: [f64; 3]) -> bool {
@@ -49,11 +49,11 @@ fn reach_through(known: &mut Vec<(f64, f64)>, budget: &LinkBudget, height: f64, 
 }
 
 impl PathFinder {
-    pub fn new(nodes: u32, selfish: &[u32]) -> Self {
+    pub fn new(nodes: u32, droppers: &[u32]) -> Self {
         let mut space = Space::default();
         (0..nodes).for_each(|_| space.add());
-        let mut is_selfish = vec![false; nodes as usize];
-        selfish.iter().for_each(|&node| is_selfish[node as usize] = true);
+        let mut drops_data = vec![false; nodes as usize];
+        droppers.iter().for_each(|&node| drops_data[node as usize] = true);
         Self {
             space,
             nearby: vec![(0, Vec::new()); nodes as usize],
@@ -61,7 +61,7 @@ impl PathFinder {
             reaches_through_walls: Vec::new(),
             searches: Vec::new(),
             is_absent: vec![false; nodes as usize],
-            is_selfish,
+            drops_data,
         }
     }
 
@@ -89,15 +89,14 @@ impl PathFinder {
                 break;
             }
             search.frontier.pop();
-            if airtime > search.routes[node as usize].0 {
+            if airtime > search.routes[node as usize].0 || (self.drops_data[node as usize] && node != to) {
                 continue;
             }
             let here = self.space.position(node, now);
             self.list_nearby(budget, now, node, here);
             for &other in &self.nearby[node as usize].1 {
                 let route = &mut search.routes[other as usize];
-                let is_shunned = self.is_absent[other as usize] || self.is_selfish[other as usize];
-                if is_shunned || route.0 <= airtime + least_airtime {
+                if self.is_absent[other as usize] || route.0 <= airtime + least_airtime {
                     continue;
                 }
                 let there = self.space.position(other, now);
@@ -156,8 +155,8 @@ mod tests {
     use super::super::budget::tests::{among, budget, radio};
     use super::*;
 
-    fn on_a_line(places: &[(f64, f64)], selfish: &[u32]) -> PathFinder {
-        let mut finder = PathFinder::new(places.len() as u32, selfish);
+    fn on_a_line(places: &[(f64, f64)], droppers: &[u32]) -> PathFinder {
+        let mut finder = PathFinder::new(places.len() as u32, droppers);
         for (node, &(x, speed)) in (0..).zip(places) {
             finder.set_course(0, node, &[x, 0.0, 0.0], &[speed, 0.0, 0.0]);
         }

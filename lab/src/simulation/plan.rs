@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use routemend_core::radio::{Attenuation, Buildings};
+use routemend_core::router::Misconduct;
 
 use super::bridge::ffi::{self, Attribute, Cause, EnergyPlan, Plan, RadioPlan, Roaming, Setting};
 use super::faults;
@@ -13,6 +14,7 @@ use super::layout::{self, manhattan, rpgm};
 use super::random::{Random, Stream};
 use crate::error::Error;
 use crate::inputs::{Leg, Projection, Stay, Switch};
+use crate::protocol::Protocol;
 use crate::scenario::radio::{Loss, RadioModel, Standard};
 use crate::scenario::{Crowd, MobilityModel, Scenario, attributes};
 
@@ -43,6 +45,8 @@ pub fn plan(job: &Job) -> Result<Run, Error> {
     };
     // In a comparison they are for another run, and the module would warn of them.
     let idle_defaults = attributes::of_other_protocols(scenario, &scenario.protocols_with(&job.protocol));
+    let ends = roles.cheats.iter().filter(|(_, conduct)| *conduct == Misconduct::Wormhole);
+    let ends: Vec<u32> = ends.map(|&(node, _)| node).collect();
     let plan = Plan {
         protocol: job.protocol.to_string(),
         defaults: attributes::all(scenario)
@@ -56,7 +60,13 @@ pub fn plan(job: &Job) -> Result<Run, Error> {
         end,
         switches: orders.chain(absences).chain(roles.failures).collect(),
         flows: roles.flows.iter().map(|flow| flow.plan).collect(),
-        selfish: roles.selfish,
+        cheats: roles
+            .cheats
+            .iter()
+            .map(|&role| cheat(job, role))
+            .collect::<Result<_, _>>()
+            .map_err(Error::Failed)?,
+        tunnels: ends.as_chunks().0.iter().map(|&ends| ffi::Tunnel { ends }).collect(),
         radio: radio(scenario),
         energy: EnergyPlan {
             is_counted: scenario.counts_energy(),
@@ -73,6 +83,30 @@ pub fn plan(job: &Job) -> Result<Run, Error> {
         netanim_file: job.outputs.netanim.as_ref().map(|path| path.display().to_string()).unwrap_or_default(),
     };
     Ok(Run { plan, flows: roles.flows, buildings })
+}
+
+fn routing(scenario: &Scenario, protocol: &Protocol) -> ffi::Routing {
+    let keys: Vec<&str> =
+        protocol.spec().iter().flat_map(|spec| spec.parameters()).map(|known| known.key).collect();
+    let settings = scenario.settings().filter(|(key, _)| keys.contains(&key.as_str()));
+    ffi::Routing {
+        protocol: protocol.to_string(),
+        settings: settings.map(|(key, value)| Setting { key, value }).collect(),
+    }
+}
+
+fn cheat(
+    Job { scenario, protocol, .. }: &Job,
+    (node, conduct): (u32, Misconduct),
+) -> Result<ffi::Cheat, String> {
+    let crowd = scenario.crowds().into_iter().find(|crowd| crowd.nodes.contains(&node));
+    let own = crowd.map_or(protocol, |crowd| Scenario::protocol_of(&crowd, protocol)).cheating(conduct)?;
+    Ok(ffi::Cheat {
+        node,
+        conduct: conduct.name().to_owned(),
+        needs_queue_disc: own.is_none() && conduct == Misconduct::Selfish,
+        routing: own.map(|own| routing(scenario, &own)).unwrap_or_default(),
+    })
 }
 
 /// `paths` are those of its file.
@@ -101,14 +135,11 @@ fn crowd(
             (0..3).for_each(|axis| place[axis] += corner[axis]);
         }
     }
-    let protocol = Scenario::protocol_of(crowd, &job.protocol);
-    let settings = scenario.settings().filter(|(key, _)| protocol.has_parameter(key));
     Ok(ffi::Crowd {
         name: crowd.group.map(|group| group.name.clone()).unwrap_or_default(),
         first: crowd.nodes.start,
         count: crowd.nodes.len() as u32,
-        protocol: protocol.to_string(),
-        settings: settings.map(|(key, value)| Setting { key, value }).collect(),
+        routing: routing(scenario, Scenario::protocol_of(crowd, &job.protocol)),
         power: crowd.group.and_then(|group| group.power).unwrap_or(f64::NAN),
         initial_joules: scenario.battery_of(crowd).unwrap_or(f64::INFINITY),
         corner,

@@ -152,6 +152,8 @@ pub fn summarize(job: Job, plans: &[Flow], packets: ledger::Totals, totals: Tota
         discovery_packets: totals.discovery_packets,
         maintenance_packets: control_packets - totals.discovery_packets,
         malformed: totals.malformed,
+        true_accusations: Some(packets.true_accusations),
+        false_accusations: Some(packets.false_accusations),
         frames: totals.frames,
         flows: flows.collect(),
         classes: classes.collect(),

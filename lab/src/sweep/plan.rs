@@ -200,6 +200,7 @@ impl Plan {
             seed.to_string(),
         ]);
         let given = draft.finish(files, seed)?;
+        given.check_attacks(&series.protocol).map_err(Error::BadInput)?;
         let mut scenario = given.for_protocol(&series.protocol);
         // A protocol that lacks a varied parameter still has a run at each of its values.
         for (group, name) in self.axes.iter().filter_map(|axis| axis.key.split_once('.')) {

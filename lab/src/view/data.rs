@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use routemend_core::trace::{Event, Fate, Flow, Hop, Nanoseconds, Packet, Trace};
+use routemend_core::trace::{Event, Fate, Flow, Hop, Nanoseconds, Packet, Shun, Trace};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -166,6 +166,18 @@ fn describe_relays(trace: &Trace, stride: usize) -> Vec<u64> {
     relays.flat_map(|(time, node)| [time - std::mem::replace(&mut last, time), node.into()]).collect()
 }
 
+/// Of too many, all accusations stay, and one in n of the others.
+fn describe_shuns(trace: &Trace) -> Vec<Value> {
+    const MOST: usize = 100_000;
+    let stride = trace.shuns.len().div_ceil(MOST);
+    let kept =
+        trace.shuns.iter().enumerate().filter(|(index, shun)| shun.is_accusation || index % stride == 0);
+    let describe = |(_, &Shun { time, until, node, other, is_accusation }): (usize, &Shun)| {
+        json!([microseconds(time), microseconds(until), node, other, is_accusation])
+    };
+    kept.map(describe).collect()
+}
+
 /// Packets are most of a page, so they do not become `Value`s.
 #[derive(Serialize)]
 struct Run<P> {
@@ -212,6 +224,7 @@ fn describe_run<'a>(
         "strides": thinning.packets,
         "nodes": describe_nodes(trace, thinning.courses),
         "events": trace.routes.events.iter().step_by(thinning.events).map(describe_event).collect::<Vec<_>>(),
+        "shuns": describe_shuns(trace),
         "relays": describe_relays(trace, thinning.relays),
     });
     Run { packets, rest }

@@ -25,8 +25,8 @@ macro_rules! modules {
 }
 
 /// Each after those that it imports.
-const MODULES: [&str; 16] = modules!(
-    "run" "address" "camera" "marks" "buildings" "scene" "timeline" "words" "packet-story" "story" "paint" "picture" "dom"
+const MODULES: [&str; 17] = modules!(
+    "run" "address" "camera" "marks" "buildings" "words" "attacks" "scene" "timeline" "packet-story" "story" "paint" "picture" "dom"
     "sidebar" "maps" "main"
 );
 

@@ -6,9 +6,11 @@ use std::net::Ipv4Addr;
 
 use super::buildings::HostedBuildings;
 use super::hosted::HostedRouter;
+use super::ip::Head;
 use super::ledger::ffi::{self, IpFields, Mishap, NodeState, Sighting};
 use super::time;
 use crate::ledger::{Event, Ledger, Piece, Reason, Search, Totals};
+use crate::router::Misconduct;
 use crate::trace::{Course, Heading, IpName, State};
 
 pub struct HostedLedger {
@@ -108,7 +110,6 @@ impl HostedLedger {
         let state = match state {
             NodeState::On => State::On,
             NodeState::Off => State::Off,
-            NodeState::Selfish => State::Selfish,
             NodeState::Failed => State::Failed,
             _ => State::Exhausted,
         };
@@ -131,6 +132,26 @@ impl HostedLedger {
         if let Some((router, output)) = hosted.last_polled() {
             self.ledger.router_output(time(now), node, router, output, key);
         }
+    }
+
+    pub(super) fn router_notice(&mut self, now: i64, node: u32, hosted: &HostedRouter) {
+        hosted
+            .last_notice()
+            .into_iter()
+            .for_each(|notice| self.ledger.router_notice(time(now), node, notice));
+    }
+
+    pub(super) fn turn(&mut self, now: i64, node: u32, conduct: &str) {
+        let conduct = Misconduct::named(conduct).expect("the plan names only those that the ledger knows");
+        self.ledger.turn(time(now), node, conduct);
+    }
+
+    pub(super) fn observe_sent(&mut self, now: i64, node: u32, packet: &[u8]) {
+        self.ledger.observe_sent(time(now), node, &Head(packet).glimpse());
+    }
+
+    pub(super) fn observe_heard(&mut self, now: i64, node: u32, from: u64, is_for_node: bool, packet: &[u8]) {
+        self.ledger.observe_heard(time(now), node, from, is_for_node, &Head(packet).glimpse());
     }
 
     pub(super) fn follows(&self, key: u64) -> bool {

@@ -1,6 +1,10 @@
 //! The first bytes of an IPv4 packet without options. Whatever is missing reads as 0.
 
 use super::router::ffi::PacketInfo;
+use crate::ledger::Glimpse;
+use crate::protocols::dsr;
+use crate::router::BARE;
+use crate::trace::IpName;
 
 pub const UDP: u8 = 17;
 const TCP: u8 = 6;
@@ -36,6 +40,19 @@ impl<'a> Head<'a> {
             first_bytes: self.field(IP_HEADER_BYTES),
             bound_to: 0,
         }
+    }
+
+    /// What anyone who hears it can tell.
+    pub fn glimpse(self) -> Glimpse {
+        let info = self.info();
+        let is_bare = info.protocol == dsr::wire::IP_PROTOCOL && info.next_protocol().is_none();
+        let message = match info.protocol {
+            _ if is_bare => Some((BARE, [&self.addresses(), self.routing_header()].concat())),
+            UDP if !self.is_fragment() => Some((info.ports()[1], self.udp_payload().to_vec())),
+            _ => None,
+        };
+        let name = IpName { source: info.source.into(), destination: info.destination.into(), id: info.id };
+        Glimpse { name, message, is_bare }
     }
 
     pub fn ttl(self) -> u8 {

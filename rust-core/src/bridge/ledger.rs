@@ -36,7 +36,6 @@ pub mod ffi {
     enum NodeState {
         On,
         Off,
-        Selfish,
         Failed,
         Exhausted,
     }
@@ -90,6 +89,12 @@ pub mod ffi {
         fn count_control(&mut self, now: i64, node: u32);
         /// For the action that was last polled from the router.
         fn router_output(&mut self, now: i64, node: u32, router: &HostedRouter, key: u64);
+        fn router_notice(&mut self, now: i64, node: u32, router: &HostedRouter);
+        /// For a cheat that has none of our routers. The conduct goes by its name.
+        fn turn(&mut self, now: i64, node: u32, conduct: &str);
+        /// These two take a packet from its IP header. `from` is a link-layer address.
+        fn observe_sent(&mut self, now: i64, node: u32, packet: &[u8]);
+        fn observe_heard(&mut self, now: i64, node: u32, from: u64, is_for_node: bool, packet: &[u8]);
 
         fn follows(&self, key: u64) -> bool;
         fn send(&mut self, now: i64, node: u32, key: u64, flow: u32, source: u32, destination: u32);

@@ -53,6 +53,8 @@ pub mod ffi {
         /// Data that expires in a device's queue comes back.
         expired: bool,
         may_loop: bool,
+        /// It is an attacker that tells of routes that it does not have.
+        lies: bool,
         /// The node's course and battery, before each input.
         own_state: bool,
         /// Before a packet without a routing header, where its destination is.
@@ -122,6 +124,10 @@ pub mod ffi {
         Route,
         LinkBreak,
         NoSignal,
+        /// A message for the other end of a wormhole. Its `neighbour` is this end's address.
+        Tunnel,
+        /// For the ledger: the node begins to cheat, or to shun another.
+        Notice,
         /// Only for the trace.
         Note,
     }
@@ -223,6 +229,7 @@ pub mod ffi {
             frame: &FrameInfo,
         );
         fn control(&mut self, now: i64, frame: &FrameInfo, source: u32, port: u16, ttl: u8, bytes: &[u8]);
+        fn tunnelled(&mut self, now: i64, source: u32, port: u16, ttl: u8, bytes: &[u8]);
         fn signal(&mut self, now: i64, frame: &FrameInfo);
         /// These two take a packet from its IP header to `bytes_to_read`.
         fn overheard(&mut self, now: i64, frame: &FrameInfo, start: &[u8]);

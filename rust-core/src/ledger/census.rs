@@ -2,17 +2,20 @@
 
 use std::net::Ipv4Addr;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::reason::Reason;
 use crate::Time;
+use crate::router::Misconduct;
 use crate::trace::{Course, NodeId, State};
 
 #[derive(Clone, Copy, Default)]
 pub struct Node {
     /// Its routing tells neither what it forwards nor what it discards, as ns-3's own protocols do not.
     pub is_silent: bool,
-    pub is_selfish: bool,
+    /// It is selfish, and the ledger tells its queue disc what to discard.
+    pub is_withholding: bool,
+    pub conduct: Option<Misconduct>,
     pub has_failed: bool,
     /// While it is off, all that it loses is lost for this reason.
     pub outage: Option<Reason>,
@@ -30,7 +33,7 @@ pub struct Gauges {
 pub struct Census {
     nodes: Vec<Node>,
     gauges: Vec<Gauges>,
-    pub addresses: FxHashSet<Ipv4Addr>,
+    pub addresses: FxHashMap<Ipv4Addr, NodeId>,
     /// By link-layer address, with its bytes reversed: the quick hash is nearly blind to the last ones.
     owners: FxHashMap<u64, NodeId>,
 }
@@ -66,6 +69,10 @@ impl Census {
         self.owners.get(&(link.swap_bytes().rotate_right(16))).copied()
     }
 
+    pub fn holder(&self, address: Ipv4Addr) -> Option<NodeId> {
+        self.addresses.get(&address).copied()
+    }
+
     pub fn change(&mut self, node: NodeId, state: State) {
         let node = self.node_mut(node);
         match state {
@@ -73,7 +80,7 @@ impl Census {
             State::Off => node.outage = Some(Reason::NodeOff),
             State::Exhausted => node.outage = Some(Reason::OutOfEnergy),
             State::Failed => (node.outage, node.has_failed) = (Some(Reason::NodeFailed), true),
-            State::Selfish => node.is_selfish = true,
+            State::Cheats(conduct) => node.conduct = Some(conduct),
         }
     }
 }

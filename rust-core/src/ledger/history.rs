@@ -1,7 +1,9 @@
 //! A run over time: of the whole network, and of each node.
 
 use super::census::Census;
+use super::observer::Observed;
 use crate::Time;
+use crate::router::Misconduct;
 
 /// The network in one step of time. Packets belong to the step in which they were sent.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,11 +22,13 @@ pub struct NodeInterval {
     pub place: [f64; 3],
     pub joules_left: Option<f32>,
     pub is_alive: bool,
+    pub conduct: Option<Misconduct>,
     pub sent: u32,
     pub received: u32,
     pub forwarded: u32,
     pub dropped: u32,
     pub control: u32,
+    pub observed: Observed,
 }
 
 /// A span of time in equal parts, of which the last may be cut short. Each includes its start.
@@ -83,6 +87,10 @@ impl History {
         }
     }
 
+    pub(super) fn observe(&mut self, time: Time, node: u32, observe: impl FnOnce(&mut Observed)) {
+        self.count_at(time, node, |interval| observe(&mut interval.observed));
+    }
+
     /// Notes how the nodes were at each end before `now`. It is called before any of them changes.
     pub(super) fn advance(&mut self, now: Time, census: &Census) {
         self.steps.close_before(now, |step, _| {
@@ -91,7 +99,7 @@ impl History {
         });
         self.intervals.close_before(now, |nodes, end| {
             for ((interval, gauges), node) in nodes.iter_mut().zip(census.gauges()).zip(census.nodes()) {
-                interval.is_alive = node.outage.is_none();
+                (interval.is_alive, interval.conduct) = (node.outage.is_none(), node.conduct);
                 let (since, course) = gauges.course;
                 let seconds = end.saturating_sub(since).as_secs_f64();
                 interval.place = [0, 1, 2].map(|axis| course.place[axis] + course.velocity[axis] * seconds);

@@ -3,9 +3,11 @@
 //! The host names a packet by a key that its fragments and copies share, and reports what it sees of them.
 
 mod census;
+mod conduct;
 mod herald;
 mod history;
 mod journey;
+mod observer;
 mod reason;
 mod totals;
 
@@ -18,6 +20,9 @@ use herald::Herald;
 pub use herald::{Fate, Outcome};
 pub use history::{History, NodeInterval, Series, Step};
 use journey::Journey;
+pub(crate) use observer::Glimpse;
+pub use observer::Observed;
+use observer::Observer;
 pub use reason::Reason;
 use rustc_hash::FxHashMap;
 pub use totals::{FlowTotals, Totals, TrafficClass};
@@ -85,6 +90,7 @@ pub struct Ledger {
     totals: Totals,
     trace: Writer,
     herald: Herald,
+    observer: Observer,
 }
 
 impl Ledger {
@@ -97,6 +103,7 @@ impl Ledger {
             totals: Totals::default(),
             trace: Writer::new(trace),
             herald: Herald::default(),
+            observer: Observer::default(),
         }
     }
 
@@ -161,7 +168,7 @@ impl Ledger {
     ) {
         self.census.node_mut(node).is_silent = is_silent;
         self.census.gauges_mut(node).course = (now, course.unwrap_or_default());
-        self.census.addresses.extend(addresses);
+        self.census.addresses.extend(addresses.iter().map(|&address| (address, node)));
         links.iter().for_each(|&link| self.census.add_link(node, link));
         self.trace.node(now, node, addresses, course);
     }
@@ -211,7 +218,7 @@ impl Ledger {
         let label = match output {
             _ if !self.is_tracing() => return,
             // It gets no further than `withholds`.
-            Output::Forward(..) if self.census.node(node).is_selfish => return,
+            Output::Forward(..) if self.census.node(node).is_withholding => return,
             Output::Forward(packet, _) | Output::Drop(packet, _) => {
                 self.label(Piece { key, offset: packet.fragment_offset })
             }
@@ -251,7 +258,7 @@ impl Ledger {
             self.control(now, node, kind);
             return false;
         }
-        let is_data = self.census.addresses.contains(&destination);
+        let is_data = self.census.holder(destination).is_some();
         if is_data {
             let (ends, next) =
                 (FlowEnds { source, destination, ports: Some((transport, from, to)) }, self.flows.len());
@@ -293,10 +300,10 @@ impl Ledger {
         let lose = |journey: &mut Journey, reason| journey.lose(now, place, here.outage.unwrap_or(reason));
         match event {
             Event::Transmitted => {
-                if journey.transmit(place) && !here.is_selfish {
+                if journey.transmit(place) && !here.is_withholding {
                     self.totals.history.count_at(now, node, |interval| interval.forwarded += 1);
                 }
-                if here.is_silent && !here.is_selfish {
+                if here.is_silent && !here.is_withholding {
                     self.trace.transmit(now, node, Label { name: Some(journey.name), offset });
                 }
             }
@@ -340,10 +347,14 @@ impl Ledger {
         }
     }
 
-    /// Whether the node is selfish and discards this, which is about to go to its device. `protocol` is the one
+    /// Whether the node is selfish without one of our routers, and discards this, which is about to go to its device. `protocol` is the one
     /// after IP and any routing header. Messages pass, and so does a late copy of a packet that was delivered.
     pub fn withholds(&mut self, now: Time, node: NodeId, piece: Piece, ip: IpName, protocol: u8) -> bool {
-        let is_withheld = self.census.node(node).is_selfish && (self.follows(piece.key) || protocol == TCP);
+        let is_relayed = match self.open.get(&piece.key) {
+            Some(journey) => journey.nodes().next() != Some(node),
+            None => protocol == TCP && self.census.holder(ip.source) != Some(node),
+        };
+        let is_withheld = self.census.node(node).is_withholding && is_relayed;
         if is_withheld {
             self.trace.discard(now, node, ip, Reason::Selfish.name(), self.label(piece));
             if let Some(journey) = self.open.get_mut(&piece.key) {

@@ -52,4 +52,7 @@ reasons! {
     NodeFailed "node_failed",
     NodeOff "node_off",
     OutOfEnergy "out_of_energy",
+    BlackHole "black_hole",
+    GreyHole "grey_hole",
+    Wormhole "wormhole",
 }

@@ -43,6 +43,9 @@ pub struct Totals {
     pub in_flight: u64,
     /// When the first battery ran out.
     pub first_exhaustion: Option<Time>,
+    /// Those that honest nodes made. One is true if its node was cheating then.
+    pub true_accusations: u64,
+    pub false_accusations: u64,
     pub history: History,
 }
 

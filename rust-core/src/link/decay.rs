@@ -25,6 +25,11 @@ impl Decaying {
         self.value * (age as f32 / -HALF_LIFE_MILLISECONDS).exp2()
     }
 
+    /// What is added in a second, if that is steady.
+    pub fn rate(self, now: Time) -> f32 {
+        self.get(now) * std::f32::consts::LN_2 * 1000.0 / HALF_LIFE_MILLISECONDS
+    }
+
     pub fn add(&mut self, now: Time, amount: f32) {
         *self = Self::new(now, self.get(now) + amount);
     }

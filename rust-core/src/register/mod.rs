@@ -16,6 +16,7 @@ use crate::protocols::{
 use crate::router::LinkConfig;
 use crate::router::parameters::{Parameter, ParameterError};
 use crate::suggest::nearest;
+use crate::{attacks, defence};
 
 /// A base listed here is known to the command, the helper, the manual's tables and the tests.
 pub const BASES: &[BaseEntry] = &[
@@ -78,16 +79,18 @@ impl Default for Register {
     fn default() -> Self {
         let listed = BASES.iter().map(Part::listed_base).chain(SCHEMES.iter().map(Part::listed_scheme));
         let empty = Self { parts: Vec::new(), bases: Vec::new(), schemes: Vec::new(), displaced: Vec::new() };
-        listed.chain([airtime::part(), battery::part()]).fold(empty, |register, part| {
+        let later = [airtime::part(), battery::part(), defence::part()].into_iter().chain(attacks::parts());
+        listed.chain(later).fold(empty, |register, part| {
             // 0.2 had no others, so crates that were written for it may use their names.
-            let gives_way = part.role() == Role::Policy || part.name == gpsr::ENTRY.name;
+            let gives_way =
+                matches!(part.role(), Role::Policy | Role::Filter) || part.name == gpsr::ENTRY.name;
             register.adding(Part { gives_way, ..part })
         })
     }
 }
 
 impl Register {
-    /// Adds a part. It takes the place of `gpsr` or of one of our policies, if it has that name.
+    /// Adds a part. It takes the place of `gpsr` or of one of our policies or filters, if it has that name.
     pub fn with(mut self, part: Part) -> Result<Self, RegisterError> {
         self.check_name(part.name)?;
         if self.parts.iter().any(|ours| ours.name == part.name) {

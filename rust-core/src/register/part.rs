@@ -26,6 +26,7 @@ pub enum Role {
 }
 
 type Factory<T> = Arc<dyn Fn(&Parameters) -> Box<T> + Send + Sync>;
+type FilterFactory = Arc<dyn Fn(&str, &Parameters) -> Option<Box<dyn Filter>> + Send + Sync>;
 
 #[derive(Clone)]
 pub(super) enum Maker {
@@ -35,7 +36,8 @@ pub(super) enum Maker {
     Base(Factory<dyn Protocol>),
     Scheme(Factory<dyn Scheme>),
     Policy(Factory<dyn Policy>, Asks),
-    Filter(Factory<dyn Filter>),
+    /// It is told the name of the base, and may decline that.
+    Filter(FilterFactory),
 }
 
 /// A base, a scheme, a policy or a filter, for [`Register::with`](super::Register::with).
@@ -86,7 +88,17 @@ impl Part {
         summary: &'static str,
         factory: impl Fn(&Parameters) -> T + Send + Sync + 'static,
     ) -> Self {
-        Self::new(name, summary, Maker::Filter(Arc::new(move |values| Box::new(factory(values)))))
+        Self::filter_for(name, summary, move |_, values| Some(Box::new(factory(values))))
+    }
+
+    /// A filter that depends on the base, as one does that speaks its messages. The factory is told the base's name,
+    /// and returns `None` for one that the filter does not go with.
+    pub fn filter_for(
+        name: &'static str,
+        summary: &'static str,
+        factory: impl Fn(&str, &Parameters) -> Option<Box<dyn Filter>> + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(name, summary, Maker::Filter(Arc::new(factory)))
     }
 
     /// A whole protocol.
@@ -130,6 +142,12 @@ impl Part {
             Maker::Policy(..) => Role::Policy,
             Maker::Filter(_) => Role::Filter,
         }
+    }
+
+    /// Whether it is one of routemend's parts whose name an outside crate could have taken.
+    #[doc(hidden)]
+    pub fn gives_way(&self) -> bool {
+        self.gives_way
     }
 
     /// The questions that it answers, if it is a policy.

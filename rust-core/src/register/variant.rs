@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::part::{Maker, Part, Role};
 use super::{Register, SpecError};
-use crate::protocols::Spec;
 use crate::protocols::aodv::repricing;
 use crate::protocols::next_hop::NextHopProtocol;
+use crate::protocols::{Spec, gpsr};
 use crate::router::parameters::Parameter;
 use crate::router::policy::Asks;
 use crate::router::{LinkConfig, Parameters, Protocol, Router};
@@ -23,6 +23,10 @@ pub enum VariantError {
     #[error("{base} would never ask the policy '{policy}', which answers {answers}; it goes with {bases}")]
     #[non_exhaustive]
     NeverAsked { base: &'static str, policy: &'static str, answers: String, bases: String },
+    /// A filter does not go with the base.
+    #[error("{base} cannot have the filter '{filter}', which goes with {bases}")]
+    #[non_exhaustive]
+    Unsuited { base: &'static str, filter: &'static str, bases: String },
     /// Two policies answer `next_hop`.
     #[error("the policies '{0}' and '{1}' both choose next hops, and only one may")]
     TwoChoosers(&'static str, &'static str),
@@ -64,7 +68,7 @@ impl Variant {
                     family(protocol.as_mut()).into_iter().for_each(|own| own.add_scheme(make(parameters)))
                 }
                 Maker::Policy(make, _) => policies.push(make(parameters)),
-                Maker::Filter(make) => filters.push(make(parameters)),
+                Maker::Filter(make) => filters.extend(make(self.base_name_for(part), parameters)),
                 _ => {}
             }
         }
@@ -104,6 +108,12 @@ impl Variant {
         Self { base: base.clone(), others: Vec::new() }
     }
 
+    /// Our filters must not take another's `gpsr` for ours.
+    fn base_name_for(&self, filter: &Part) -> &'static str {
+        let is_namesake = self.base.name == gpsr::ENTRY.name && !self.base.gives_way;
+        if filter.gives_way && is_namesake { "" } else { self.base.name }
+    }
+
     fn takes(&self, part: &Part) -> bool {
         match (&part.maker, &self.base.maker) {
             (Maker::ListedScheme(_), Maker::ListedBase(base)) => base.schemes.contains(&part.name),
@@ -111,7 +121,7 @@ impl Variant {
             // One that answers nothing changes nothing, under any base that asks.
             (Maker::Policy(_, answers), _) if answers.is_empty() => !self.asks().is_empty(),
             (Maker::Policy(_, answers), _) => self.asks().intersects(*answers),
-            (Maker::Filter(_), _) => true,
+            (Maker::Filter(make), _) => make(self.base_name_for(part), &Parameters::default()).is_some(),
             _ => false,
         }
     }
@@ -168,9 +178,14 @@ impl Register {
     }
 
     fn refusal(&self, spec: &str, base: &'static str, name: &str, part: Option<&Part>) -> VariantError {
-        if let Some(policy) = part.filter(|part| part.role() == Role::Policy) {
-            let takers = self.bases_alone().filter(|other| other.takes(policy));
-            let bases = takers.map(|other| other.base.name).collect::<Vec<_>>().join(", ");
+        let takers = |part| {
+            let takers = self.bases_alone().filter(|other| other.takes(part));
+            takers.map(|other| other.base.name).collect::<Vec<_>>().join(", ")
+        };
+        if let Some(filter) = part.filter(|part| part.role() == Role::Filter) {
+            return VariantError::Unsuited { base, filter: filter.name, bases: takers(filter) };
+        } else if let Some(policy) = part.filter(|part| part.role() == Role::Policy) {
+            let bases = takers(policy);
             let answers =
                 if policy.answers().is_empty() { "nothing".to_owned() } else { policy.answers().methods() };
             return VariantError::NeverAsked { base, policy: policy.name, answers, bases };

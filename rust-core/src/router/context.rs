@@ -9,9 +9,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::filter::Filter;
+use super::notice::{Misconduct, Notice};
 use super::outlet::Outlet;
 use super::own_state::{OwnState, Vector};
 use super::questions::Policies;
+use super::vigil::Vigil;
 use super::{
     DropReason, Event, Facts, Frame, Interface, Message, MessageKind, Neighbour, Output, Packet, Recipient,
 };
@@ -55,6 +57,10 @@ pub struct Context {
     /// The handle of the packet that last came back from a device.
     pub(super) returned: Option<u64>,
     pub(super) own: OwnState,
+    pub(super) vigil: Vigil,
+    pub(super) notices: VecDeque<Notice>,
+    /// The handles of the packets that were last dropped on purpose.
+    pub(super) swallowed: Vec<(u64, Misconduct)>,
     // A `Context` was released as unwind-safe.
     pub(super) policies: AssertUnwindSafe<Policies>,
     pub(super) filters: AssertUnwindSafe<Vec<Box<dyn Filter>>>,
@@ -77,6 +83,9 @@ impl Context {
             facts: FxHashMap::default(),
             returned: None,
             own: OwnState::default(),
+            vigil: Vigil::default(),
+            notices: VecDeque::new(),
+            swallowed: Vec::new(),
             policies: Default::default(),
             filters: Default::default(),
             random: fastrand::Rng::with_seed(seed),
@@ -226,13 +235,13 @@ impl Context {
         let Some(packet) = self.filter(packet, |filter, cx, packet| filter.on_forward(cx, packet, to)) else {
             return;
         };
-        let bound_to = self.facts.remove(&packet.handle).and_then(|facts| facts.interface);
-        if bound_to.is_some_and(|interface| interface != to.interface && self.is_own(packet.source)) {
+        let facts = self.facts.remove(&packet.handle).unwrap_or_default();
+        if facts.interface.is_some_and(|interface| interface != to.interface && self.is_own(packet.source)) {
             return self.drop_packet(packet, DropReason::NoRoute);
         }
         self.counters.control_bytes += header_bytes(&packet);
         self.outlet.note_sent(to.interface);
-        self.outputs.push_back(Output::Forward(packet, to));
+        self.hand_over(packet, to, facts);
     }
 
     /// Passes a packet for this node up, without its routing header.
@@ -243,6 +252,7 @@ impl Context {
 
     /// Ends the packet, which a result counts under this reason.
     pub fn drop_packet(&mut self, packet: Packet, reason: DropReason) {
+        self.tell_filters(|filter, cx| filter.on_drop(cx, &packet, reason));
         self.facts.remove(&packet.handle);
         self.outputs.push_back(Output::Drop(packet, reason));
     }
@@ -292,6 +302,8 @@ impl Context {
     /// Has the data that waits for this neighbour come back, to be routed again.
     pub fn take_back(&mut self, neighbour: Neighbour) {
         self.outlet.take_back(neighbour);
+        self.release_shifted();
+        self.acquit(neighbour);
         self.outputs.push_back(Output::TakeBack(neighbour));
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::net::Ipv4Addr;
 
-use super::{Malformed, Neighbour, Output, Packet, Protocol, Recipient};
+use super::{Context, Malformed, Neighbour, Output, Packet, Protocol, Recipient};
 use crate::parts::Label;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,13 +39,15 @@ pub struct TraceLine {
     pub fields: String,
 }
 
-pub(super) fn trace_line(output: &Output, protocol: &dyn Protocol) -> Option<TraceLine> {
+pub(super) fn trace_line(output: &Output, protocol: &dyn Protocol, cx: &Context) -> Option<TraceLine> {
     let (event, fields) = match output {
         Output::Forward(packet, to) => {
             let header = protocol.describe_header(packet).map(|text| format!(" {text}")).unwrap_or_default();
             ("forward", format!("{} via={}{header}", fields_of(packet), to.address))
         }
-        Output::Drop(packet, reason) => ("drop", format!("{} reason={}", fields_of(packet), reason.name())),
+        Output::Drop(packet, reason) => {
+            ("drop", format!("{} reason={}", fields_of(packet), cx.name_of_drop(packet, *reason)))
+        }
         Output::Send(message, recipient) => {
             let to = match recipient {
                 Recipient::One(neighbour) => neighbour.address.to_string(),

@@ -1,8 +1,11 @@
 //! A filter stands between a protocol and its host.
 
 use super::own_state::Senses;
-use super::{Arrival, Context, Message, Needs, Neighbour, Packet, Received, Recipient};
+use super::{
+    Arrival, Context, DropReason, Frame, Message, Misconduct, Needs, Neighbour, Packet, Received, Recipient,
+};
 use crate::Time;
+use crate::link::Handover;
 
 /// May drop, change or add what passes between any protocol and its host. Each default lets everything pass.
 ///
@@ -15,6 +18,17 @@ pub trait Filter: Send + Sync {
     /// Whether it reads the node's position or battery.
     fn senses(&self) -> Senses {
         Senses::Nothing
+    }
+
+    /// Whether it wants [`Filter::on_relayed`].
+    fn watches_relays(&self) -> bool {
+        false
+    }
+
+    /// How it cheats, if it is one of our attackers.
+    #[doc(hidden)]
+    fn misconduct(&self) -> Option<Misconduct> {
+        None
     }
 
     /// A message has arrived. Returns whether the protocol gets it.
@@ -36,6 +50,15 @@ pub trait Filter: Send + Sync {
     fn on_forward(&mut self, _cx: &mut Context, packet: Packet, _to: Neighbour) -> Option<Packet> {
         Some(packet)
     }
+
+    /// The protocol drops a packet.
+    fn on_drop(&mut self, _cx: &mut Context, _packet: &Packet, _reason: DropReason) {}
+
+    /// A packet between two other nodes was heard. See [`Needs::overhearing`].
+    fn on_overheard(&mut self, _cx: &mut Context, _packet: &Packet, _frame: Frame) {}
+
+    /// It is known whether a relay was overheard to pass on a packet that it took from this node.
+    fn on_relayed(&mut self, _cx: &mut Context, _handover: Handover) {}
 
     /// Its deadline has come. It may also be called earlier.
     fn on_wake(&mut self, _cx: &mut Context) {}
@@ -61,5 +84,13 @@ impl Context {
         let passed = filters.iter_mut().try_fold(item, |item, filter| pass(filter.as_mut(), self, item));
         *self.filters = filters;
         passed
+    }
+
+    #[inline]
+    pub(super) fn tell_filters(&mut self, mut tell: impl FnMut(&mut dyn Filter, &mut Self)) {
+        self.filter((), |filter, cx, ()| {
+            tell(filter, cx);
+            Some(())
+        });
     }
 }

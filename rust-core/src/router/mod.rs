@@ -4,16 +4,21 @@ mod context;
 mod event;
 pub(crate) mod filter;
 mod io;
+mod notice;
 mod outlet;
 pub(crate) mod own_state;
 pub mod parameters;
 pub(crate) mod policy;
 mod protocol;
 mod questions;
+mod vigil;
 
 pub use context::{Context, Counters};
 pub use event::{Event, TraceLine};
 pub use io::*;
+#[doc(hidden)]
+pub use notice::Misconduct;
+pub(crate) use notice::Notice;
 pub use outlet::Config as LinkConfig;
 pub use parameters::Parameters;
 pub(crate) use protocol::TableKind;
@@ -50,6 +55,8 @@ pub struct Router {
     context: Context,
     protocol: Box<dyn Protocol>,
     has_missed_signal: bool,
+    /// Only its policies or filters have asked to overhear packets.
+    is_protocol_deaf: bool,
     /// Of the packet that comes next.
     facts: Option<Facts>,
 }
@@ -65,8 +72,10 @@ impl Router {
         let priority_tos = protocol.needs().priority_tos;
         let limits =
             limits.or(protocol.queue_limits()).or((priority_tos != 0).then_some(outlet::DEVICE_LIMITS));
-        let context = Context::new(seed, Outlet::new(limits, priority_tos));
-        Self { context, protocol, has_missed_signal: false, facts: None }
+        let mut context = Context::new(seed, Outlet::new(limits, priority_tos));
+        context.vigil.is_guarding = protocol.watches_relays();
+        context.vigil.handovers = protocol.watches_relays().then(Box::default);
+        Self { context, protocol, has_missed_signal: false, is_protocol_deaf: false, facts: None }
     }
 
     pub(crate) fn extend(
@@ -76,13 +85,19 @@ impl Router {
         seed: u64,
     ) {
         *self.context.policies = Policies::new(policies, self.protocol.asks(), seed);
+        self.context.vigil.is_guarding |= filters.iter().any(|filter| filter.watches_relays());
+        if self.asks(Asks::ON_RELAYED) || self.context.vigil.is_guarding {
+            self.context.vigil.handovers.get_or_insert_default();
+        }
         *self.context.filters = filters;
+        self.is_protocol_deaf = self.needs().overhearing && !self.protocol.needs().overhearing;
     }
 
     pub fn needs(&self) -> Needs {
         let (cx, mut needs) = (&self.context, self.protocol.needs());
         cx.filters.iter().for_each(|filter| filter.add_needs(&mut needs));
-        needs.signal |= cx.asks(Asks::all());
+        needs.signal |= cx.asks(Asks::all()) || self.watches_relays();
+        needs.overhearing |= self.watches_relays();
         needs.backlog |= cx.asks(Asks::all()) || cx.outlet.has_queues();
         needs
     }
@@ -109,6 +124,15 @@ impl Router {
 
     pub(crate) fn asks(&self, question: Asks) -> bool {
         self.context.asks(question)
+    }
+
+    pub(crate) fn watches_relays(&self) -> bool {
+        self.context.vigil.handovers.is_some()
+    }
+
+    /// Whether one of our attackers makes it tell of routes that it does not have.
+    pub(crate) fn lies(&self) -> bool {
+        self.context.filters.iter().any(|filter| filter.misconduct().is_some_and(Misconduct::lies))
     }
 
     /// Whether data that expires in a device's queue should come back, as [`Arrival::Returned`].
@@ -143,6 +167,9 @@ impl Router {
             Input::Facts(facts) => self.facts = Some(facts),
             input => self.dispatch(input),
         }
+        if self.context.vigil.has_news() {
+            self.pass_on_news();
+        }
         if !self.context.outlet.is_empty() {
             self.serve_queues(now);
         }
@@ -153,9 +180,32 @@ impl Router {
         if self.context.interface(frame.interface).is_some() {
             self.context.hear(frame);
             match packet {
-                Some(packet) => self.protocol.on_overheard(&mut self.context, packet, frame),
+                Some(packet) => self.overhear_packet(packet, frame),
                 None => self.protocol.on_signal(&mut self.context, frame),
             }
+        }
+    }
+
+    fn overhear_packet(&mut self, packet: &Packet, frame: Frame) {
+        let cx = &mut self.context;
+        cx.note_passage(packet, frame);
+        if !self.is_protocol_deaf {
+            self.protocol.on_overheard(cx, packet, frame);
+        }
+        cx.tell_filters(|filter, cx| filter.on_overheard(cx, packet, frame));
+    }
+
+    /// Of relays that were overheard or missed, and then of the nodes that are shunned.
+    #[inline(never)]
+    fn pass_on_news(&mut self) {
+        let cx = &mut self.context;
+        while let Some(handover) = cx.vigil.outcomes.pop_front() {
+            cx.tell_relayed(handover.relay, handover.is_overheard);
+            cx.tell_filters(|filter, cx| filter.on_relayed(cx, handover));
+            self.protocol.on_relayed(cx, handover);
+        }
+        while let Some(node) = cx.vigil.newly_shunned.pop_front() {
+            self.protocol.on_shunned(cx, node);
         }
     }
 
@@ -192,6 +242,7 @@ impl Router {
             Input::InterfaceDown(index) => {
                 cx.interfaces.retain(|known| known.index != index);
                 cx.outlet.close(index);
+                cx.release_shifted();
                 protocol.on_interface_down(cx, index);
                 cx.neighbours.forget_interface(index);
             }
@@ -214,6 +265,7 @@ impl Router {
             }
             Input::UnicastFailed(neighbour, packet) => {
                 cx.neighbours.fail(neighbour, cx.now);
+                cx.acquit(neighbour);
                 cx.tell_sent(neighbour, false);
                 protocol.on_unicast_failed(cx, neighbour);
                 packet.into_iter().for_each(|packet| self.route(packet, Arrival::Returned));
@@ -224,25 +276,30 @@ impl Router {
             Input::Sent(transmission) => cx.neighbours.sent(cx.now, transmission),
             Input::Acknowledged { by, bytes } => {
                 cx.neighbours.acknowledged(by, cx.now, bytes);
+                cx.note_acknowledgement(by, bytes);
                 cx.tell_sent(by, true);
             }
             Input::Wake => {
                 cx.send_due();
-                cx.filter((), |filter, cx, ()| {
-                    filter.on_wake(cx);
-                    Some(())
-                });
+                cx.note_overdue();
+                cx.tell_filters(|filter, cx| filter.on_wake(cx));
                 protocol.on_wake(cx);
             }
         }
     }
 
     fn route(&mut self, packet: Packet, arrival: Arrival) {
+        // A host may wake the router late for these, since an acknowledgement has no outputs.
+        if self.watches_relays() {
+            self.context.note_overdue();
+            self.pass_on_news();
+        }
         let cx = &mut self.context;
         cx.facts.extend(self.facts.take().map(|facts| (packet.handle, facts)));
         cx.returned = (arrival == Arrival::Returned).then_some(packet.handle);
         if let Arrival::Received(frame) = arrival {
             cx.hear(frame);
+            cx.note_passage(&packet, frame);
         }
         if let Some(packet) = cx.filter(packet, |filter, cx, packet| filter.on_data(cx, packet, arrival)) {
             self.protocol.on_data(cx, packet, arrival);
@@ -268,6 +325,7 @@ impl Router {
         }
         let first_output = cx.outputs.len();
         cx.hear(message.frame());
+        cx.note_message();
         // With the table of neighbours full, a stranger is ignored. That bounds what protocols keep by neighbour.
         if cx.neighbours().get(from).is_none() {
             return;
@@ -286,6 +344,20 @@ impl Router {
         self.context.outputs.pop_front()
     }
 
+    /// They come after the outputs.
+    pub(crate) fn poll_notice(&mut self) -> Option<Notice> {
+        self.context.notices.pop_front()
+    }
+
+    pub(crate) fn has_notice(&self) -> bool {
+        !self.context.notices.is_empty()
+    }
+
+    /// The reason's own name, or that of the attacker that has dropped the packet.
+    pub(crate) fn name_of_drop(&self, packet: &Packet, reason: DropReason) -> &'static str {
+        self.context.name_of_drop(packet, reason)
+    }
+
     /// The outputs that wait for [`Router::poll`].
     pub fn outputs(&self) -> impl ExactSizeIterator<Item = &Output> {
         self.context.outputs.iter()
@@ -297,7 +369,12 @@ impl Router {
 
     pub fn deadline(&self) -> Option<Time> {
         let cx = &self.context;
-        let own = earliest([cx.next_delayed(), cx.outlet.deadline(), self.protocol.deadline()]);
+        let own = earliest([
+            cx.next_delayed(),
+            cx.outlet.deadline(),
+            cx.vigil.deadline(),
+            self.protocol.deadline(),
+        ]);
         cx.filters.iter().fold(own, |first, filter| earliest([first, filter.deadline()]))
     }
 
@@ -308,7 +385,7 @@ impl Router {
 
     /// The trace's line for an output; some have none.
     pub fn trace_line(&self, output: &Output) -> Option<TraceLine> {
-        event::trace_line(output, self.protocol.as_ref())
+        event::trace_line(output, self.protocol.as_ref(), &self.context)
     }
 
     pub fn counters(&self) -> &Counters {

@@ -1,13 +1,14 @@
 //! A policy answers a base's questions, and sends nothing itself.
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::own_state::Vector;
 
 bitflags::bitflags! {
-    /// A set of the five questions. Join them with `|`; `Asks::all()` is every one.
+    /// A set of the questions. Join them with `|`; `Asks::all()` is every one.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Asks: u8 {
         /// [`Policy::link_cost`]
@@ -20,6 +21,8 @@ bitflags::bitflags! {
         const NEXT_HOP = 8;
         /// [`Policy::on_sent`]
         const ON_SENT = 16;
+        /// [`Policy::on_relayed`]
+        const ON_RELAYED = 32;
     }
 }
 
@@ -60,6 +63,9 @@ pub trait Policy: Send + Sync {
 
     /// The device knows whether a unicast over this link has arrived.
     fn on_sent(&mut self, _node: &mut Node, _link: &Link, _arrived: bool) {}
+
+    /// The neighbour has taken a packet to pass on, and was overheard to do so or not.
+    fn on_relayed(&mut self, _node: &mut Node, _link: &Link, _overheard: bool) {}
 }
 
 /// The node at which a policy is asked.
@@ -80,6 +86,15 @@ pub struct Node<'a> {
     pub queue_length: usize,
     /// This policy's own generator at this node, seeded from the run's seed.
     pub random: &'a mut fastrand::Rng,
+    pub(super) accused: &'a mut Vec<(Ipv4Addr, Duration)>,
+}
+
+impl Node<'_> {
+    /// This node takes no route through the other for so many seconds. A result counts the accusation as true or false.
+    pub fn accuse(&mut self, other: Ipv4Addr, seconds: f64) {
+        let span = Duration::try_from_secs_f64(seconds.clamp(0.0, u32::MAX.into()));
+        self.accused.push((other, span.unwrap_or_default()));
+    }
 }
 
 /// A link to a neighbour, as this node has measured it.

@@ -7,7 +7,7 @@ use super::own_state::Senses;
 use super::policy::Asks;
 use super::{Arrival, Context, Frame, Message, Neighbour, Packet, Received};
 use crate::Time;
-use crate::link::Limits;
+use crate::link::{Handover, Limits};
 use crate::parts::Label;
 pub use crate::parts::codec::Malformed;
 
@@ -93,6 +93,19 @@ pub trait Protocol {
     fn family(&mut self) -> Option<&mut dyn Any> {
         None
     }
+
+    /// Whether it wants [`Protocol::on_relayed`].
+    #[doc(hidden)]
+    fn watches_relays(&self) -> bool {
+        false
+    }
+
+    /// It is known whether a relay was overheard to pass on a packet that it took from this node.
+    #[doc(hidden)]
+    fn on_relayed(&mut self, _cx: &mut Context, _handover: Handover) {}
+
+    /// From now on [`Context::shuns`] holds for the node, so the routes through it should end.
+    fn on_shunned(&mut self, _cx: &mut Context, _node: Ipv4Addr) {}
 
     /// Whether its next hops may form a loop for a moment, as those of link state do. The loop checks then pass it over.
     fn may_loop(&self) -> bool {

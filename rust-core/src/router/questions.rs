@@ -83,10 +83,14 @@ impl Context {
         let (position, velocity, energy) = (self.position(), self.velocity(), self.energy());
         let in_devices = self.interfaces.iter().filter_map(|own| self.backlog(own.index));
         let queue_length = self.outlet.len() + in_devices.map(|frames| frames as usize).sum::<usize>();
-        self.policies.seats.iter_mut().filter(|seat| seat.asks.contains(question)).all(|seat| {
-            let random = &mut seat.random;
-            ask(seat.policy.as_mut(), &mut Node { id, now, position, velocity, energy, queue_length, random })
-        })
+        let mut accused = Vec::new();
+        let agree = self.policies.seats.iter_mut().filter(|seat| seat.asks.contains(question)).all(|seat| {
+            let (random, accused) = (&mut seat.random, &mut accused);
+            let mut node = Node { id, now, position, velocity, energy, queue_length, random, accused };
+            ask(seat.policy.as_mut(), &mut node)
+        });
+        accused.into_iter().for_each(|(node, span)| _ = self.accuse(node, span));
+        agree
     }
 
     /// The link to a neighbour, as a policy would see it.
@@ -163,11 +167,12 @@ impl Context {
     }
 
     pub(crate) fn accepts_route(&mut self, destination: Ipv4Addr, sequence_number: u32, way: Way) -> bool {
-        !self.asks(Asks::ACCEPT_ROUTE) || {
+        let is_accepted = !self.asks(Asks::ACCEPT_ROUTE) || {
             let (hops, cost, link) = (way.hops, way.cost.into(), self.link(way.neighbour));
             let route = OfferedRoute { destination, sequence_number, hops, cost, link };
             self.ask(Asks::ACCEPT_ROUTE, |policy, node| policy.accept_route(node, &route))
-        }
+        };
+        is_accepted && !self.shuns_way(way.neighbour, destination)
     }
 
     /// Whether the policies let this node believe a neighbour that has this label for the destination.
@@ -210,10 +215,18 @@ impl Context {
     }
 
     pub(super) fn tell_sent(&mut self, neighbour: Neighbour, arrived: bool) {
-        if self.asks(Asks::ON_SENT) {
+        self.tell(Asks::ON_SENT, neighbour, |policy, node, link| policy.on_sent(node, link, arrived));
+    }
+
+    pub(super) fn tell_relayed(&mut self, relay: Neighbour, overheard: bool) {
+        self.tell(Asks::ON_RELAYED, relay, |policy, node, link| policy.on_relayed(node, link, overheard));
+    }
+
+    fn tell(&mut self, news: Asks, neighbour: Neighbour, tell: impl Fn(&mut dyn Policy, &mut Node, &Link)) {
+        if self.asks(news) {
             let link = self.link(neighbour);
-            self.ask(Asks::ON_SENT, |policy, node| {
-                policy.on_sent(node, &link, arrived);
+            self.ask(news, |policy, node| {
+                tell(policy, node, &link);
                 true
             });
         }

@@ -1,4 +1,4 @@
-//! What holds after every input: no label gets worse, and no next hops form a loop.
+//! What holds after every input: no label gets worse, and no next hops form a loop among honest nodes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,6 +9,9 @@ use super::{Network, address, name};
 impl Network {
     /// A new cycle must pass through the node that has just changed.
     pub(super) fn check_routes(&mut self, node: char) {
+        if self.routers[&node].lies() {
+            return;
+        }
         let mut tables = BTreeMap::new();
         for route in self.routers[&node]
             .routes(self.now)
@@ -31,8 +34,10 @@ impl Network {
             let mut seen = BTreeSet::new();
             while let Some(next) = frontier.pop() {
                 assert!(next != node, "a loop through {node} towards {}\n{}", name(destination), self.text());
-                if let Some(router) =
-                    self.routers.get(&next).filter(|_| address(next) != destination && seen.insert(next))
+                if let Some(router) = self
+                    .routers
+                    .get(&next)
+                    .filter(|router| address(next) != destination && !router.lies() && seen.insert(next))
                 {
                     let table = tables.entry(next).or_insert_with(|| router.routes(self.now));
                     frontier.extend(

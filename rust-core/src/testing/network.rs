@@ -10,8 +10,8 @@ use crate::register::Register;
 use crate::router::own_state::Vector;
 use crate::router::policy::Asks;
 use crate::router::{
-    Arrival, Bytes, DropReason, Frame, Input, Interface, Message, Neighbour, Output, Packet, Parameters,
-    Rate, Received, Recipient, RouteInfo, Router,
+    Arrival, Bytes, DropReason, Facts, Frame, Input, Interface, Message, Neighbour, Notice, Output, Packet,
+    Parameters, Rate, Received, Recipient, RouteInfo, Router,
 };
 
 const HOP_TIME: Duration = Duration::from_millis(1);
@@ -49,7 +49,8 @@ enum Payload {
 enum Pending {
     Arrive { from: char, payload: Payload, overheard: bool },
     Fail { to: char, payload: Payload },
-    Acknowledge { by: char },
+    Acknowledge { by: char, is_data: bool },
+    Tunnel { from: char, message: Message },
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -73,6 +74,8 @@ pub struct Network {
     pub(super) labels: BTreeMap<(char, &'static str, Ipv4Addr), Label>,
     /// Who has been identified to whom.
     known: BTreeSet<(char, char)>,
+    /// From each end of a wormhole to the other.
+    tunnels: BTreeMap<char, char>,
     random: fastrand::Rng,
     feedback: bool,
     /// Control messages of this type from this node are lost.
@@ -131,6 +134,7 @@ impl Network {
             scheduled: 0,
             labels: BTreeMap::new(),
             known: BTreeSet::new(),
+            tunnels: BTreeMap::new(),
             random: fastrand::Rng::with_seed(seed),
             feedback,
             muted: BTreeSet::new(),
@@ -162,6 +166,11 @@ impl Network {
         self.tell_place(node);
         self.labels.retain(|&(holder, ..), _| holder != node);
         self.set_up(node, true);
+    }
+
+    /// Joins two nodes that have the filter `+wormhole`.
+    pub fn add_tunnel(&mut self, one: char, other: char) {
+        self.tunnels.extend([(one, other), (other, one)]);
     }
 
     pub fn set_up(&mut self, node: char, up: bool) {
@@ -321,12 +330,14 @@ impl Network {
 
     fn occur(&mut self, node: char, event: Pending) {
         match event {
-            Pending::Acknowledge { by } => {
+            Pending::Acknowledge { by, is_data } => {
                 self.input(node, Input::Signal(self.frame(by, node)));
-                if self.routers[&node].asks(Asks::ON_SENT) {
-                    self.input(node, Input::Acknowledged { by: neighbour(by), bytes: 0 });
+                if self.routers[&node].asks(Asks::ON_SENT) || self.routers[&node].watches_relays() {
+                    let bytes = if is_data { Facts::default().bytes } else { 0 };
+                    self.input(node, Input::Acknowledged { by: neighbour(by), bytes });
                 }
             }
+            Pending::Tunnel { from, message } => self.inject(from, node, &message),
             Pending::Fail { to, payload: Payload::Data(packet) } => {
                 self.input(node, Input::UnicastFailed(neighbour(to), Some(packet)))
             }
@@ -383,7 +394,9 @@ impl Network {
         let router = self.routers.get_mut(&node).unwrap();
         router.handle(self.now, input);
         let outputs: Vec<Output> = std::iter::from_fn(|| router.poll()).collect();
-        for line in outputs.iter().filter_map(|output| router.trace_line(output)) {
+        let notices: Vec<Notice> = std::iter::from_fn(|| router.poll_notice()).collect();
+        let lines = outputs.iter().filter_map(|output| router.trace_line(output));
+        for line in lines.chain(notices.iter().map(Notice::trace_line)) {
             let fields = with_node_names(&line.fields);
             self.trace.push(format!("{:.3} {node} {} {fields}", self.now.as_secs_f64(), line.event));
         }
@@ -392,6 +405,11 @@ impl Network {
         }
         for output in outputs {
             self.carry_out(node, output);
+        }
+        for notice in notices {
+            if let (Notice::Tunnel(_, message), Some(&other_end)) = (notice, self.tunnels.get(&node)) {
+                self.schedule(Duration::ZERO, other_end, Pending::Tunnel { from: node, message });
+            }
         }
     }
 
@@ -437,7 +455,11 @@ impl Network {
         }
         // The acknowledgement is a sample of the receiver's signal.
         if let Some(to) = to.filter(|_| !fails && self.feedback && self.routers[&from].needs().signal) {
-            self.schedule(HOP_TIME, from, Pending::Acknowledge { by: to });
+            self.schedule(
+                HOP_TIME,
+                from,
+                Pending::Acknowledge { by: to, is_data: matches!(payload, Payload::Data(_)) },
+            );
         }
         let hearers: Vec<char> =
             self.links.keys().filter(|link| link.0 == from && !fails).map(|link| link.1).collect();

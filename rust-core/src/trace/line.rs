@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::FORMAT;
 use crate::radio::Building;
+use crate::router::Misconduct;
 
 const MAX_SECONDS: f64 = 1e9;
 const MAX_MAGNITUDE: f64 = 1e12;
@@ -34,9 +35,10 @@ pub struct Course {
 pub enum State {
     On,
     Off,
-    Selfish,
     Failed,
     Exhausted,
+    #[serde(untagged)]
+    Cheats(Misconduct),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -135,6 +137,11 @@ pub enum Fact {
         is_beacon: bool,
     },
     Routing(EventKind, Ipv4Addr),
+    Shun {
+        other: Ipv4Addr,
+        until: Nanoseconds,
+        is_accusation: bool,
+    },
     End,
     /// The page does not show it, or a later release has added it.
     Other,
@@ -251,8 +258,16 @@ impl Fields<'_> {
             }
             "building" => Fact::Building(self.building()?),
             "move" => Fact::Move(self.course()?),
-            "fault" if self.word("kind")? == "selfish" => Fact::Becomes(State::Selfish),
-            "fault" => Fact::Becomes(State::Failed),
+            "fault" => {
+                Fact::Becomes(Misconduct::named(&self.word("kind")?).map_or(State::Failed, State::Cheats))
+            }
+            "shun" => Fact::Shun {
+                other: self.get("node")?,
+                // A ban may outlast any run.
+                until: (self.real("until")?.ok_or("the field until is missing")?.min(MAX_SECONDS) * 1e9)
+                    as Nanoseconds,
+                is_accusation: self.word("accusation")? == "true",
+            },
             "switch" => Fact::Becomes(if self.word("to")? == "on" { State::On } else { State::Off }),
             "exhausted" => Fact::Becomes(State::Exhausted),
             "flow" => Fact::Flow {

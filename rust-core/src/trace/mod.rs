@@ -14,7 +14,7 @@ pub use file::{MAX_BYTES, read};
 pub use line::{Class, Course, EventKind, Heading, IpName, Loss, Nanoseconds, NodeId, PacketName, State};
 pub use packet::{Fate, Hop, Packet};
 pub use routes::Event;
-pub use story::{Flow, Trace};
+pub use story::{Flow, Shun, Trace};
 pub use writer::router_line;
 pub(crate) use writer::{FlowEnds, Label, Writer};
 

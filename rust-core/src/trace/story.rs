@@ -9,6 +9,7 @@ use super::line::{
 use super::packet::{Fate, Packet};
 use super::routes::Routes;
 use crate::radio::Building;
+use crate::router::Misconduct;
 
 const MAX_NODES: usize = 100_000;
 const MAX_FLOWS: usize = 100_000;
@@ -28,6 +29,16 @@ pub struct Flow {
     pub class: Option<Box<Class>>,
 }
 
+/// A node takes no route through another for a time. An accusation rests on its own evidence.
+#[derive(Clone, Copy)]
+pub struct Shun {
+    pub time: Nanoseconds,
+    pub until: Nanoseconds,
+    pub node: NodeId,
+    pub other: NodeId,
+    pub is_accusation: bool,
+}
+
 #[derive(Default)]
 pub struct Trace {
     pub heading: Heading,
@@ -39,6 +50,7 @@ pub struct Trace {
     pub routes: Routes,
     /// Each sending of a search's message.
     pub relays: Vec<(Nanoseconds, NodeId)>,
+    pub shuns: Vec<Shun>,
     pub control: u64,
     /// Those of `control` that are beacons.
     pub beacons: u64,
@@ -76,7 +88,7 @@ impl Trace {
             Fact::Move(course) => self.node(node)?.courses.push((time, *course)),
             Fact::Becomes(state) => {
                 self.node(node)?.states.push((time, state));
-                self.selfish.extend((state == State::Selfish).then_some(node));
+                self.selfish.extend((state == State::Cheats(Misconduct::Selfish)).then_some(node));
             }
             Fact::Flow { flow, destination, ports, class } => {
                 let destination = destination.and_then(|address| self.owners.get(&address).copied());
@@ -87,7 +99,9 @@ impl Trace {
             }
             Fact::Send(name) => self.send(name, time)?,
             // Traces of 0.2 have these for what a selfish node then discarded.
-            Fact::Forward { .. } | Fact::Transmit { .. } if self.selfish.contains(&node) => {}
+            Fact::Transmit { .. } if self.selfish.contains(&node) => {}
+            Fact::Forward { ip, .. }
+                if self.selfish.contains(&node) && self.owners.get(&ip.source) != Some(&node) => {}
             Fact::Forward { packet, ip, via, is_fragment, is_round_a_void } => {
                 let [via, destination] =
                     [via, ip.destination].map(|address| self.owners.get(&address).copied());
@@ -121,6 +135,10 @@ impl Trace {
             }
             Fact::Routing(kind, other) => {
                 self.routes.note_event(time, node, kind, self.owners.get(&other).copied())
+            }
+            Fact::Shun { other, until, is_accusation } => {
+                let shun = |&other| Shun { time, until, node, other, is_accusation };
+                self.shuns.extend(self.owners.get(&other).map(shun));
             }
             Fact::End => self.has_ended = true,
             Fact::Begin(_) | Fact::Other => {}

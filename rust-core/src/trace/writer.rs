@@ -135,7 +135,7 @@ impl Writer {
         let text = match state {
             State::On => "switch to=on",
             State::Off => "switch to=off",
-            State::Selfish => "fault kind=selfish",
+            State::Cheats(conduct) => &format!("fault kind={}", conduct.name()),
             State::Failed => "fault kind=failure",
             State::Exhausted => "exhausted joules=0",
         };

@@ -192,6 +192,15 @@ impl HostedRouter {
         self.handle_and_bind(now, frame, Input::Control(message));
     }
 
+    /// A message from the other end of a wormhole arrives as if from a neighbour that is very near.
+    pub fn tunnelled(&mut self, now: i64, source: u32, port: u16, ttl: u8, bytes: &[u8]) {
+        const SIGNAL_DBM: f32 = -30.0;
+        if let Some(interface) = self.attachments.iter().position(|attachment| attachment.everyone != 0) {
+            let frame = FrameInfo { interface: interface as u32, link: 0, signal_dbm: SIGNAL_DBM };
+            self.control(now, &frame, source, port, ttl, bytes);
+        }
+    }
+
     pub fn signal(&mut self, now: i64, frame: &FrameInfo) {
         if self.needs.signal {
             let frame = self.frame(frame);

@@ -15,7 +15,7 @@ use crate::link::Directory;
 use crate::recording::Recorder;
 use crate::register::Variant;
 use crate::router::own_state::Senses;
-use crate::router::{Needs, Output, Parameters, Router, parameters};
+use crate::router::{Needs, Notice, Output, Parameters, Router, parameters};
 
 #[derive(Default)]
 struct Attachment {
@@ -33,6 +33,8 @@ pub struct HostedRouter {
     attachments: SmallVec<[Attachment; 2]>,
     /// The output last polled, which C++ may still ask about.
     current: Option<Output>,
+    /// Likewise, once there are no more outputs.
+    notice: Option<Notice>,
     tape: Option<Tape>,
 }
 
@@ -66,6 +68,7 @@ pub fn new_router(
         router,
         attachments: SmallVec::new(),
         current: None,
+        notice: None,
         tape,
     }))
 }
@@ -86,6 +89,7 @@ impl HostedRouter {
             backlog,
             expired: self.router.wants_expired(),
             may_loop: self.router.may_loop(),
+            lies: self.router.lies(),
             own_state: self.router.senses() >= Senses::OwnState,
             locations: self.router.senses() >= Senses::Locations,
         }

@@ -4,7 +4,9 @@ use super::HostedRouter;
 use crate::bridge::router::ffi::{self, ActionKind};
 use crate::bridge::{nanoseconds, time};
 use crate::parts::Label;
-use crate::router::{DropReason, Event, Facts, Input, Neighbour, Output, Recipient, RouteInfo, Router};
+use crate::router::{
+    DropReason, Event, Facts, Input, Neighbour, Notice, Output, Recipient, RouteInfo, Router,
+};
 
 impl ffi::Action {
     fn new(kind: ActionKind) -> Self {
@@ -53,9 +55,23 @@ impl From<&Output> for ffi::Action {
     }
 }
 
+impl From<&Notice> for ffi::Action {
+    fn from(notice: &Notice) -> Self {
+        match notice {
+            Notice::Tunnel(from, message) => Self {
+                neighbour: from.to_bits(),
+                port: message.port,
+                ttl: message.ttl,
+                ..Self::new(ActionKind::Tunnel)
+            },
+            _ => Self::new(ActionKind::Notice),
+        }
+    }
+}
+
 impl HostedRouter {
     pub fn has_output(&self) -> bool {
-        self.router.has_output()
+        self.router.has_output() || self.router.has_notice()
     }
 
     pub fn wants_action(&self, before: i64) -> bool {
@@ -83,7 +99,10 @@ impl HostedRouter {
 
     pub fn poll(&mut self) -> ffi::Action {
         self.current = self.next_output();
-        let Some(output) = &self.current else { return ffi::Action::new(ActionKind::Idle) };
+        self.notice = if self.current.is_none() { self.router.poll_notice() } else { None };
+        let Some(output) = &self.current else {
+            return self.notice.as_ref().map_or(ffi::Action::new(ActionKind::Idle), Into::into);
+        };
         let action = ffi::Action::from(output);
         match (action.kind, self.attachments.get(action.interface as usize)) {
             (ActionKind::Broadcast, Some(attachment)) => {
@@ -103,17 +122,21 @@ impl HostedRouter {
         Some((&self.router, self.current.as_ref()?))
     }
 
+    pub(crate) fn last_notice(&self) -> Option<&Notice> {
+        self.notice.as_ref()
+    }
+
     pub fn action_bytes(&self) -> &[u8] {
-        match &self.current {
-            Some(Output::Forward(packet, _)) => &packet.header,
-            Some(Output::Send(message, _)) => &message.bytes,
+        match (&self.current, &self.notice) {
+            (Some(Output::Forward(packet, _)), _) => &packet.header,
+            (Some(Output::Send(message, _)), _) | (_, Some(Notice::Tunnel(_, message))) => &message.bytes,
             _ => &[],
         }
     }
 
     pub fn action_name(&self) -> &str {
         match &self.current {
-            Some(Output::Drop(_, reason)) => reason.name(),
+            Some(Output::Drop(packet, reason)) => self.router.name_of_drop(packet, *reason),
             Some(Output::Send(message, _)) => message.kind.name,
             _ => "",
         }
@@ -121,6 +144,7 @@ impl HostedRouter {
 
     pub fn action_trace(&self) -> ffi::EventText {
         let line = self.current.as_ref().and_then(|output| self.router.trace_line(output));
+        let line = line.or_else(|| self.notice.as_ref().map(Notice::trace_line));
         line.map(|line| ffi::EventText { event: line.event.to_owned(), fields: line.fields })
             .unwrap_or_default()
     }

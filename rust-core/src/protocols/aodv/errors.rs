@@ -25,6 +25,9 @@ impl Aodv {
         let now = cx.now();
         let mut repaired = Vec::new();
         for &(destination, number) in &error.unreachable {
+            if !error.no_delete {
+                cx.excuse(from, destination);
+            }
             let Some(hop) = routes.get(destination, now).and_then(|route| route.next_hop(from).copied())
             else {
                 continue;

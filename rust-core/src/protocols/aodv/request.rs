@@ -15,8 +15,9 @@ impl Request {
     /// Whether a valid route is fresh enough. One that leads back through the asker is of no use to it.
     pub(crate) fn may_be_answered_by(&self, route: &Route, from: Neighbour) -> bool {
         let is_fresh = route.label().is_some_and(|label| {
+            // Half the range away, a number is not older and yet of no use.
             label.is_finite()
-                && self.destination_number.is_none_or(|wanted| !wanted.is_newer_than(label.number))
+                && self.destination_number.is_none_or(|wanted| wanted.newest(label.number) == label.number)
         });
         is_fresh && !self.destination_only && route.next_hop(from).is_none()
     }
@@ -24,7 +25,7 @@ impl Request {
     /// So that this node can use the reply too.
     pub(crate) fn raise_wanted(&mut self, routes: &mut RouteTable, now: Time) {
         let known = routes.get(self.destination, now).and_then(|route| route.number());
-        self.destination_number = known.into_iter().chain(self.destination_number).reduce(SeqNo::newest);
+        self.destination_number = self.destination_number.into_iter().chain(known).reduce(SeqNo::newest);
     }
 }
 
@@ -36,13 +37,16 @@ impl Aodv {
         request: Request,
         received: &Received,
     ) {
-        let (now, from) = (cx.now(), received.from);
+        let from = received.from;
         let is_fading = |below_db: u8| {
             cx.signal(from).is_some_and(|signal| signal.margin_db < below_db.into() && signal.is_falling())
         };
         let terms = Terms::parse(received.bytes);
         let is_refused = terms.refused.iter().any(|&node| cx.is_own(node));
-        if self.blacklist.contains(from, now) || request.avoid_below_db.is_some_and(is_fading) || is_refused {
+        if request.avoid_below_db.is_some_and(is_fading)
+            || is_refused
+            || !self.admits(cx, routes, &request, from)
+        {
             return;
         }
         let (ends, label) = ((request.originator, request.destination), request.originator_label);
@@ -51,6 +55,24 @@ impl Aodv {
             Some(turn) => self.on_turn_of_request(cx, routes, turn),
             None => self.learn_neighbour(cx, routes, from),
         }
+    }
+
+    /// Whether a request from this neighbour counts. What it tells a defence is noted.
+    pub fn admits(
+        &self,
+        cx: &mut Context,
+        routes: &mut RouteTable,
+        request: &Request,
+        from: Neighbour,
+    ) -> bool {
+        if from.address == request.originator {
+            cx.excuse(from, request.destination);
+        }
+        let is_admitted = !self.blacklist.contains(from, cx.now()) && !cx.shuns_way(from, request.originator);
+        if is_admitted {
+            routes.check_number(cx, request.originator, request.originator_label.number);
+        }
+        is_admitted
     }
 
     pub(super) fn on_turn_of_request(

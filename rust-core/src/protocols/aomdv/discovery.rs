@@ -21,7 +21,7 @@ impl Aomdv {
         received: &Received,
     ) {
         let (now, from, id) = (cx.now(), received.from, (request.originator, request.id));
-        if cx.is_own(request.originator) || self.aodv.blacklist.contains(from, now) {
+        if cx.is_own(request.originator) || !self.aodv.admits(cx, routes, &request, from) {
             return;
         }
         let is_new = self.aodv.is_new_request(cx, &request);

@@ -50,6 +50,9 @@ impl Dsr {
         if request.passed.len() + 1 >= MAX_NODES || request.passed.iter().any(|&node| cx.is_own(node)) {
             return;
         }
+        if request.passed[1..].iter().any(|&relay| cx.shuns(relay)) {
+            return;
+        }
         let target = request.targets.iter().copied().find(|&target| cx.is_own(target));
         let is_new = self.seen.insert_new((options.source, request.id), cx.now(), Trail::LIFETIME);
         request.passed.push(target.unwrap_or(own));
@@ -76,8 +79,9 @@ impl Dsr {
     /// 8.2.3: never one that names a node twice.
     fn cached_route(&self, cx: &Context, cache: &LinkCache, request: &Request) -> Option<Vec<Ipv4Addr>> {
         let target = *request.targets.last()?;
-        let limits =
-            Limits { avoided: &request.passed, max_age: Some(self.config.max_reply_age), goal: Some(target) };
+        let shunned = cx.shunned().filter(|&node| node != target);
+        let avoided = &request.passed.iter().copied().chain(shunned).collect::<Vec<_>>();
+        let limits = Limits { avoided, max_age: Some(self.config.max_reply_age), goal: Some(target) };
         let route = [request.passed.clone(), cache.search(cx.now(), None, limits).path(target)?].concat();
         check_nodes(&route).is_ok().then_some(route)
     }

@@ -133,7 +133,7 @@ impl Base for Dsr {
 
     /// Its cache joins routes from links that it overhears, which have no price. A packet's next hop is in its header.
     fn asks(&self) -> Asks {
-        Asks::RELAY_SEARCH | Asks::ACCEPT_ROUTE | Asks::ON_SENT
+        Asks::RELAY_SEARCH | Asks::ACCEPT_ROUTE | Asks::ON_SENT | Asks::ON_RELAYED
     }
 
     fn span(&self) -> u8 {
@@ -241,6 +241,9 @@ impl Base for Dsr {
         let mut options = Options::from_message(message.bytes)?;
         if options.reply.as_ref().is_some_and(|nodes| !accepts(cx, nodes, message.from)) {
             return Ok(());
+        }
+        if options.error.is_some_and(|error| error.from == message.from.address) {
+            cx.acquit(message.from);
         }
         cx.own_address().into_iter().for_each(|here| cache.confirm(cx, &[here, message.from.address]));
         options.route.iter().for_each(|route| cache.confirm(cx, route.passed()));

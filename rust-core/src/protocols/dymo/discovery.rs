@@ -86,10 +86,13 @@ impl Dymo {
         known: Option<u16>,
         way: Way,
     ) {
-        if self.blacklist.contains(way.neighbour, cx.now()) || cx.is_own(request.originator) {
+        let (from, originator) = (way.neighbour, request.originator);
+        if self.blacklist.contains(from, cx.now()) || cx.is_own(originator) || cx.shuns_way(from, originator)
+        {
             return;
         }
-        let number = Self::label_of(cx, routes, request.originator, &request).number;
+        let number = Self::label_of(cx, routes, originator, &request).number;
+        routes.check_number(cx, originator, number);
         if let Some(turn) =
             self.copies.hear(cx, (request.originator, request.target), number, (request, known), way)
         {

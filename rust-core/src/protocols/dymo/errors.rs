@@ -11,7 +11,7 @@ use crate::router::{Context, Neighbour};
 impl Dymo {
     pub(super) fn on_error(
         &mut self,
-        cx: &Context,
+        cx: &mut Context,
         routes: &mut RouteTable,
         error: &RouteError,
         from: Neighbour,
@@ -19,6 +19,7 @@ impl Dymo {
         let now = cx.now();
         let is_for_us = error.source.is_some_and(|source| cx.is_own(source));
         for &(destination, number) in &error.unreachable {
+            cx.excuse(from, destination);
             let Some(route) = routes.get(destination, now) else { continue };
             let Some(hop) = route.shortest().filter(|hop| is_for_us || hop.neighbour == from) else {
                 continue;

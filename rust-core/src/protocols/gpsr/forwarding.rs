@@ -25,7 +25,8 @@ fn greedy(cx: &Context, map: &Map, here: Point, goal: Goal) -> Option<Neighbour>
         let cost = f64::from(cx.neighbours().price(site.neighbour)) * f64::from(relay_price);
         (left < distance || is_goal).then_some(((distance - left) / cost, is_goal, site.neighbour))
     };
-    let best = map.sites(cx.now()).filter_map(worth).max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let best =
+        map.ways_to(cx, goal.node).filter_map(worth).max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     best.map(|(.., neighbour)| neighbour)
 }
 
@@ -45,7 +46,7 @@ pub fn next_hop(
     }
     // The node that began a face is nearer only because it has moved, which must not begin the tour anew.
     let tour = tour.filter(|tour| !is_nearer || tour.first_from == address);
-    let corner = Corner { address, position: here, edges: map.planar(graph, here, cx.now()) };
+    let corner = Corner { address, position: here, edges: map.planar(cx, graph, here, goal.node) };
     let step = match tour.zip(came_with) {
         Some((tour, header)) => {
             // An older position of the sender must not pass for the edge that comes next.

@@ -15,7 +15,7 @@ pub struct Point {
 }
 
 impl Point {
-    pub(super) fn new(vector: Vector) -> Self {
+    pub(crate) fn new(vector: Vector) -> Self {
         let [x, y, z] = vector.map(|part| (part as f32).clamp(f32::MIN, f32::MAX));
         Self { x, y, z }
     }

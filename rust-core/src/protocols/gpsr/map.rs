@@ -1,6 +1,7 @@
 //! Where the neighbours are, and which of their links belong to the planar graph.
 
 use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::geometry::{Graph, Point};
@@ -77,6 +78,11 @@ impl Map {
             .filter(move |site| now < site.expires && !site.is_refused && site.price.is_finite())
     }
 
+    /// Those that may get a packet for this destination.
+    pub fn ways_to(&self, cx: &Context, destination: Ipv4Addr) -> impl Iterator<Item = &Site> {
+        self.sites(cx.now()).filter(move |site| !cx.shuns_way(site.neighbour, destination))
+    }
+
     /// A policy judges the links into its node, but it is the neighbours who choose. So the beacon tells them what the
     /// node's own state adds to all those links, and which of them are forbidden.
     pub fn beacon(&self, cx: &Context) -> Beacon {
@@ -91,11 +97,12 @@ impl Map {
     }
 
     /// It is worked out for each packet in perimeter mode, so it is always that of the present neighbours.
-    pub fn planar(&self, graph: Graph, here: Point, now: Time) -> Vec<Site> {
+    pub fn planar(&self, cx: &Context, graph: Graph, here: Point, destination: Ipv4Addr) -> Vec<Site> {
+        let sites: Vec<&Site> = self.ways_to(cx, destination).collect();
         let is_kept = |site: &&Site| {
             !site.position.coincides_with(here)
-                && !self.sites(now).any(|other| graph.is_witness(other.position, [here, site.position]))
+                && !sites.iter().any(|other| graph.is_witness(other.position, [here, site.position]))
         };
-        self.sites(now).filter(is_kept).copied().collect()
+        sites.iter().copied().filter(is_kept).copied().collect()
     }
 }

@@ -88,12 +88,12 @@ impl Gpsr {
     ) {
         let graph =
             if self.config.relative_neighbourhood { Graph::RelativeNeighbourhood } else { Graph::Gabriel };
-        let (now, choice) = (cx.now(), forwarding::next_hop(cx, &self.map, graph, goal, came_with));
-        let Some((own, perimeter)) = choice else {
+        let Some((own, perimeter)) = forwarding::next_hop(cx, &self.map, graph, goal, came_with) else {
             self.report_next_hop(cx, goal.node, None);
             return cx.drop_packet(packet, failure);
         };
-        let everyone = |_: &Context| self.map.sites(now).map(|site| site.neighbour);
+        let everyone =
+            |cx: &Context| Vec::from_iter(self.map.ways_to(cx, goal.node).map(|site| site.neighbour));
         let Some((mut packet, to)) = cx.choose_next_hop(packet, Some(goal.position.vector()), own, everyone)
         else {
             return;
@@ -141,7 +141,7 @@ impl Protocol for Gpsr {
     }
 
     fn asks(&self) -> Asks {
-        Asks::LINK_COST | Asks::NEXT_HOP | Asks::ON_SENT
+        Asks::LINK_COST | Asks::NEXT_HOP | Asks::ON_SENT | Asks::ON_RELAYED
     }
 
     /// A tour of a face comes back to where it began.

@@ -35,7 +35,7 @@ impl Beacon {
         beacon.position.is_finite().then_some(beacon).ok_or(BAD_POSITION)
     }
 
-    pub(super) fn message(&self) -> Message {
+    pub(crate) fn message(&self) -> Message {
         Message {
             kind: MessageKind::maintenance("gpsr_beacon"),
             port: PORT,

@@ -12,7 +12,6 @@ use super::wire::{
     Complaint, Cost, Estimate, Manner, MendMessage, Offer, PRICE_SCALE, Search, SearchId, Stamp, Standing,
     parse_with_power, with_power,
 };
-use crate::protocols::shared::watchdog::Verdict;
 use crate::router::policy::Asks;
 use crate::router::{Context, Event, Frame, Malformed, Message, Neighbour, Packet, Received, Recipient, Way};
 
@@ -66,7 +65,6 @@ impl Mend {
     pub(super) fn hear_data(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) -> Stamped {
         let (now, destination) = (cx.now(), packet.destination);
         if packet.header.is_empty() {
-            self.hear_relay(cx, packet, frame);
             return Ok(None);
         }
         let (stamp, power) = parse_with_power(&packet.header, Stamp::parse)?;
@@ -76,7 +74,6 @@ impl Mend {
         }
         let from = cx.identify(frame, stamp.sender);
         power.into_iter().for_each(|power| cx.take_power(from, power));
-        self.hear_relay(cx, packet, Frame { sender: Some(stamp.sender), ..frame });
         self.congestion.hear_delay(packet, stamp.wait.seconds(), now);
         if cx.price_link_if_stale(from) && self.accepts(cx, destination, from, stamp.standing) {
             self.routes.hear(cx, destination, from, stamp.standing);
@@ -97,42 +94,24 @@ impl Mend {
         }
     }
 
-    pub(super) fn hear_relay(&mut self, cx: &Context, packet: &Packet, frame: Frame) {
-        if let Some(relay) = frame.neighbour().filter(|sender| sender.address != packet.source) {
-            self.routes.watchdog.hear_relay(relay, cx.now());
+    /// The neighbour has been sent a packet as its destination, under another address.
+    pub(super) fn test_claim(&mut self, cx: &mut Context, neighbour: Neighbour, destination: Ipv4Addr) {
+        cx.excuse(neighbour, destination);
+        if let Some(origin) = cx.own_address().filter(|_| self.switches.watchdog)
+            && let Some(bait) = self.trust.bait(cx, neighbour, || self.searches.next_id(origin))
+        {
+            say(cx, MendMessage::Search(bait), Recipient::One(neighbour), Duration::ZERO);
         }
-    }
-
-    /// Returns false if the relay is shunned from now on.
-    pub(super) fn entrust(&mut self, cx: &mut Context, relay: Neighbour) -> bool {
-        let verdict = self.routes.watchdog.entrust(relay, cx.neighbours(), cx.now());
-        if verdict != Verdict::Usable {
-            cx.report(Event::LinkBreak(relay));
-        }
-        if verdict == Verdict::Accused && self.switches.complaints {
-            cx.broadcast(&Complaint { relay: relay.address }.message(), Duration::ZERO);
-        }
-        verdict == Verdict::Usable
     }
 
     pub(super) fn on_message(&mut self, cx: &mut Context, received: &Received) -> Result<(), Malformed> {
         let from = received.from;
         if let Some(complaint) = Complaint::parse(received.bytes)? {
-            // Only the relay's own neighbours pass it on.
-            let relay = Neighbour { address: complaint.relay, ..from };
-            if relay == from {
-                self.routes.watchdog.excuse(relay, cx.now());
-            } else if !cx.is_own(relay.address)
-                && self.routes.watchdog.believe(relay, cx.now())
-                && cx.neighbours().get(relay).is_some()
-            {
-                cx.broadcast(&complaint.message(), 8 * slot(cx));
-            }
+            self.trust.hear_complaint(cx, complaint, from, received.ttl);
             return Ok(());
         }
         let (message, power) = parse_with_power(received.bytes, MendMessage::parse)?;
         power.into_iter().for_each(|power| cx.take_power(from, power));
-        self.routes.watchdog.hear_message(from);
         if !cx.price_link(from) {
             return Ok(());
         }
@@ -149,8 +128,8 @@ impl Mend {
         let Some(link_cost) = link_cost.filter(|_| !cx.is_own(id.origin)) else { return };
         let is_quick = search.manner == Manner::Quick;
         if search.cost == Cost(0) {
-            self.routes.watchdog.acquit(from);
-        } else if is_quick && self.routes.watchdog.shuns(from, now) {
+            cx.excuse(from, destination);
+        } else if is_quick && cx.shuns(from.address) {
             return;
         }
         if !self.floods.hear(search, from, link_cost, now) {
@@ -174,16 +153,16 @@ impl Mend {
     }
 
     fn on_offer(&mut self, cx: &mut Context, offer: &Offer, from: Neighbour) {
-        if !self.accepts(cx, offer.destination, from, offer.standing) {
+        if self.trust.catches(cx, offer, from) || !self.accepts(cx, offer.destination, from, offer.standing) {
             return;
         }
         // A shunned relay's offer will not be taken, so it must silence nobody.
-        let is_void = offer.standing.label.distance > 0 && self.routes.watchdog.shuns(from, cx.now());
+        let is_void = cx.shuns_way(from, offer.destination);
         match offer.to {
             Some((to, _)) if !is_void => {
                 self.offers.hear_rival(offer.destination, to, offer.standing.cost.hops())
             }
-            None if offer.standing.label.distance > 0 => self.routes.watchdog.hear_relay(from, cx.now()),
+            None if offer.standing.label.distance > 0 => cx.excuse(from, offer.destination),
             _ => {}
         }
         self.routes.hear(cx, offer.destination, from, offer.standing);

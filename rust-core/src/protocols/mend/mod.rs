@@ -19,6 +19,7 @@ mod routes;
 mod searches;
 mod stability;
 mod switches;
+mod trust;
 pub mod wire;
 
 use std::net::Ipv4Addr;
@@ -31,14 +32,14 @@ use switches::Config as Switches;
 use wire::{Cost, Mark, PRICE_SCALE, Stamp, Standing, Wait, with_power};
 
 use crate::Time;
-use crate::link::Limits;
+use crate::link::{Handover, Limits};
 use crate::parts::{codec, earliest};
 use crate::protocols::BaseEntry;
 use crate::router::parameters::joined;
 use crate::router::policy::Asks;
 use crate::router::{
     Arrival, Context, DropReason, Event, Frame, HeaderFormat, Interface, Malformed, Message, Needs,
-    Neighbour, Packet, Protocol, Received, RouteInfo,
+    Neighbour, Packet, Parameters, Protocol, Received, RouteInfo,
 };
 
 const TCP: u8 = 6;
@@ -48,7 +49,7 @@ pub const ENTRY: BaseEntry = BaseEntry {
     summary: "Routes that move before they break, by what neighbours overhear; the one to start with",
     schemes: &[],
     parameters: &joined::<{ Config::TABLE.len() + Switches::TABLE.len() }>(Config::TABLE, Switches::TABLE),
-    build: |_, parameters| Box::new(Mend::new(Config::new(parameters), Switches::new(parameters))),
+    build: |_, parameters| Box::new(Mend::new(parameters)),
 };
 
 #[derive(Clone, Debug)]
@@ -64,10 +65,12 @@ struct Mend {
     congestion: congestion::Congestion,
     pacer: pacer::Pacer,
     duplicates: duplicates::Duplicates,
+    trust: trust::Trust,
 }
 
 impl Mend {
-    fn new(config: Config, switches: Switches) -> Self {
+    fn new(parameters: &Parameters) -> Self {
+        let (config, switches) = (Config::new(parameters), Switches::new(parameters));
         Self {
             routes: routes::Routes::new(&config, &switches),
             adverts: adverts::Adverts::new(config.stamp_interval),
@@ -78,6 +81,7 @@ impl Mend {
             congestion: congestion::Congestion::default(),
             pacer: pacer::Pacer::default(),
             duplicates: duplicates::Duplicates::new(config.drop_copies, 2 * config.max_queue_time),
+            trust: trust::Trust::new(parameters, &switches),
             config,
             switches,
         }
@@ -91,12 +95,11 @@ impl Mend {
         };
         let Some(packet) = cx.queue_if_busy(packet, choice.neighbour) else { return };
         let Some((packet, choice)) = self.routes.let_policy_choose(cx, packet, choice) else { return };
-        // A relay cannot pass on a packet whose TTL ends there.
-        let is_watched = self.switches.watchdog && !choice.is_destination() && cx.facts(&packet).ttl > 2;
-        if is_watched && cx.has_feedback(choice.neighbour) && !self.entrust(cx, choice.neighbour) {
-            return self.route(cx, packet);
-        }
+        let destination = packet.destination;
         self.send(cx, packet, &choice);
+        if choice.is_destination() && choice.neighbour.address != destination {
+            self.test_claim(cx, choice.neighbour, destination);
+        }
     }
 
     fn send(&mut self, cx: &mut Context, mut packet: Packet, choice: &Choice) {
@@ -195,6 +198,16 @@ impl Protocol for Mend {
         Asks::all()
     }
 
+    fn watches_relays(&self) -> bool {
+        self.switches.watchdog
+    }
+
+    fn on_relayed(&mut self, cx: &mut Context, handover: Handover) {
+        if self.switches.watchdog {
+            self.trust.rate(cx, handover);
+        }
+    }
+
     fn on_signal(&mut self, cx: &mut Context, frame: Frame) {
         // A destination is a next hop once it is heard, whatever it sent.
         frame.neighbour().into_iter().for_each(|from| _ = cx.price_link_if_stale(from));
@@ -239,7 +252,6 @@ impl Protocol for Mend {
     fn on_delivered(&mut self, cx: &mut Context, packet: &Packet, frame: Frame) {
         self.duplicates.admit(packet, Arrival::Received(frame), false, None, cx.now());
         self.duplicates.leave(packet, None);
-        self.hear_relay(cx, packet, frame);
         self.say_hello_if_due(cx, packet.destination, frame.interface);
     }
 

@@ -10,7 +10,6 @@ use super::wire::{Cost, Manner, Search, SearchId, Standing};
 use super::{Config, Switches};
 use crate::Time;
 use crate::parts::{Label, SeqNo, Table};
-use crate::protocols::shared::watchdog::Watchdog;
 use crate::router::{Context, Neighbour, NextHopInfo, Packet, RouteInfo};
 
 /// How long what a neighbour said is believed, and how long a destination that was heard is a next hop.
@@ -40,7 +39,6 @@ pub struct Routes {
     pub number: SeqNo,
     pub metric: Metric,
     pub stability: Stability,
-    pub watchdog: Watchdog,
     has_last_resorts: bool,
 }
 
@@ -51,7 +49,6 @@ impl Routes {
             number: SeqNo::default(),
             metric: Metric::new(config, switches),
             stability: Stability::new(switches),
-            watchdog: Watchdog::default(),
             has_last_resorts: switches.last_resort,
         }
     }
@@ -86,7 +83,6 @@ impl Routes {
             self.stability.note_break(cx.now());
         }
         self.stability.note_failure(neighbour, cx.now());
-        self.watchdog.acquit(neighbour);
         is_broken
     }
 
@@ -97,7 +93,14 @@ impl Routes {
         }
     }
 
-    fn weigh(&self, cx: &Context, route: &Route, candidate: Candidate, now: Time) -> Option<Choice> {
+    fn weigh(
+        &self,
+        cx: &Context,
+        to: Ipv4Addr,
+        route: &Route,
+        candidate: Candidate,
+        now: Time,
+    ) -> Option<Choice> {
         let (links, Candidate { neighbour, standing, expires }) = (cx.neighbours(), candidate);
         let (is_still, is_old) = (self.stability.is_still(now) && cx.has_feedback(neighbour), now >= expires);
         let expires = Some(if is_still { expires + STILL } else { expires }).filter(|&end| now < end)?;
@@ -108,8 +111,11 @@ impl Routes {
         let is_next_hop = route.next_hop == Some(neighbour);
         // Under fading, to have been heard lately is mere chance.
         let is_doubted = !has_fading && self.stability.doubts(neighbour, link.last_heard, is_next_hop, now);
-        let is_shunned = label.distance > 0 && self.watchdog.shuns(neighbour, now);
-        if !works || ((is_doubted || is_shunned) && !is_last_resort) {
+        let is_shunned = cx.shuns_way(neighbour, to);
+        // It could be overheard, and passes on nothing.
+        let is_useless =
+            is_shunned && links.bears_every_rate(neighbour, now) && !cx.was_heard_relaying(neighbour);
+        if !works || is_useless || ((is_doubted || is_shunned) && !is_last_resort) {
             return None;
         }
         // Where nothing moves, silence makes a link no less certain.
@@ -130,7 +136,7 @@ impl Routes {
             Some(Candidate { neighbour, standing, expires: expires.max(end) })
         });
         let others = route.candidates.iter().copied().filter(move |known| known.neighbour.address != to);
-        others.chain(overheard).filter_map(move |known| self.weigh(cx, route, known, now))
+        others.chain(overheard).filter_map(move |known| self.weigh(cx, to, route, known, now))
     }
 
     pub fn choose(&self, cx: &Context, destination: Ipv4Addr) -> Option<Choice> {
@@ -243,7 +249,12 @@ mod tests {
     #[test]
     fn a_shunned_relay_is_a_last_resort() {
         let mut routes = knowing(&[('a', 1.0, 0)]);
-        routes.watchdog.believe(neighbour('a'), at(0));
+        let next_hop = |routes: &Routes, now| {
+            let mut cx = hearing("a", now);
+            cx.hear_relaying(neighbour('a'));
+            cx.shun(address('a'), at(1));
+            routes.choose(&cx, address('d')).map(|choice| name(choice.neighbour.address))
+        };
         assert_eq!(next_hop(&routes, 0), None);
         routes.note_search(&Search { manner: Manner::Thorough, ..search(0.0) }, at(0));
         assert_eq!([3999, 4000].map(|now| next_hop(&routes, now)), [Some('a'), None]);

@@ -58,9 +58,13 @@ impl Searches {
         }
         self.attempts.insert(to, attempt.saturating_add(1)).then_some(())?;
         self.timers.set(to, now + wait + jitter);
-        self.last_serial = self.last_serial.wrapping_add(1);
-        let id = SearchId { origin: cx.own_address()?, serial: self.last_serial };
+        let id = self.next_id(cx.own_address()?);
         Some(Search { id, destination: to, bound: None, cost: Cost(0), hops_left, manner })
+    }
+
+    pub fn next_id(&mut self, origin: Ipv4Addr) -> SearchId {
+        self.last_serial = self.last_serial.wrapping_add(1);
+        SearchId { origin, serial: self.last_serial }
     }
 
     pub fn close(&mut self, destination: Ipv4Addr) {

@@ -16,8 +16,8 @@ use crate::protocols::Spec;
 use crate::protocols::shared::{LossCause, Relayed, RouteTable, SendBuffer};
 use crate::router::policy::Asks;
 use crate::router::{
-    Arrival, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, Packet, Parameters,
-    Protocol, Received, RouteInfo,
+    Arrival, Bytes, Context, DropReason, Event, Frame, Malformed, Message, Needs, Neighbour, Packet,
+    Parameters, Protocol, Received, RouteInfo,
 };
 
 struct Agents {
@@ -177,6 +177,9 @@ impl NextHopProtocol {
         for renewal in self.routes.take_renewals() {
             self.agents.base.renew(cx, &mut self.routes, renewal);
         }
+        for destination in self.routes.take_poisoned() {
+            self.search_for_true_number(cx, destination);
+        }
         let mut lost = Vec::new();
         for loss in self.routes.take_losses() {
             let destination = loss.destination;
@@ -212,6 +215,20 @@ impl NextHopProtocol {
         for packet in restart {
             self.route(cx, packet, Arrival::Returned);
         }
+    }
+
+    /// A label is never forgotten, so the destination must hear of the false number, and pass it.
+    fn search_for_true_number(&mut self, cx: &mut Context, destination: Ipv4Addr) {
+        let Some(source) = cx.own_address().filter(|_| !self.agents.are_searching(destination)) else {
+            return;
+        };
+        self.routes.entry(destination, cx.now()).remove_next_hops(|_| true);
+        self.give_up(cx, &[destination]);
+        let header = Bytes::new();
+        let probe =
+            Packet { handle: 0, source, destination, id: 0, protocol: 0, fragment_offset: 0, tos: 0, header };
+        self.agents.base.discover(cx, &mut self.routes, &probe);
+        self.pending.push(Pending { destination, repairer: None });
     }
 
     /// Offers the broken route to each agent in turn, from the `first`. Returns whether one took it.
@@ -307,6 +324,12 @@ impl Protocol for NextHopProtocol {
     fn on_unicast_failed(&mut self, cx: &mut Context, neighbour: Neighbour) {
         self.agents.base.on_unicast_failed(cx, neighbour);
         break_link(cx, &mut self.routes, neighbour);
+        self.settle(cx);
+    }
+
+    fn on_shunned(&mut self, cx: &mut Context, node: Ipv4Addr) {
+        cx.neighbour_at(node).into_iter().for_each(|neighbour| cx.take_back(neighbour));
+        self.routes.remove_neighbours(cx.now(), |neighbour| neighbour.address == node);
         self.settle(cx);
     }
 

@@ -148,7 +148,7 @@ impl Protocol for Olsrv2 {
 
     /// Nodes that believed different reports, or chose next hops by themselves, would loop for good.
     fn asks(&self) -> Asks {
-        Asks::LINK_COST | Asks::ON_SENT
+        Asks::LINK_COST | Asks::ON_SENT | Asks::ON_RELAYED
     }
 
     fn may_loop(&self) -> bool {
@@ -187,6 +187,13 @@ impl Protocol for Olsrv2 {
         if self.config.link_feedback {
             self.end_link(cx, neighbour);
         }
+    }
+
+    fn on_shunned(&mut self, cx: &mut Context, node: Ipv4Addr) {
+        self.neighbourhood.take_as_unwilling(node);
+        self.topology.forget(node);
+        self.forget_ways();
+        self.hellos.hasten(cx);
     }
 
     fn on_interface_up(&mut self, cx: &mut Context) {

@@ -182,6 +182,12 @@ impl Neighbourhood {
         link.map(|link| link.end(now)).is_some()
     }
 
+    /// The router is no relay of either kind, until its next HELLO.
+    pub fn take_as_unwilling(&mut self, router: Ipv4Addr) {
+        let links = self.links.values_mut().filter(|link| link.addresses.contains(&router));
+        links.for_each(|link| link.willingness = Roles::default());
+    }
+
     /// Links of an interface that is down stay as lost, so that other interfaces report the loss.
     pub fn lose_interface(&mut self, interface: u32, now: Time) {
         let links = self.links.iter_mut().filter(|(neighbour, _)| neighbour.interface == interface);

@@ -1,11 +1,17 @@
 //! The routes of a next-hop protocol, shared by the base and all its schemes.
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use super::Route;
 use crate::Time;
-use crate::parts::{Label, SeqNo, Table};
+use crate::parts::{Label, Recent, SeqNo, Table};
 use crate::router::{Context, Event, Neighbour, RouteInfo, Way};
+
+/// A request may be late by a few numbers. One that is further behind shows that the number held is a lie.
+const MAX_LAG: u32 = 8;
+/// Between two searches for a destination's true number.
+const CURE_INTERVAL: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LossCause {
@@ -40,6 +46,8 @@ pub struct RouteTable {
     routes: Table<Ipv4Addr, Route>,
     losses: Vec<Loss>,
     renewals: Vec<Renewal>,
+    poisoned: Vec<Ipv4Addr>,
+    cured: Recent<Ipv4Addr>,
     /// None under a base that does not class links.
     strong_links: Option<Vec<Neighbour>>,
 }
@@ -61,7 +69,24 @@ impl RouteTable {
 
     /// Keeps this node's number no older than one that others hold for it.
     pub fn catch_up(&mut self, heard: SeqNo) {
-        self.own_number = self.own_number.newest(heard);
+        // Half the range apart, neither is newer. A step makes the other the newer, for the next time.
+        let is_opposite = heard.0.wrapping_sub(self.own_number.0) == 1 << 31;
+        self.own_number = if is_opposite { self.own_number.next() } else { self.own_number.newest(heard) };
+    }
+
+    /// A request has come from its originator with this number. With a defence, a false one that is held is put right.
+    pub(crate) fn check_number(&mut self, cx: &Context, originator: Ipv4Addr, number: SeqNo) {
+        let lags = |held: Label| held.number.is_newer_than(SeqNo(number.0.wrapping_add(MAX_LAG)));
+        if cx.is_wary()
+            && self.routes.get(&originator).and_then(Route::label).is_some_and(lags)
+            && self.cured.insert_new(originator, cx.now(), CURE_INTERVAL)
+        {
+            self.poisoned.push(originator);
+        }
+    }
+
+    pub(crate) fn take_poisoned(&mut self) -> Vec<Ipv4Addr> {
+        std::mem::take(&mut self.poisoned)
     }
 
     pub fn get(&mut self, destination: Ipv4Addr, now: Time) -> Option<&mut Route> {

@@ -1,151 +1,78 @@
-//! Finds relays that take packets and are not overheard to pass them on (Marti and others, 2000).
+//! Rates relays by what they are overheard to pass on (after Marti and others, 2000). docs/watchdog.md explains it.
 
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use crate::Time;
-use crate::link::Neighbours;
-use crate::parts::{Neighbour, Table};
+use crate::link::Handover;
+use crate::parts::Table;
+use crate::router::{Context, Parameters};
 
-/// How long a stranger is shunned, and how long a relay that was overheard is trusted.
-const MEMORY: Duration = Duration::from_secs(60);
-/// A trusted relay may only have been starved of air.
-const TRUSTED_BAN: Duration = Duration::from_secs(3);
-/// The packets that a relay may swallow, and the time that it has to pass on the last of them.
-const STRANGER: (u8, Duration) = (2, Duration::from_millis(100));
-const TRUSTED: (u8, Duration) = (5, Duration::from_millis(1500));
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
-    Usable,
-    Shunned,
-    /// Shunned, and so surely a cheat that its other neighbours should know.
-    Accused,
+crate::parameters! {
+    "watchdog"
+    /// The evidence at which a relay is accused: the natural logarithm of the odds that it drops packets.
+    threshold: f32 = 10.0, 1.0..=1000.0;
+    /// How long an accused relay is shunned.
+    ban: Duration = 60.0, 0.1..=86400.0;
+    /// How many hops a complaint travels. With 0, each node must find a cheat by itself.
+    reach: u8 = 16.0, 0.0..=255.0;
 }
+
+/// The share that the test takes a cheat to drop.
+const DROPPED: f32 = 0.5;
+/// A miss counts so many times against a relay that has not been heard to pass on anyone's packet.
+const STRANGERS_WEIGHT: f32 = 2.0;
+/// A complaint is not believed of a relay that has just passed on so many of this node's packets in a row.
+const VOUCHING_STREAK: u16 = 8;
+const VOUCHING_TIME: Duration = Duration::from_secs(2);
+/// After this long, what a relay did no longer counts.
+const MEMORY: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Record {
-    /// The packets that it was to relay since it was last heard to, and when it got the last that counts.
-    swallowed: u8,
-    entrusted: Time,
-    trusted_until: Time,
-    shunned_until: Time,
-    /// Its data may go too fast to be overheard here, so any message of its own clears it.
-    is_unclear: bool,
+struct Rating {
+    evidence: f32,
+    /// The packets that it has passed on since the last that was missed.
+    streak: u16,
+    at: Time,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Watchdog(Table<Neighbour, Record>);
+#[derive(Clone, Debug)]
+pub struct Watchdog {
+    config: Config,
+    ratings: Table<Ipv4Addr, Rating>,
+}
 
 impl Watchdog {
-    fn record(&mut self, neighbour: Neighbour, now: Time) -> &mut Record {
-        self.0.sweep(now, |_, record| {
-            now < (record.entrusted + MEMORY).max(record.trusted_until).max(record.shunned_until)
-        });
-        self.0.entry(neighbour)
+    pub fn new(parameters: &Parameters) -> Self {
+        Self { config: Config::new(parameters), ratings: Table::default() }
     }
 
-    pub fn shuns(&self, neighbour: Neighbour, now: Time) -> bool {
-        self.0.get(&neighbour).is_some_and(|record| now < record.shunned_until)
-    }
-
-    /// Notes a packet that the neighbour is to relay, unless it has swallowed too many.
-    pub fn entrust(&mut self, relay: Neighbour, links: &Neighbours, now: Time) -> Verdict {
-        let record = self.record(relay, now);
-        record.is_unclear = !links.bears_every_rate(relay, now);
-        let is_stranger = now >= record.trusted_until && !record.is_unclear;
-        let (packets, time) = if is_stranger { STRANGER } else { TRUSTED };
-        // Fading hides some of a relay's frames, so it may swallow one more for each dB.
-        if record.swallowed < packets.saturating_add(links.fading_db() as u8) {
-            (record.swallowed, record.entrusted) = (record.swallowed + 1, now);
-            return Verdict::Usable;
+    /// Page's cumulative sum. If that accuses the relay, it returns the TTL for a complaint.
+    pub fn rate(&mut self, cx: &mut Context, handover: Handover) -> Option<u8> {
+        let (now, Handover { relay, is_overheard, chance_to_miss, .. }) = (cx.now(), handover);
+        self.ratings.sweep(now, |_, rating| now < rating.at + MEMORY);
+        let rating = self.ratings.entry(relay.address);
+        let odds = if is_overheard { 1.0 - DROPPED } else { 1.0 - DROPPED + DROPPED / chance_to_miss };
+        let weight = if cx.was_heard_relaying(relay) { 1.0 } else { STRANGERS_WEIGHT };
+        let streak = if is_overheard { rating.streak.saturating_add(1) } else { 0 };
+        *rating = Rating { evidence: (rating.evidence + weight * odds.ln()).max(0.0), streak, at: now };
+        if rating.evidence < self.config.threshold {
+            return None;
         }
-        if now < record.entrusted + time {
-            return Verdict::Usable;
-        }
-        let is_news = now >= record.shunned_until;
-        let shunned_until = now + if is_stranger { MEMORY } else { TRUSTED_BAN };
-        *record = Record { shunned_until, is_unclear: record.is_unclear, ..Record::default() };
-        if is_stranger && is_news { Verdict::Accused } else { Verdict::Shunned }
+        self.accuse(cx, relay.address)
     }
 
-    /// It passed on another's packet, or said that it does so where nobody can hear.
-    pub fn hear_relay(&mut self, neighbour: Neighbour, now: Time) {
-        *self.record(neighbour, now) = Record { trusted_until: now + MEMORY, ..Record::default() };
+    /// Returns the TTL for a complaint, unless the relay is shunned already.
+    pub fn accuse(&mut self, cx: &mut Context, relay: Ipv4Addr) -> Option<u8> {
+        self.ratings.remove(&relay);
+        cx.accuse(relay, self.config.ban).then_some(self.config.reach).filter(|&ttl| ttl > 0)
     }
 
-    pub fn hear_message(&mut self, neighbour: Neighbour) {
-        if let Some(record) = self.0.get_mut(&neighbour).filter(|record| record.is_unclear) {
-            (record.swallowed, record.shunned_until) = (0, Time::ZERO);
-        }
-    }
-
-    /// It could not pass on what it was sent: a unicast to it failed, or it searches for a route.
-    pub fn acquit(&mut self, neighbour: Neighbour) {
-        self.0.get_mut(&neighbour).into_iter().for_each(|record| record.swallowed = 0);
-    }
-
-    /// The relay itself has asked not to be used.
-    pub fn excuse(&mut self, relay: Neighbour, now: Time) {
-        self.record(relay, now).shunned_until = now + TRUSTED_BAN;
-    }
-
-    /// Another node accuses the relay. Returns whether that is news, and believed: it is not of one that was overheard.
-    pub fn believe(&mut self, relay: Neighbour, now: Time) -> bool {
-        let has_room = self.0.has_room_for(&relay);
-        let record = self.record(relay, now);
-        let is_believed = has_room && now >= record.trusted_until.max(record.shunned_until);
-        if is_believed {
-            *record = Record { shunned_until: now + MEMORY, ..Record::default() };
-        }
-        is_believed
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Verdict::{Accused, Shunned, Usable};
-    use super::*;
-
-    const RELAY: Neighbour = Neighbour { address: std::net::Ipv4Addr::new(10, 0, 0, 1), interface: 1 };
-
-    /// The first of some packets, 200 ms apart, that is refused, and why.
-    fn first_refused(watchdog: &mut Watchdog, before_each: fn(&mut Watchdog)) -> Option<(u64, Verdict)> {
-        let verdict = |packet| {
-            before_each(watchdog);
-            (packet, watchdog.entrust(RELAY, &Neighbours::default(), Time::from_millis(200 * packet)))
-        };
-        (0..20).map(verdict).find(|&(_, verdict)| verdict != Usable)
-    }
-
-    fn is_shunned_at(watchdog: &Watchdog, seconds: [u64; 2]) -> [bool; 2] {
-        seconds.map(|seconds| watchdog.shuns(RELAY, Time::from_secs(seconds)))
-    }
-
-    #[test]
-    fn a_stranger_is_accused_after_two_packets_and_shunned_for_a_minute() {
-        let mut watchdog = Watchdog::default();
-        assert_eq!(first_refused(&mut watchdog, |watchdog| watchdog.hear_message(RELAY)), Some((2, Accused)));
-        assert_eq!(is_shunned_at(&watchdog, [60, 61]), [true, false]);
-    }
-
-    #[test]
-    fn a_relay_that_was_overheard_gets_more_patience_and_no_accusation_sticks() {
-        let mut watchdog = Watchdog::default();
-        watchdog.hear_relay(RELAY, Time::ZERO);
-        assert!(!watchdog.believe(RELAY, Time::ZERO));
-        assert_eq!(first_refused(&mut watchdog, |_| ()), Some((12, Shunned)));
-        assert_eq!(is_shunned_at(&watchdog, [5, 6]), [true, false]);
-    }
-
-    #[test]
-    fn a_relay_that_could_not_forward_is_not_blamed() {
-        assert_eq!(first_refused(&mut Watchdog::default(), |watchdog| watchdog.acquit(RELAY)), None);
-    }
-
-    #[test]
-    fn an_accusation_is_news_once() {
-        let mut watchdog = Watchdog::default();
-        assert_eq!([(); 2].map(|()| watchdog.believe(RELAY, Time::ZERO)), [true, false]);
-        assert_eq!(is_shunned_at(&watchdog, [59, 60]), [true, false]);
+    /// A complaint has come with this TTL. Returns the TTL with which to pass it on, if it is believed and news.
+    pub fn hear_complaint(&mut self, cx: &mut Context, relay: Ipv4Addr, ttl: u8) -> Option<u8> {
+        let vouches =
+            |rating: &Rating| rating.streak >= VOUCHING_STREAK && cx.now() < rating.at + VOUCHING_TIME;
+        let is_news = !self.ratings.get(&relay).is_some_and(vouches) && cx.shun(relay, self.config.ban);
+        Some(ttl.min(self.config.reach).saturating_sub(1)).filter(|&ttl| is_news && ttl > 0)
     }
 }

@@ -25,8 +25,9 @@ impl SourceRoutedProtocol {
         destination: Ipv4Addr,
         avoided: &[Ipv4Addr],
     ) -> Option<Vec<Ipv4Addr>> {
+        let shunned = cx.shunned().filter(|&node| node != destination);
         // The cache may know one of this node's addresses from before it had it.
-        let avoided = &avoided.iter().copied().chain(cx.own_addresses()).collect::<Vec<_>>();
+        let avoided = &avoided.iter().copied().chain(cx.own_addresses()).chain(shunned).collect::<Vec<_>>();
         let limits = Limits { avoided, max_age: None, goal: Some(destination) };
         self.cache.search(cx.now(), self.base.zone(cx), limits).path(destination)
     }
@@ -99,7 +100,8 @@ impl SourceRoutedProtocol {
 
     pub(super) fn send(&mut self, cx: &mut Context, mut packet: Packet, mut header: Header) {
         let hops_left = self.base.span().saturating_sub(header.route.gap);
-        let Some(to) = self.base.reach(cx, &self.cache, header.route.target(), hops_left) else {
+        let next = self.base.reach(cx, &self.cache, header.route.target(), hops_left);
+        let Some(to) = next.filter(|&to| !cx.shuns_way(to, packet.destination)) else {
             return self.on_dead_end(cx, packet, header.route);
         };
         header.route.gap += 1;

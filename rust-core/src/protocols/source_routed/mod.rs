@@ -224,6 +224,10 @@ impl Protocol for SourceRoutedProtocol {
         }
     }
 
+    fn on_shunned(&mut self, cx: &mut Context, node: Ipv4Addr) {
+        self.mesh.iter_mut().for_each(|mesh| mesh.protocol.on_shunned(cx, node));
+    }
+
     fn on_interface_up(&mut self, cx: &mut Context) {
         self.base.on_interfaces_changed(cx);
     }

@@ -134,7 +134,7 @@ impl Lone {
             from: neighbour(from),
             is_identified: true,
             port: message.port,
-            ttl: 1,
+            ttl: message.ttl,
             signal_dbm: Some(margin),
             bytes: &message.bytes,
         }));
