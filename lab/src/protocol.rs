@@ -51,9 +51,12 @@ impl Protocol {
 
     /// What a cheat runs among nodes with this protocol. None if it runs the same, with no filter.
     pub(crate) fn cheating(&self, conduct: Misconduct) -> Result<Option<Self>, String> {
-        let filter = conduct.name().replace('_', "");
-        let is_ours =
-            Register::installed().parts().iter().any(|part| part.name() == filter && part.gives_way());
+        let filter_of = |conduct: Misconduct| conduct.name().replace('_', "");
+        let filter = filter_of(conduct);
+        let is_built_in = |name: &str| {
+            Register::installed().parts().iter().any(|part| part.name() == name && part.gives_way())
+        };
+        let is_ours = is_built_in(&filter);
         let honest = match self.spec() {
             _ if self.is_oracle() => return Ok(None),
             Some(_) if is_ours => self.0.as_str(),
@@ -68,6 +71,12 @@ impl Protocol {
                 ));
             }
         };
+        let is_attacker = |name: &&str| Misconduct::ALL.map(filter_of).iter().any(|other| other == name);
+        if let Some(other) =
+            self.part_names().filter(is_attacker).find(|name| *name != filter && is_built_in(name))
+        {
+            return Err(format!("under {self} every node already has '{other}', and a node has one role"));
+        }
         let has_filter = self.part_names().any(|name| name == filter);
         (if has_filter { honest.to_owned() } else { format!("{honest}+{filter}") }).parse().map(Some)
     }

@@ -115,6 +115,7 @@ fn bad_attacks_are_refused_by_name() {
         ("--set faults.wormholes=[[4,4]]", "faults.wormholes names node 4 twice"),
         ("--set faults.wormholes=[4,5]", "or a list of pairs such as [[3, 9]]"),
         ("--set faults.wormholes=3", "faults.wormholes would take 6 nodes"),
+        ("-p aodv+greyhole --set faults.black_holes=1", "every node already has 'greyhole'"),
         ("--set greyhole.share=2", "greyhole.share must be from 0 to 1"),
     ] {
         folder.assert_refused(&format!("run s.toml {options}"), message);
@@ -154,6 +155,17 @@ fn the_table_of_nodes_has_what_listeners_saw_and_changes_nothing() {
         let columns = ["node", "cheating", "replies_per_request", "sequence_jump", "overheard_share"];
         assert_eq!(columns.map(|column| liar[1][column].as_str()), ["4", "1", "1", "1000", "0"], "{case}");
     }
+}
+
+#[test]
+fn an_interval_that_ends_as_the_attack_begins_is_labelled_honest() {
+    let folder = with_dead_ends();
+    folder.succeed(
+        "run s.toml -p aodv --set faults.grey_holes=[3] --set greyhole.start=4 --nodes n.csv --interval 4",
+    );
+    let rows = folder.table("n.csv");
+    let labels = rows.iter().filter(|row| row["node"] == "3").map(|row| row["cheating"].as_str());
+    assert_eq!(labels.take(2).collect::<Vec<_>>(), ["0", "1"]);
 }
 
 #[test]

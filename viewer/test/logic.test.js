@@ -159,3 +159,27 @@ test("GPSR's perimeter mode and its beacons are told", () => {
   ]);
   assert.match(story(""), /control packets, 1 of them beacons/);
 });
+
+test("an accusation is true only of a node that cheated by then, and is drawn while it lasts", () => {
+  const lines = [
+    "1.1 1 shun node=10.0.0.3 until=1.15 accusation=true",
+    "1.1 0 shun node=10.0.0.4 until=9 accusation=true",
+    "1.1 2 shun node=10.0.0.4 until=9 accusation=false",
+  ];
+  const trace = readFileSync(nearby("plain.trace"), "utf8")
+    .replace("1 0 flow", "0.5 3 fault kind=black_hole\n1 0 flow")
+    .replace("1.1 1 control type=rreq", `${lines.join("\n")}\n$&`);
+  writeFileSync(join(scratch, "holed.trace"), trace);
+  routemend("view", "holed.trace", "--out", "holed.html");
+  const holed = decode(dataOf(join(scratch, "holed.html")));
+  const story = (address) => JSON.stringify(tellChoice(holed, fromAddress(holed, address)));
+  assert.match(story(""), /2 accusations: 1 true and 1 false/);
+  assert.match(story("#node=3"), /Node 0 rightly accused node 3/);
+  assert.match(story("#node=2"), /Node 1 wrongly accused node 2.*Node 2 shunned node 3, with no proof/);
+  const counts = (address) => {
+    const view = fromAddress(holed, address);
+    const scene = drawScene(holed, holed.runs[0], view, makeCamera(holed.bounds, view.zoom, 800, 300));
+    return JSON.stringify(scene).match(/by \d/g);
+  };
+  assert.deepEqual(["#t=1", "#t=1.12", "#t=2"].map(counts), [null, ["by 1", "by 2"], ["by 2"]]);
+});

@@ -1,5 +1,7 @@
 //! What a result says that its figures do not.
 
+use routemend_core::router::Misconduct;
+
 use super::RunResult;
 use crate::scenario::Traffic;
 
@@ -78,6 +80,8 @@ impl RunResult {
             "Without ira.background only reactive flows are routed: raise traffic.reactive_share"
         } else if self.scenario.faults.nodes() > 0 {
             "Perhaps every route has a faulty node: try it without [faults]"
+        } else if self.drops.keys().any(|reason| Misconduct::named(reason).is_some()) {
+            "Every node runs the attacker's filter: name the plain protocol, and choose attackers in [faults]"
         } else if 2 * self.drops.get("node_off").copied().unwrap_or(0) > self.sent {
             "Their nodes were switched off or had left the road: check the times of the movement and the traffic"
         } else if is_congested {

@@ -224,7 +224,10 @@ impl Scenario {
         let unused = self.settings().map(|(key, _)| key);
         let unused = unused.filter(|key| !protocols.iter().any(|protocol| protocol.has_parameter(key)));
         for key in unused.chain(attributes::of_other_protocols(self, protocols)) {
-            context.warn(format!("{key} has no effect on the protocols of this run"));
+            let is_mends =
+                key.starts_with("watchdog.") && protocols.iter().any(|one| one.language() == "mend");
+            let hint = if is_mends { "; mend takes it as mend+watchdog" } else { "" };
+            context.warn(format!("{key} has no effect on the protocols of this run{hint}"));
         }
     }
 

@@ -16,15 +16,15 @@ impl Ledger {
     pub(crate) fn router_notice(&mut self, now: Time, node: NodeId, notice: &Notice) {
         match *notice {
             Notice::Turns(conduct) => return self.change_state(now, node, State::Cheats(conduct)),
-            Notice::Shuns { node: other, is_accusation: true, .. }
-                if self.census.node(node).conduct.is_none() =>
-            {
+            Notice::Shuns { node: other, is_accusation: true, .. } => {
+                let cheats = |node| self.census.node(node).conduct.is_some();
                 let accused = self.census.holder(other);
-                if accused.is_some_and(|accused| self.census.node(accused).conduct.is_some()) {
-                    self.totals.true_accusations += 1;
-                } else {
-                    self.totals.false_accusations += 1;
+                match (cheats(node), accused.is_some_and(cheats)) {
+                    (true, _) => {}
+                    (false, true) => self.totals.true_accusations += 1,
+                    (false, false) => self.totals.false_accusations += 1,
                 }
+                // A listener cannot tell which accusers are honest.
                 accused.into_iter().for_each(|accused| {
                     self.totals.history.observe(now, accused, |seen| seen.accusations += 1)
                 });

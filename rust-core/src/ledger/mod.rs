@@ -180,7 +180,9 @@ impl Ledger {
     }
 
     pub fn change_state(&mut self, now: Time, node: NodeId, state: State) {
-        self.totals.history.advance(now, &self.census);
+        // An interval that ends just as a node turns cheat was honest.
+        let moment = Time::from_nanos(matches!(state, State::Cheats(_)).into());
+        self.totals.history.advance(now + moment, &self.census);
         self.census.change(node, state);
         if state == State::Exhausted {
             self.totals.first_exhaustion.get_or_insert(now);

@@ -33,6 +33,7 @@ const MEMORY: Duration = Duration::from_secs(60);
 const SURELY_DATA_BYTES: u32 = 256;
 
 const LEAST_CHANCE: f32 = 0.03;
+const LEAST_IN_BURST: f32 = 0.6;
 /// What the chance gains for the share of the air that is busy, and for a second of either delay.
 const PER_BUSY_SHARE: f32 = 0.5;
 const PER_OWN_DELAY: f32 = 20.0;
@@ -71,6 +72,8 @@ struct Pending {
     stage: Stage,
     /// When it was sent, and later when it was taken.
     since: Time,
+    /// More of its burst has followed it.
+    is_hidden: bool,
 }
 
 impl Pending {
@@ -117,18 +120,27 @@ impl Handovers {
         known.silent_since = if follows { known.silent_since } else { now };
         // The rest of a burst hides the relay's frames, so its last packet is watched, unless the relay stays silent.
         let is_open = |pending: &Pending| pending.relay == relay && pending.stage != Stage::Missed;
-        if let Some(place) = self.pending.iter().rposition(is_open).filter(|_| follows)
-            && now < known.silent_since + SAMPLE_INTERVAL
-        {
-            self.pending.remove(place);
-            known.next_sample = now;
+        match self.pending.iter().rposition(is_open).filter(|_| follows) {
+            Some(place) if now < known.silent_since + SAMPLE_INTERVAL => {
+                self.pending.remove(place);
+                known.next_sample = now;
+            }
+            Some(place) => self.pending[place].is_hidden = true,
+            None => {}
         }
         if now >= known.next_sample
             && self.pending.len() < MAX_LISTED
             && !self.excused.contains((relay, packet.1), now)
         {
             known.next_sample = now + SAMPLE_INTERVAL;
-            self.pending.push(Pending { relay, packet, bytes, stage: Stage::Sent, since: now });
+            self.pending.push(Pending {
+                relay,
+                packet,
+                bytes,
+                stage: Stage::Sent,
+                since: now,
+                is_hidden: false,
+            });
         }
     }
 
@@ -222,6 +234,7 @@ impl Handovers {
         let Stage::Taken(chance_to_miss) = std::mem::replace(&mut pending.stage, Stage::Missed) else {
             return None;
         };
+        let chance_to_miss = chance_to_miss.max(if pending.is_hidden { LEAST_IN_BURST } else { 0.0 });
         if chance_to_miss < UNLIKELY {
             self.relays.entry(pending.relay).shifts_left = SHIFTED_PACKETS;
         }

@@ -50,7 +50,7 @@ fn a_stranger_that_swallows_two_packets_is_shunned_though_it_goes_on_offering() 
 #[test]
 fn a_relay_that_passes_on_half_is_found_and_one_that_is_seldom_missed_is_not() {
     let mut n = with_strangers();
-    assert_eq!(next_hops(&mut n, 12, |_| (), |place| place % 2 == 0), "aaaaaaaaaabb");
+    assert_eq!(next_hops(&mut n, 14, |_| (), |place| place % 2 == 0), "aaaaaaaaaaaabb");
     let mut n = with_strangers();
     assert_eq!(next_hops(&mut n, 100, |_| (), |place| place % 8 != 7), "a".repeat(100));
 }
@@ -101,4 +101,19 @@ fn a_shunned_relay_serves_when_a_second_flood_finds_no_other_unless_it_passes_on
         n.run(1.0);
         assert_eq!(n.forwarded_ids(), forwarded);
     }
+}
+
+#[test]
+fn a_burst_hides_its_relay_for_a_while_and_not_for_good() {
+    let mut n = with_strangers();
+    let mut burst = |packets| {
+        for _ in 0..packets {
+            offer_again(&mut n);
+            n.entrust();
+            n.input(Input::Acknowledged { by: neighbour('a'), bytes: 540 });
+            n.run(0.002);
+        }
+        n.complaints.clone()
+    };
+    assert_eq!([burst(250), burst(500)], ["", "a"]);
 }
