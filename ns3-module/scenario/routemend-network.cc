@@ -62,33 +62,28 @@ InstallProtocols(const run::Plan& plan, const NodeContainer& all)
     NodeContainer ours;
     for (const run::Crowd& crowd : plan.crowds)
     {
-        auto stack = MakeStack();
-        NodeContainer nodes;
-        for (uint32_t node = crowd.first; node < crowd.first + crowd.count; ++node)
+        // A cheat is installed alone, and every node keeps the stream that it has without cheats.
+        const uint32_t end = crowd.first + crowd.count;
+        for (uint32_t node = crowd.first; node < end;)
         {
-            if (const run::Cheat* cheat = FindCheat(plan, node))
+            const int64_t firstStream = stream + (node - crowd.first);
+            const run::Cheat* cheat = FindCheat(plan, node);
+            NodeContainer nodes(all.Get(node++));
+            while (cheat == nullptr && node < end && FindCheat(plan, node) == nullptr)
             {
-                auto own = MakeStack();
-                InstallOwnProtocol(plan,
-                                   cheat->routing,
-                                   own,
-                                   all.Get(node),
-                                   streams::CHEATS + node);
-                ours.Add(all.Get(node));
+                nodes.Add(all.Get(node++));
+            }
+            auto stack = MakeStack();
+            const run::Routing& routing = cheat != nullptr ? cheat->routing : crowd.routing;
+            if (const std::string protocol(routing.protocol); IsStockProtocol(protocol))
+            {
+                InstallStockProtocol(protocol, stack, nodes, firstStream);
             }
             else
             {
-                nodes.Add(all.Get(node));
+                InstallOwnProtocol(plan, routing, stack, nodes, firstStream);
+                ours.Add(nodes);
             }
-        }
-        if (const std::string protocol(crowd.routing.protocol); IsStockProtocol(protocol))
-        {
-            InstallStockProtocol(protocol, stack, nodes, stream);
-        }
-        else
-        {
-            InstallOwnProtocol(plan, crowd.routing, stack, nodes, stream);
-            ours.Add(nodes);
         }
         stream += streams::NEXT_CROWD;
     }

@@ -22,7 +22,6 @@ constexpr int64_t MOBILITY = 100'000;
 constexpr int64_t RADIO = 200'000;
 constexpr int64_t STACK = 400'000;
 constexpr int64_t ROUTING = 600'000;
-constexpr int64_t CHEATS = 900'000;
 /// From one crowd's streams of movement and routing to those of the next.
 constexpr int64_t NEXT_CROWD = 1'000'000;
 } // namespace streams

@@ -68,7 +68,7 @@ fn one_seed_gives_every_protocol_the_same_attackers_and_no_packet_goes_astray() 
         let flooders = u32::from(!spec.starts_with("olsrv2") && spec != "gpsr");
         let run =
             format!("{SMALL} --radio fast --set nodes=20 --set duration=20 -p {spec} {attacks} --trace t");
-        let watch = if spec == "oracle" { "" } else { "--watch-loops" };
+        let watch = if ["oracle", "ns3-aodv"].contains(&spec) { "" } else { "--watch-loops" };
         let more = format!("--set faults.flooders={flooders} --set flooder.rate=2 {watch}");
         assert_accounted(&folder.result(&format!("{run} {more}")));
         let roles =
@@ -78,6 +78,17 @@ fn one_seed_gives_every_protocol_the_same_attackers_and_no_packet_goes_astray() 
         casts.extend((flooders > 0).then_some(roles));
     }
     assert!(casts.iter().all(|cast| *cast == casts[0]), "{casts:?}");
+}
+
+#[test]
+fn attackers_that_never_begin_change_nothing() {
+    let run = format!("{SMALL} --radio fast -p aodv,dsr");
+    let dormant = "--set faults.grey_holes=3 --set greyhole.start=1000";
+    let figures = |run: &str| {
+        let results = Folder::new().results(run);
+        results.iter().map(|result| json!([result["flows"], result["control"]])).collect::<Vec<_>>()
+    };
+    assert_eq!(figures(&run), figures(&format!("{run} {dormant}")));
 }
 
 #[test]

@@ -203,7 +203,7 @@ impl Scenario {
     }
 
     /// Those whose parameters count in a run of `protocol`.
-    fn protocols_and_cheats(&self, protocol: &Protocol) -> Vec<Protocol> {
+    pub(crate) fn protocols_and_cheats(&self, protocol: &Protocol) -> Vec<Protocol> {
         self.protocols_with(protocol).into_iter().chain(self.protocols_of_cheats(protocol)).collect()
     }
 

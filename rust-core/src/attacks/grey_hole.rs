@@ -35,7 +35,7 @@ struct Dropper(Misconduct, f64);
 impl Filter for Dropper {
     /// The protocol has routed the packet, and so keeps the route alive.
     fn on_forward(&mut self, cx: &mut Context, packet: Packet, _to: Neighbour) -> Option<Packet> {
-        if !is_relayed(cx, &packet) || cx.random().f64() >= self.1 {
+        if !is_relayed(cx, &packet) || (self.1 < 1.0 && cx.random().f64() >= self.1) {
             return Some(packet);
         }
         cx.swallow(packet, self.0);

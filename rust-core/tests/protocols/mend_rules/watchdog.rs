@@ -1,5 +1,7 @@
 //! Relays that swallow packets.
 
+use routemend_core::link::Transmission;
+
 use super::*;
 
 /// `a` has offered a cheaper way than `b`, and neither was heard to relay.
@@ -105,15 +107,16 @@ fn a_shunned_relay_serves_when_a_second_flood_finds_no_other_unless_it_passes_on
 
 #[test]
 fn a_burst_hides_its_relay_for_a_while_and_not_for_good() {
-    let mut n = with_strangers();
+    let (mut n, airtime) = (with_strangers(), Duration::from_millis(1));
     let mut burst = |packets| {
+        offer_again(&mut n);
         for _ in 0..packets {
-            offer_again(&mut n);
             n.entrust();
+            n.input(Input::Sent(Transmission { to: neighbour('a'), bits_per_second: 6e6, airtime }));
+            n.run(0.001);
             n.input(Input::Acknowledged { by: neighbour('a'), bytes: 540 });
-            n.run(0.002);
         }
         n.complaints.clone()
     };
-    assert_eq!([burst(250), burst(500)], ["", "a"]);
+    assert_eq!([burst(500), burst(1000)], ["", "a"]);
 }
