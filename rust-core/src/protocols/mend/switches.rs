@@ -26,6 +26,6 @@ crate::parameters! {
     deferral: bool = 1.0, 0.0..=1.0;
     /// Relays that are not overheard to pass packets on are shunned.
     watchdog: bool = 1.0, 0.0..=1.0;
-    /// A node tells a cheating relay's other neighbours of it.
+    /// A node floods a complaint of a relay that it has accused.
     complaints: bool = 1.0, 0.0..=1.0;
 }
