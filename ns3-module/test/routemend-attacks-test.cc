@@ -25,7 +25,7 @@ ROUTEMEND_CASE(ABlackHoleDrawsTheFlowOfNs3sAodv, OnBothRadios({"aodv+blackhole"}
         m_addresses = Address(devices);
         const Flow& flow = Send(0, 2);
         RunUntil(START + 4);
-        EXPECT_EQ(flow.received, start == 0 ? 0U : 10U);
+        EXPECT_EQ(flow.received, (start == 0 ? 0U : 10U));
         DoTeardown();
     }
 }
