@@ -37,7 +37,7 @@ pub struct Observed {
     /// The packets that it took to pass on, and those of them that their senders then heard it send.
     pub entrusted: u32,
     pub overheard: u32,
-    /// Those against it, by honest nodes.
+    /// Those against it, by any node.
     pub accusations: u32,
 }
 
