@@ -86,10 +86,8 @@ pub fn sweep(
         axis.key =
             first.ns3.keys().find(|name| name.eq_ignore_ascii_case(&axis.key)).unwrap_or(&axis.key).clone();
     }
-    // A count of attackers may be 0 at one end of the sweep.
-    let last = plan.run(plan.runs() - 1, &files)?.job.scenario;
-    let at_ends = |protocol| [&first, &last].map(|end| end.protocols_and_cheats(protocol)).concat();
-    let with_cheats: Vec<_> = protocols.iter().flat_map(at_ends).collect();
+    let with_cheats: Vec<_> =
+        protocols.iter().flat_map(|protocol| first.protocols_and_cheats(protocol)).collect();
     Scenario { ns3: Default::default(), ..plan.base.unchecked() }
         .warn_of_unused_parameters(context, &with_cheats);
     first.warn_of_unused_parameters(context, &with_cheats);

@@ -5,7 +5,6 @@ use std::str::FromStr;
 
 use routemend_core::extend::{Part, Register, Variant, VariantError};
 use routemend_core::register::SpecError;
-use routemend_core::router::Misconduct;
 use routemend_core::suggest::nearest;
 use serde::{Deserialize, Serialize};
 
@@ -47,38 +46,6 @@ impl Protocol {
             "ns3-aodv" => "aodv",
             base => base,
         }
-    }
-
-    /// What a cheat runs among nodes with this protocol. None if it runs the same, with no filter.
-    pub(crate) fn cheating(&self, conduct: Misconduct) -> Result<Option<Self>, String> {
-        let filter_of = |conduct: Misconduct| conduct.name().replace('_', "");
-        let filter = filter_of(conduct);
-        let is_built_in = |name: &str| {
-            Register::installed().parts().iter().any(|part| part.name() == name && part.gives_way())
-        };
-        let is_ours = is_built_in(&filter);
-        let honest = match self.spec() {
-            _ if self.is_oracle() => return Ok(None),
-            Some(_) if is_ours => self.0.as_str(),
-            _ if conduct == Misconduct::Selfish => return Ok(None),
-            _ if !is_ours => {
-                return Err(format!("this program's own '{filter}' has taken the attacker's place"));
-            }
-            _ if self.language() == "aodv" => "aodv",
-            _ => {
-                return Err(format!(
-                    "no attacker speaks the messages of {self}; of ns-3's protocols, only ns3-aodv can be attacked"
-                ));
-            }
-        };
-        let is_attacker = |name: &&str| Misconduct::ALL.map(filter_of).iter().any(|other| other == name);
-        if let Some(other) =
-            self.part_names().filter(is_attacker).find(|name| *name != filter && is_built_in(name))
-        {
-            return Err(format!("under {self} every node already has '{other}', and a node has one role"));
-        }
-        let has_filter = self.part_names().any(|name| name == filter);
-        (if has_filter { honest.to_owned() } else { format!("{honest}+{filter}") }).parse().map(Some)
     }
 
     /// None for a reference.

@@ -1,12 +1,9 @@
-//! The nodes that cheat or fail, and the protocols that the cheats run.
+//! The nodes that cheat or fail.
 
 use std::collections::BTreeMap;
 
 use routemend_core::router::Misconduct;
 use serde::{Deserialize, Serialize};
-
-use super::Scenario;
-use crate::protocol::Protocol;
 
 /// How many nodes or pairs are drawn, or which they are.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,37 +86,5 @@ impl Faults {
             }
         }
         Ok(())
-    }
-}
-
-impl Scenario {
-    /// For each kind of cheat and each crowd that may have one, what its node would run there.
-    fn cheats(&self, protocol: &Protocol) -> Vec<(Fault, Result<Option<Protocol>, String>)> {
-        let mut cheats = Vec::new();
-        for crowd in self.crowds() {
-            for fault in self.faults.kinds() {
-                let is_here = |node| crowd.nodes.contains(node);
-                let may_be_here =
-                    fault.listed.iter().any(is_here) || (fault.listed.is_empty() && !crowd.nodes.is_empty());
-                let own = fault
-                    .conduct
-                    .filter(|_| may_be_here)
-                    .map(|conduct| Self::protocol_of(&crowd, protocol).cheating(conduct));
-                cheats.extend(own.map(|own| (fault, own)));
-            }
-        }
-        cheats
-    }
-
-    /// With those of a kind whose count is 0, so that a sweep over the count has the same parameters in each run.
-    pub(super) fn protocols_of_cheats(&self, protocol: &Protocol) -> impl Iterator<Item = Protocol> {
-        self.cheats(protocol).into_iter().filter_map(|(_, own)| own.ok().flatten())
-    }
-
-    /// Refuses an attack that the protocol cannot suffer.
-    pub fn check_attacks(&self, protocol: &Protocol) -> Result<(), String> {
-        let mut cheats = self.cheats(protocol).into_iter().filter(|(fault, _)| fault.nodes() > 0);
-        cheats
-            .try_for_each(|(fault, own)| own.map(drop).map_err(|problem| format!("{}: {problem}", fault.key)))
     }
 }

@@ -1,6 +1,7 @@
 //! Scenarios: what is simulated.
 
 pub mod attributes;
+mod cheats;
 mod content;
 mod entries;
 mod faults;
@@ -23,6 +24,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+pub(crate) use cheats::protocol_of_cheat;
 pub use content::Content;
 pub use faults::{Chosen, Faults};
 pub use files::Files;

@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::inputs::{Leg, Projection, Stay, Switch};
 use crate::protocol::Protocol;
 use crate::scenario::radio::{Loss, RadioModel, Standard};
-use crate::scenario::{Crowd, MobilityModel, Scenario, attributes};
+use crate::scenario::{Crowd, MobilityModel, Scenario, attributes, protocol_of_cheat};
 
 /// With this in its environment, a run does nothing that is only for speed.
 const NO_SHORTCUTS: &str = "ROUTEMEND_NO_SHORTCUTS";
@@ -100,7 +100,8 @@ fn cheat(
     (node, conduct): (u32, Misconduct),
 ) -> Result<ffi::Cheat, String> {
     let crowd = scenario.crowds().into_iter().find(|crowd| crowd.nodes.contains(&node));
-    let own = crowd.map_or(protocol, |crowd| Scenario::protocol_of(&crowd, protocol)).cheating(conduct)?;
+    let honest = crowd.map_or(protocol, |crowd| Scenario::protocol_of(&crowd, protocol));
+    let own = protocol_of_cheat(honest, conduct)?;
     Ok(ffi::Cheat {
         node,
         conduct: conduct.name().to_owned(),
