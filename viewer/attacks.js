@@ -23,18 +23,18 @@ function shunsAt(run, time) {
  */
 export function drawShunning({ run, view, place }) {
   const chosen = view.choice.kind === "node" ? view.choice.node : null;
-  /** @type {Map<number, number>} */
-  const counts = new Map();
+  /** @type {Map<number, Set<number>>} */
+  const shunners = new Map();
   const lines = shunsAt(run, view.time).flatMap(({ node, other, isAccusation }) => {
-    counts.set(other, (counts.get(other) ?? 0) + 1);
+    shunners.set(other, (shunners.get(other) ?? new Set()).add(node));
     const [from, to] = [place(node), place(other)];
     if (!from || !to) return [];
     if (isAccusation) return arrow([from, to], SHUNNING);
     return node === chosen || other === chosen ? [path([from, to], { ...SHUNNING, opacity: 0.5 })] : [];
   });
-  const marks = [...counts].flatMap(([node, count]) => {
+  const marks = [...shunners].flatMap(([node, { size }]) => {
     const at = place(node);
-    return at ? [...MARKS.shunned(at), label([at[0], at[1] + 23], `by ${count}`, "middle", 10, SHUNNING.stroke)] : [];
+    return at ? [...MARKS.shunned(at), label([at[0], at[1] + 23], `by ${size}`, "middle", 10, SHUNNING.stroke)] : [];
   });
   return [...lines, ...marks];
 }

@@ -51,7 +51,8 @@ class Node:
     def accuse(self, other: int, seconds: float = 60.0) -> None:
         """This node takes no route through the other for so long.
 
-        A result counts the accusation as true or false.
+        A result counts the accusation as true or false. While that ban lasts, only an
+        accusation for more seconds replaces it, and counts.
         """
 
 @final
@@ -222,6 +223,12 @@ class Context:
         """Sends a message after a delay, to one neighbour or, with None, to all."""
     def take_back(self, neighbour: int) -> None:
         """Has the data that waits for this neighbour come back, to be routed again."""
+    def shuns(self, node: int) -> bool:
+        """Whether this node is to take no route through the other."""
+    def accuse(self, node: int, seconds: float) -> bool:
+        """Shuns the node for so long, on this node's own evidence. Returns whether that is news."""
+    def shun(self, node: int, seconds: float) -> bool:
+        """`accuse`, on another's word or a mere doubt. A result counts no accusation."""
     def identify(self, frame: Frame, sender: int) -> int:
         """States who sent the frame being handled, as read from its header."""
     def report(self, event: _Event, node: int, next_hop: int | None = None) -> None:

@@ -123,6 +123,9 @@ class Protocol(Part):
     def on_unicast_failed(self, cx: Context, neighbour: int) -> None:
         """The device gave up on this neighbour. A failed data packet follows in `on_data`."""
 
+    def on_shunned(self, cx: Context, node: int) -> None:
+        """From now on `cx.shuns` holds for the node, so the routes through it should end."""
+
     def on_interface_up(self, cx: Context) -> None:
         """The node has been switched on. This is the place to start timers."""
 

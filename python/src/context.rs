@@ -273,6 +273,24 @@ impl Context {
         self.with(|cx| cx.take_back(neighbour))
     }
 
+    /// Whether this node is to take no route through the other.
+    fn shuns(&self, node: u32) -> PyResult<bool> {
+        let node = address(node)?;
+        self.with(|cx| cx.shuns(node))
+    }
+
+    /// Shuns the node for so long, on this node's own evidence. Returns whether that is news.
+    fn accuse(&self, node: u32, seconds: f64) -> PyResult<bool> {
+        let (node, span) = (address(node)?, duration(seconds)?);
+        self.with(|cx| cx.accuse(node, span))
+    }
+
+    /// `accuse`, on another's word or a mere doubt. A result counts no accusation.
+    fn shun(&self, node: u32, seconds: f64) -> PyResult<bool> {
+        let (node, span) = (address(node)?, duration(seconds)?);
+        self.with(|cx| cx.shun(node, span))
+    }
+
     /// States who sent the frame being handled, as read from its header.
     fn identify(&self, frame: &Frame, sender: u32) -> PyResult<u32> {
         let sender = self.other(sender)?.address;

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use pyo3::call::PyCallArgs;
@@ -221,6 +222,10 @@ impl core::Protocol for Protocol {
 
     fn on_unicast_failed(&mut self, cx: &mut core::Context, neighbour: core::Neighbour) {
         self.tell("on_unicast_failed", cx, |cx| (cx, number(neighbour.address)));
+    }
+
+    fn on_shunned(&mut self, cx: &mut core::Context, node: Ipv4Addr) {
+        self.tell("on_shunned", cx, |cx| (cx, number(node)));
     }
 
     fn on_interface_up(&mut self, cx: &mut core::Context) {

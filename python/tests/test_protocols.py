@@ -153,3 +153,17 @@ def test_a_deadline_that_stays_due_does_not_hang():
 def test_on_data_is_needed():
     with pytest.raises(routemend.BadInput, match="Empty must define on_data"):
         routemend.run(LINE, type("Empty", (routemend.Protocol,), {}))
+
+
+def test_a_protocol_can_accuse_and_shun_and_is_told_of_both():
+    class Wary(Chain):
+        def on_interface_up(self, cx):
+            if cx.is_own(0):
+                self.log = [cx.accuse(1, 5), cx.accuse(1, 5), cx.shun(2, 5), cx.shuns(3)]
+
+        def on_shunned(self, cx, node):
+            self.log.append([node, cx.shuns(node)])
+
+    result = routemend.run(LINE, Wary)
+    assert result["values"]["wary"][0] == [True, False, True, False, [1, True], [2, True]]
+    assert (result["true_accusations"], result["false_accusations"]) == (0, 1)

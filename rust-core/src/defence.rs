@@ -13,6 +13,7 @@ use crate::parts::Recent;
 use crate::protocols::shared::watchdog::{Config, Watchdog};
 use crate::router::Event;
 
+pub(crate) const NAME: &str = "watchdog";
 pub const PORT: u16 = 6550;
 /// Between two excuses for one destination, so that one may be lost.
 const EXCUSE_INTERVAL: Duration = Duration::from_millis(200);
@@ -48,7 +49,7 @@ impl WatchdogMessage {
 
 pub(crate) fn part() -> Part {
     let summary = "Rates each relay by what it is overheard to pass on, and routes round those that fail";
-    let part = Part::filter_for("watchdog", summary, |base, parameters| -> Option<Box<dyn Filter>> {
+    let part = Part::filter_for(NAME, summary, |base, parameters| -> Option<Box<dyn Filter>> {
         // These route round a node that is shunned.
         let excuses = match base {
             "aodv" | "aomdv" | "dymo" | "dsr" => None,

@@ -58,6 +58,15 @@ fn a_wormholes_messages_cross_the_tunnel_and_its_data_does_not() {
 }
 
 #[test]
+fn a_grey_hole_drops_its_share_of_packets_however_many_fragments_they_have() {
+    let folder = with_dead_ends();
+    folder.write("f.csv", "source,destination,start,stop,rate,bytes\n0,1,1,101,2,6000\n");
+    let result = folder.result("run s.toml -p aodv --set duration=101 --set faults.grey_holes=[3]");
+    assert_accounted(&result);
+    assert!((0.4..0.6).contains(&real(&result, "delivery_ratio")), "{result}");
+}
+
+#[test]
 fn one_seed_gives_every_protocol_the_same_attackers_and_no_packet_goes_astray() {
     let attacks = "--set faults.black_holes=1 --set faults.grey_holes=2 --set faults.wormholes=1 --set faults.selfish=1";
     let mut casts = Vec::new();

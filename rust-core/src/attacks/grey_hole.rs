@@ -35,7 +35,9 @@ struct Dropper(Misconduct, f64);
 impl Filter for Dropper {
     /// The protocol has routed the packet, and so keeps the route alive.
     fn on_forward(&mut self, cx: &mut Context, packet: Packet, _to: Neighbour) -> Option<Packet> {
-        if !is_relayed(cx, &packet) || (self.1 < 1.0 && cx.random().f64() >= self.1) {
+        // A packet is lost with any of its fragments, so only the first is at stake.
+        let is_spared = |cx: &mut Context| packet.fragment_offset > 0 || cx.random().f64() >= self.1;
+        if !is_relayed(cx, &packet) || (self.1 < 1.0 && is_spared(cx)) {
             return Some(packet);
         }
         cx.swallow(packet, self.0);

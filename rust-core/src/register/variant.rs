@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::part::{Maker, Part, Role};
 use super::{Register, SpecError};
+use crate::defence;
 use crate::protocols::aodv::repricing;
 use crate::protocols::next_hop::NextHopProtocol;
-use crate::protocols::{Spec, gpsr};
+use crate::protocols::{Spec, gpsr, mend};
 use crate::router::parameters::Parameter;
 use crate::router::policy::Asks;
 use crate::router::{LinkConfig, Parameters, Protocol, Router};
@@ -92,7 +93,13 @@ impl Variant {
     fn protocol(&self, parameters: &Parameters) -> Box<dyn Protocol> {
         match &self.base.maker {
             Maker::Base(make) => make(parameters),
-            _ => self.listed().expect("any other base is a listed one").build(parameters),
+            _ => {
+                // `mend` must not take the parameters of a user's `watchdog` for those of ours.
+                let namesake = self.others.iter().find(|part| part.name == defence::NAME && !part.gives_way);
+                let foreign = namesake.filter(|_| self.base.name == mend::ENTRY.name);
+                let own = parameters.without(foreign.map_or(&[], |part| part.parameters));
+                self.listed().expect("any other base is a listed one").build(&own)
+            }
         }
     }
 

@@ -78,6 +78,12 @@ impl Parameters {
         Ok(())
     }
 
+    pub(crate) fn without(&self, others: &[Parameter]) -> Self {
+        let mut rest = self.clone();
+        others.iter().for_each(|other| _ = rest.0.remove(other.key));
+        rest
+    }
+
     pub fn get(&self, parameter: &Parameter) -> f64 {
         self.0.get(parameter.key).copied().unwrap_or(parameter.default)
     }

@@ -91,6 +91,7 @@ pub struct Node<'a> {
 
 impl Node<'_> {
     /// This node takes no route through the other for so many seconds. A result counts the accusation as true or false.
+    /// While that ban lasts, only an accusation for more seconds replaces it, and counts.
     pub fn accuse(&mut self, other: Ipv4Addr, seconds: f64) {
         let span = Duration::try_from_secs_f64(seconds.clamp(0.0, u32::MAX.into()));
         self.accused.push((other, span.unwrap_or_default()));

@@ -167,12 +167,16 @@ impl Context {
     }
 
     pub(crate) fn accepts_route(&mut self, destination: Ipv4Addr, sequence_number: u32, way: Way) -> bool {
-        let is_accepted = !self.asks(Asks::ACCEPT_ROUTE) || {
+        self.policies_accept(destination, sequence_number, way) && !self.shuns_way(way.neighbour, destination)
+    }
+
+    /// For a base that has a use for the routes of a shunned neighbour.
+    pub(crate) fn policies_accept(&mut self, destination: Ipv4Addr, sequence_number: u32, way: Way) -> bool {
+        !self.asks(Asks::ACCEPT_ROUTE) || {
             let (hops, cost, link) = (way.hops, way.cost.into(), self.link(way.neighbour));
             let route = OfferedRoute { destination, sequence_number, hops, cost, link };
             self.ask(Asks::ACCEPT_ROUTE, |policy, node| policy.accept_route(node, &route))
-        };
-        is_accepted && !self.shuns_way(way.neighbour, destination)
+        }
     }
 
     /// Whether the policies let this node believe a neighbour that has this label for the destination.

@@ -10,6 +10,11 @@ use crate::Time;
 use crate::link::{Handover, Handovers};
 use crate::parts::{Table, earliest};
 
+struct Ban {
+    span: Duration,
+    until: Time,
+}
+
 #[derive(Default)]
 pub(super) struct Vigil {
     /// None unless some part wants to hear of them.
@@ -18,7 +23,7 @@ pub(super) struct Vigil {
     pub is_guarding: bool,
     /// A packet that is held back, so that it does not meet the same collision as the last.
     shifted: Option<(Time, Packet, Neighbour, Facts)>,
-    shunned: Table<Ipv4Addr, Time>,
+    shunned: Table<Ipv4Addr, Ban>,
     /// These two are for the router to hand on, once the part that is at work has finished.
     pub outcomes: VecDeque<Handover>,
     pub newly_shunned: VecDeque<Ipv4Addr>,
@@ -37,7 +42,7 @@ impl Vigil {
 impl Context {
     /// Whether this node takes no route through the other. It still sends packets that are for that node.
     pub fn shuns(&self, node: Ipv4Addr) -> bool {
-        self.vigil.shunned.get(&node).is_some_and(|&until| self.now < until)
+        self.vigil.shunned.get(&node).is_some_and(|ban| self.now < ban.until)
     }
 
     /// Whether it would not use the neighbour to reach this end of a route.
@@ -47,7 +52,7 @@ impl Context {
 
     /// In no order that anything may depend on.
     pub(crate) fn shunned(&self) -> impl Iterator<Item = Ipv4Addr> {
-        self.vigil.shunned.iter().filter(|&(_, &until)| self.now < until).map(|(&node, _)| node)
+        self.vigil.shunned.iter().filter(|(_, ban)| self.now < ban.until).map(|(&node, _)| node)
     }
 
     /// Whether it has a watchdog, or has shunned a node.
@@ -56,7 +61,7 @@ impl Context {
     }
 
     /// Routes round the node for so long, on this node's own evidence. A result counts that as an accusation.
-    /// Returns whether it is news.
+    /// Returns whether it is news, which it is not while a ban of at least that span lasts.
     pub fn accuse(&mut self, node: Ipv4Addr, span: Duration) -> bool {
         self.begin_to_shun(node, span, true)
     }
@@ -68,9 +73,12 @@ impl Context {
 
     fn begin_to_shun(&mut self, node: Ipv4Addr, span: Duration, is_accusation: bool) -> bool {
         let (now, until) = (self.now, self.now.saturating_add(span));
-        self.vigil.shunned.sweep(now, |_, &mut until| now < until);
-        let is_news =
-            now < until && !self.shuns(node) && !self.is_own(node) && self.vigil.shunned.insert(node, until);
+        self.vigil.shunned.sweep(now, |_, ban| now < ban.until);
+        let is_covered = self.vigil.shunned.get(&node).is_some_and(|ban| now < ban.until && span <= ban.span);
+        let is_news = now < until
+            && !is_covered
+            && !self.is_own(node)
+            && self.vigil.shunned.insert(node, Ban { span, until });
         if is_news {
             self.vigil.newly_shunned.push_back(node);
             self.notify(Notice::Shuns { node, until, is_accusation });

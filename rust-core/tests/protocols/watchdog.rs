@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::net::Ipv4Addr;
 
-use routemend_core::extend::{Asks, Link, Node, Part, Policy, Register};
+use routemend_core::extend::{Asks, Link, Node, OfferedRoute, Part, Policy, Register, parameters};
 use routemend_core::testing::Network;
 
 use crate::attacks::{delivered, turn};
@@ -63,6 +63,30 @@ fn an_honest_relay_is_never_accused_even_when_it_loses_its_route() {
         network.stream('s', 'd', 20);
         assert_eq!(network.lines(" shun "), [""; 0], "{spec}");
     }
+}
+
+#[test]
+fn a_relay_that_holds_packets_while_it_repairs_is_excused() {
+    for spec in ["aodv+repair+watchdog", "dsr+repair+watchdog"] {
+        let mut network = Network::new(spec, "sabd", &[("repair.wait", 1.0)]);
+        network.stream('s', 'd', 5);
+        network.cut("ab");
+        for _ in 0..40 {
+            network.send('s', 'd');
+            network.run(0.06);
+        }
+        assert!(network.count("a repair") > 0, "{spec}");
+        assert_eq!(network.lines(" shun "), [""; 0], "{spec}");
+    }
+}
+
+#[test]
+fn under_olsrv2_a_lone_accuser_does_not_loop_with_those_that_route_through_it() {
+    let mut network = Network::new("olsrv2+watchdog", "asxd abced", &[("watchdog.reach", 0.0)]);
+    turn(&mut network, 'x', "olsrv2+selfish", &[]);
+    network.run(20.0);
+    network.stream('a', 'd', 10);
+    assert_eq!((network.count(" shun "), network.probe('a', 'd', 1.0).path.as_str()), (1, "abced"));
 }
 
 #[test]
@@ -150,4 +174,60 @@ fn a_policy_hears_of_each_relayed_packet_and_can_accuse() {
         assert_eq!([network.count("reason=black_hole"), network.count(" shun ")], [3, 1], "{base}");
         assert_eq!(network.probe('s', 'd', 1.0).path, "sabd", "{base}");
     }
+}
+
+/// It accuses its first relay once for each of these times.
+struct Patient(Vec<f64>);
+
+impl Policy for Patient {
+    fn asks(&self) -> Asks {
+        Asks::ON_RELAYED
+    }
+
+    fn on_relayed(&mut self, node: &mut Node, link: &Link, _overheard: bool) {
+        self.0.drain(..).for_each(|seconds| node.accuse(link.neighbour, seconds));
+    }
+}
+
+#[test]
+fn only_a_longer_ban_replaces_one_that_lasts() {
+    let patient = Part::policy("patient", "", |_| Patient(vec![1.0, 1.0, 600.0, 5.0]));
+    let register = Register::default().with(patient).unwrap();
+    let mut network = Network::build_from(&register, "aodv+patient", "sxd", &[], true, 1);
+    network.probe('s', 'd', 100.0);
+    assert_eq!((network.count("accusation=true"), network.probe('s', 'd', 30.0).delivered), (2, false));
+}
+
+/// It believes every route.
+struct Trusting;
+
+impl Policy for Trusting {
+    fn asks(&self) -> Asks {
+        Asks::ACCEPT_ROUTE
+    }
+
+    fn accept_route(&mut self, _node: &mut Node, _route: &OfferedRoute) -> bool {
+        true
+    }
+}
+
+parameters! {
+    "watchdog"
+    /// Not ours.
+    ban: f64 = 1.0, -10.0..=10.0;
+}
+
+#[test]
+fn a_policy_that_changes_nothing_leaves_mends_watchdog_alone_even_under_its_name() {
+    let namesake = Part::policy("watchdog", "", |_| Trusting).with_parameters(Config::TABLE);
+    let register = Register::default().with(namesake).unwrap();
+    let outcomes =
+        [("mend", &[][..]), ("mend+watchdog", &[("watchdog.ban", -1.0)])].map(|(spec, settings)| {
+            let mut network = Network::build_from(&register, spec, "sxd", settings, true, 1);
+            turn(&mut network, 'x', "mend+greyhole", &[]);
+            let arrived = delivered(&network.stream('s', 'd', 40));
+            (arrived, network.lines(" shun ").join("\n"))
+        });
+    assert!(outcomes[0].0 > 60 && outcomes[0].1.contains("accusation=true"), "{outcomes:?}");
+    assert_eq!(outcomes[0], outcomes[1]);
 }

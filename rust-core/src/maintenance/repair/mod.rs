@@ -52,6 +52,9 @@ struct Repair {
 impl Repair {
     fn on_query(&mut self, cx: &mut Context, routes: &mut RouteTable, mut query: Query, received: &Received) {
         let (now, destination) = (cx.now(), query.destination);
+        if query.trail.0.is_empty() {
+            cx.excuse(received.from, destination);
+        }
         if cx.is_own(query.asker)
             || !(query.follows_route || routes.is_strong_link(received.from))
             || !self.seen.insert_new((query.asker, query.id), now, Trail::LIFETIME)

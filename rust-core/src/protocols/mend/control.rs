@@ -48,7 +48,7 @@ impl Mend {
     ) -> bool {
         !cx.asks(Asks::ACCEPT_ROUTE) || cx.is_own(destination) || {
             let link_cost = self.routes.metric.cost(cx.neighbours(), from, cx.now()).unwrap_or(f32::INFINITY);
-            let is_accepted = cx.accepts_route(
+            let is_accepted = cx.policies_accept(
                 destination,
                 standing.label.number.0,
                 way(from, standing.cost.hops() + link_cost),

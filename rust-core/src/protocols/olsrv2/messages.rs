@@ -30,10 +30,7 @@ impl Olsrv2 {
         sealed: &Sealed,
         from: Neighbour,
     ) -> Result<(), Malformed> {
-        let mut hello = Hello::read(sealed.open()?, from.address)?;
-        if cx.shuns(from.address) {
-            hello.willingness = Roles::default();
-        }
+        let hello = Hello::read(sealed.open()?, from.address)?;
         let mut claimed =
             hello.this_interface.iter().chain(&hello.other_interfaces).chain([&hello.originator]);
         if claimed.any(|&address| cx.is_own(address)) {
@@ -78,7 +75,7 @@ impl Olsrv2 {
         };
         let is_selector = link.is_selector.flooding;
         let is_processed = cx.interfaces().iter().any(|other| self.received.contains((id, other.index), now));
-        if !is_processed && !cx.shuns(id.0) && self.topology.on_tc(now, &Tc::read(sealed.open()?)?) {
+        if !is_processed && self.topology.on_tc(now, &Tc::read(sealed.open()?)?) {
             self.forget_ways();
         }
         if self.received.insert_new((id, from.interface), now, FLOOD_MEMORY)

@@ -190,10 +190,11 @@ impl Protocol for Olsrv2 {
     }
 
     fn on_shunned(&mut self, cx: &mut Context, node: Ipv4Addr) {
-        self.neighbourhood.take_as_unwilling(node);
-        self.topology.forget(node);
-        self.forget_ways();
-        self.hellos.hasten(cx);
+        if self.neighbourhood.shun(node) {
+            self.forget_ways();
+            self.hellos.hasten(cx);
+            self.tcs.hasten(cx);
+        }
     }
 
     fn on_interface_up(&mut self, cx: &mut Context) {

@@ -59,6 +59,13 @@ impl Link {
         (self.heard_until, self.symmetric_until) = (self.heard_until.min(now), self.symmetric_until.min(now));
     }
 
+    /// The others learn of the metric, and so route as this node does. Had it ignored the router's TCs, they would
+    /// send back what it hands them.
+    fn shun(&mut self) {
+        self.willingness = Roles::default();
+        self.metric_out = self.metric_out.map(|_| Metric::GREATEST);
+    }
+
     pub fn two_hops(&self, now: Time) -> impl Iterator<Item = &TwoHop> {
         self.two_hops.iter().filter(move |hop| now < hop.until)
     }
@@ -158,6 +165,9 @@ impl Neighbourhood {
                 routing: ours().any(|listing| listing.is_relay.routing),
             };
         }
+        if cx.shuns(from.address) {
+            link.shun();
+        }
         link.heard_until = until.max(link.symmetric_until);
         let has_new_two_hops = link.symmetric(now).is_some() && link.learn_two_hops(cx, hello);
         let has_changed = before != (link.symmetric(now), link.originator, link.willingness);
@@ -182,10 +192,9 @@ impl Neighbourhood {
         link.map(|link| link.end(now)).is_some()
     }
 
-    /// The router is no relay of either kind, until its next HELLO.
-    pub fn take_as_unwilling(&mut self, router: Ipv4Addr) {
-        let links = self.links.values_mut().filter(|link| link.addresses.contains(&router));
-        links.for_each(|link| link.willingness = Roles::default());
+    /// Returns whether the router is a neighbour.
+    pub fn shun(&mut self, router: Ipv4Addr) -> bool {
+        self.links.values_mut().filter(|link| link.addresses.contains(&router)).map(Link::shun).count() > 0
     }
 
     /// Links of an interface that is down stay as lost, so that other interfaces report the loss.

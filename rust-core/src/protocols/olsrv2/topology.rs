@@ -70,10 +70,6 @@ impl Topology {
         has_changed || edges.len() != count
     }
 
-    pub fn forget(&mut self, advertiser: Ipv4Addr) {
-        self.0.remove(&advertiser);
-    }
-
     /// Dijkstra's algorithm. Every address is a node of the graph, and TCs lead on from their originators' addresses.
     pub fn ways(
         &self,

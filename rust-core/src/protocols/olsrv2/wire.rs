@@ -54,9 +54,11 @@ fn bits(tlvs: &[Tlv], kind: u8) -> u8 {
 pub struct Metric(u16);
 
 impl Metric {
+    pub const GREATEST: Self = Self(0xfff);
+
     /// It rounds up.
     pub fn new(cost: u32) -> Self {
-        let scaled = cost.clamp(1, Self(0xfff).cost()) + 256;
+        let scaled = cost.clamp(1, Self::GREATEST.cost()) + 256;
         let exponent = (scaled - 1).ilog2() - 8;
         Self((exponent << 8 | (scaled.div_ceil(1 << exponent) - 257)) as u16)
     }
