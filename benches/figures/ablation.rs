@@ -73,7 +73,7 @@ const CLOSE_CALLS: [(&str, &str, &str, &[&str]); 8] = [
     ("`city`", "city", "", &["fresh_detours=false"]),
     ("`highway`", "highway", "", &["answer_again=false"]),
     ("W, still, rare packets", "a6", "mobility.pause=1000 traffic.rate=0.1", &["lasting_routes=false"]),
-    ("W, 25 nodes, 5 selfish", "a6", "nodes=25 faults.selfish=5", &["last_resort=false"]),
+    ("W, 25 nodes, 5 grey holes", "a6", "nodes=25 faults.grey_holes=5", &["last_resort=false"]),
     ("W, bursts", "a6", "traffic.pattern=burst traffic.rate=20", &["overload_test=false"]),
 ];
 

@@ -52,6 +52,17 @@ pub fn print() {
     });
 }
 
+/// Where the flooders fill the air.
+pub fn print_floods() {
+    let specs = ["aodv", "aodv+watchdog", "mend"];
+    print_heading(&format!("searches a second | `{}`", specs.join("` | `")));
+    for rate in [50, 100] {
+        let setting = format!("flooders=3 --set flooder.rate={rate}");
+        let cells = specs.map(|spec| delivery(&suffer(spec, &setting, "fast", 10).expect("it has searches")));
+        print_row(&[&[rate.to_string()][..], &cells].concat());
+    }
+}
+
 pub fn print_on_wifi() {
     let row = |spec| ATTACKS[..4].iter().map(|(_, setting)| suffer(spec, setting, "wifi", 3)).collect();
     let rows = ["aodv", "dsr", "ns3-aodv", "aodv+watchdog", "mend"].map(|spec| (spec, row(spec)));

@@ -55,6 +55,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("policies-battery", policies::print_battery),
     ("gpsr", policies::print_gpsr),
     ("attacks", attacks::print),
+    ("floods", attacks::print_floods),
     ("watchdog-wifi", attacks::print_on_wifi),
     ("watchdog-radios", attacks::print_on_other_radios),
     ("watchdog-cost", attacks::print_cost),
