@@ -29,7 +29,7 @@ fn the_table_of_packets_on_time() {
     assert_stated("| built-in scenario | `mend` | `aodv` | ns-3's AODV | ns-3's OLSR |");
     for (run, row, floors) in [
         (COMPARE, "802.11b | 89 | 78 | 55 | 31 |", [0.70, 0.57, 0.32, 0.13]),
-        (HIGHWAY, "with fading | 99.5 | 48 | 22 | 40 |", [0.97, 0.33, 0.07, 0.28]),
+        (HIGHWAY, "with fading | 99.7 | 48 | 22 | 40 |", [0.97, 0.33, 0.07, 0.28]),
         (DRONES, "with Minstrel | 99 | 95 | 35 | 28 |", [0.95, 0.85, 0.28, 0.17]),
         (MESH, "beside TCP | 99.9 | 91 | 90 | 84 |", [0.96, 0.82, 0.75, 0.77]),
     ] {
@@ -42,7 +42,7 @@ fn the_table_of_packets_on_time() {
 
 #[test]
 fn the_goodputs_on_the_mesh() {
-    assert_stated("OLSR carries 8.0 Mb/s and `mend` 7.9");
+    assert_stated("OLSR carries 8.0 Mb/s and `mend` 7.8");
     assert_above(MESH, "ns3-olsr", "goodput_bps", 2e6);
     assert_above(MESH, "mend", "goodput_bps", 1e6);
 }
