@@ -94,13 +94,19 @@ impl Variant {
         match &self.base.maker {
             Maker::Base(make) => make(parameters),
             _ => {
-                // `mend` must not take the parameters of a user's `watchdog` for those of ours.
-                let namesake = self.others.iter().find(|part| part.name == defence::NAME && !part.gives_way);
-                let foreign = namesake.filter(|_| self.base.name == mend::ENTRY.name);
-                let own = parameters.without(foreign.map_or(&[], |part| part.parameters));
-                self.listed().expect("any other base is a listed one").build(&own)
+                let listed = self.listed().expect("any other base is a listed one");
+                match self.namesake_of_built_in_watchdog() {
+                    Some(part) => listed.build(&parameters.without(part.parameters)),
+                    None => listed.build(parameters),
+                }
             }
         }
+    }
+
+    /// A user's part whose parameters `mend` would take for those of its own watchdog.
+    fn namesake_of_built_in_watchdog(&self) -> Option<&Part> {
+        let namesake = self.others.iter().find(|part| part.name == defence::NAME && !part.gives_way);
+        namesake.filter(|_| self.base.name == mend::ENTRY.name)
     }
 
     /// Its parts that have the released form, if the base is one.

@@ -59,8 +59,7 @@ impl Link {
         (self.heard_until, self.symmetric_until) = (self.heard_until.min(now), self.symmetric_until.min(now));
     }
 
-    /// The others learn of the metric, and so route as this node does. Had it ignored the router's TCs, they would
-    /// send back what it hands them.
+    /// The metric is advertised, so all nodes avoid the link alike. A detour that only this node knew of would loop.
     fn shun(&mut self) {
         self.willingness = Roles::default();
         self.metric_out = self.metric_out.map(|_| Metric::GREATEST);
@@ -194,7 +193,12 @@ impl Neighbourhood {
 
     /// Returns whether the router is a neighbour.
     pub fn shun(&mut self, router: Ipv4Addr) -> bool {
-        self.links.values_mut().filter(|link| link.addresses.contains(&router)).map(Link::shun).count() > 0
+        let mut is_neighbour = false;
+        for link in self.links.values_mut().filter(|link| link.addresses.contains(&router)) {
+            link.shun();
+            is_neighbour = true;
+        }
+        is_neighbour
     }
 
     /// Links of an interface that is down stay as lost, so that other interfaces report the loss.
